@@ -1,0 +1,17 @@
+"""taktline examples"""
+
+from ..formats.bundled import PREFIX, SOURCES
+from ..formats.instances import read_draft
+from ..reports.table import Table
+from ..reports.terminal import make_console, render
+
+
+def examples() -> None:
+    """List the bundled instances."""
+    rows = []
+    for name, source in SOURCES.items():
+        document = read_draft(PREFIX + name).document
+        rows.append((PREFIX + name, f"{len(document['tasks'])} tasks, cycle time {document['cycle_time']}", source))
+    console = make_console()
+    console.print(render(Table("Examples", ("Instance", "Size", "Source"), rows)))
+    console.print("\nTry: taktline solve example:p47 --max-workers 3")

@@ -1,0 +1,56 @@
+"""The `taktline` command."""
+
+import io
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from ..problems.errors import InputError
+from .convert import convert
+from .examples import examples
+from .solve import solve
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (solve, convert, examples):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"taktline {version('taktline')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _taktline(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")] = False,
+) -> None:
+    """Balance assembly lines and plan part feeding. Every plan is valid, and "optimal" means proven."""
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command, and return its exit code: 0 a plan, 1 none, 2 bad input, 130 interrupted."""
+    try:
+        app(arguments, prog_name="taktline")
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else 1
+    return 0
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    code = run(sys.argv[1:])
+    if code == 130:
+        # The compiler may still be at work in its thread, and would crash an orderly shutdown.
+        sys.stdout.flush()
+        os._exit(code)
+    sys.exit(code)

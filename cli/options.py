@@ -1,0 +1,44 @@
+"""The argument and options with which every command names an instance."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from ..formats.instances import read
+from ..problems.registry import PROBLEMS
+
+
+def _option(kind: type, metavar: str, text: str) -> Any:
+    return Annotated[kind | None, typer.Option(metavar=metavar, help=text, rich_help_panel="Instance (overrides the file)")]
+
+
+# Decimals stay text, so that they are read exactly.
+OVERRIDES = {
+    "problem": _option(str, "NAME", f"One of {', '.join(PROBLEMS)}. By default the data decide."),
+    "cycle_time": _option(str, "TIME", "The time that each station has for one workpiece."),
+    "max_workers": _option(int, "N", "The most workers who may share a station. Makes the line multi-manned."),
+    "target_stations": _option(int, "N", "Any number of stations up to this is equally good."),
+    "target_workers": _option(int, "N", "Any number of workers up to this is equally good."),
+}
+
+_SOURCE = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or example:NAME.", show_default=False)]
+
+
+def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's first parameter, an instance, with the argument and options from which it is read."""
+
+    @wraps(command)
+    def reading(source: str, **arguments: object) -> None:
+        overrides = {name: arguments.pop(name) for name in OVERRIDES}
+        command(read(source, **overrides), **arguments)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    own = [parameter.replace(kind=keyword) for parameter in inspect.signature(command).parameters.values()][1:]
+    overrides = [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in OVERRIDES.items()]
+    parameters = [inspect.Parameter("source", keyword, annotation=_SOURCE), *own, *overrides]
+    reading.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    reading.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return reading

@@ -1,0 +1,78 @@
+"""taktline solve"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from ..formats.json_text import dump_json
+from ..problems.base import Instance
+from ..problems.errors import InputError
+from ..problems.result import Result
+from ..reports.output import check_output, to_dict, write
+from ..reports.terminal import live_progress, make_console, print_result
+from ..warmstart.solve import solve as solve_instance
+from .options import takes_instance
+
+
+@takes_instance
+def solve(
+    instance: Instance,
+    method: Annotated[str, Option(metavar="NAME", help="auto, milp, search, or a paper's algorithm.")] = "auto",
+    objectives: Annotated[str | None, Option(metavar="A,B", help="The objectives, in order.")] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall time for the whole solve.")] = 60,
+    iterations: Annotated[int | None, Option(metavar="N", help="A limit on the heuristic's iterations.")] = None,
+    seed: Annotated[int, Option(metavar="N", help="Repeats exactly with --iterations and --threads 1.")] = 0,
+    threads: Annotated[int | None, Option(metavar="N", help="The cores to use; by default up to two.")] = None,
+    formulation: Annotated[str | None, Option(metavar="NAME", help="For milp: tight or textbook.")] = None,
+    warm_start: Annotated[str | None, Option(metavar="NAME", help="For milp: a heuristic, or none.")] = None,
+    parameters: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A heuristic's parameter.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+    output: Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result. May be repeated.")] = None,
+) -> None:
+    """Find a plan, and prove it optimal if time allows."""
+    for path in output or []:
+        check_output(path)
+    with live_progress(make_console(stderr=True)) as progress:
+        result = solve_instance(
+            instance,
+            method,
+            objectives=objectives,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            formulation=formulation,
+            warm_start=warm_start,
+            parameters=dict(map(parse_parameter, parameters or [])),
+            progress=progress,
+        )
+    deliver(result, output or [], as_json)
+    raise typer.Exit(130 if result.interrupted else 0 if result.plan else 1)
+
+
+def deliver(result: Result, paths: list[Path], as_json: bool) -> None:
+    """Files come first, as a closed pipe ends the printing; one that fails costs neither the others nor the print."""
+    failures = []
+    for path in paths:
+        try:
+            write(result, path)
+        except InputError as error:
+            failures.append(error)
+    if as_json:
+        sys.stdout.write(dump_json(to_dict(result)))
+    else:
+        print_result(result, make_console())
+    if failures:
+        raise failures[0]
+
+
+def parse_parameter(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        number = float(value)
+    except ValueError:
+        raise InputError(f"--set {text}: write NAME=NUMBER, as in k_max=5") from None
+    return name.strip(), int(number) if number.is_integer() else number

@@ -1,0 +1,21 @@
+"""The examples that come with the package."""
+
+from pathlib import Path
+
+from ..problems.errors import unknown_name
+
+PREFIX = "example:"
+
+_JAWAHAR = 'Jawahar et al. (2014), "Heuristics for multiobjective optimization of two-sided assembly line systems"'
+
+SOURCES = {
+    "p19": f"{_JAWAHAR}, Table 1",
+    "p24": f"{_JAWAHAR}, Table 14",
+    "p47": f"{_JAWAHAR}, Table 8",
+}
+
+
+def example_path(name: str) -> Path:
+    if name.lower() not in SOURCES:
+        raise unknown_name("example", name, SOURCES)
+    return Path(__file__).parent / "examples" / f"{name.lower()}.json"

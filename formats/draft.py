@@ -1,0 +1,39 @@
+"""What a reader found in a file, before it is validated."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..problems.errors import InputError
+
+Document = dict[str, Any]
+"""Plain values in the shape of the instance JSON."""
+
+
+@dataclass
+class Draft:
+    document: Document
+    places: list[str] = field(default_factory=list)
+    """Where each task or part stands in the file, such as "row 4"."""
+
+
+class Misread(InputError):
+    """A fault at a known place in a file."""
+
+    def __init__(self, place: str, message: str) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+@dataclass(frozen=True)
+class Format:
+    """How one problem's instances and plans become documents, and back."""
+
+    options: Mapping[str, tuple[str, ...]]
+    """The overrides that apply, each with the path of the field that it sets."""
+    claims: Callable[[Document], bool]
+    """Whether data that name no problem are of this one."""
+    to_instance: Callable[[Document], Any]
+    from_instance: Callable[[Any], Document]
+    to_plan: Callable[[Document], Any]
+    from_plan: Callable[[Any], Document]

@@ -1,0 +1,74 @@
+"""Bytes in and out: decoding text, and writing a file whole or not at all."""
+
+import codecs
+import os
+import secrets
+from pathlib import Path
+
+from ..problems.errors import InputError
+
+MOST_BYTES = 100 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError("there is no such file; check the path, or see `taktline examples`") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', error)}); give a readable file") from None
+    if len(data) > MOST_BYTES:
+        raise InputError(f"the file is over the limit of {MOST_BYTES >> 20} MB; remove what is not part of the instance")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """Text with plain line ends: as its byte-order mark says, else UTF-8, else the Western Windows code page."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:200]:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("this is not a text file; save it as CSV or JSON")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
+    if not text.strip():
+        raise InputError("the file is empty; list the tasks in it, or see `taktline examples`")
+    return text
+
+
+def check_writable(path: Path) -> None:
+    """Refuse now what could not be written after a long solve."""
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}; create it first")
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: a file cannot be written there; choose another place")
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write beside the target and then rename, so that a crash or a full disk leaves the old file as it was."""
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".taktline-{secrets.token_hex(6)}.tmp")
+    try:
+        try:
+            with temporary.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                temporary.chmod(target.stat().st_mode)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another place") from None

@@ -1,0 +1,124 @@
+"""From a file or plain values to a validated instance, and back to a document."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..problems.base import Instance
+from ..problems.errors import InputError, unknown_name
+from ..problems.registry import PROBLEMS, module_for
+from .benchmarks import read_alb, read_in2
+from .bundled import PREFIX, example_path
+from .draft import Document, Draft, Format, Misread
+from .files import decode, read_bytes
+from .json_text import FORMAT, check_format, parse_json
+from .table import read_delimited, read_frame
+
+Source = str | os.PathLike[str]
+
+
+def format_of(problem: str) -> Format:
+    found: Format = module_for(problem, __package__).FORMAT
+    return found
+
+
+def read(path: Source, **overrides: object) -> Instance:
+    """Read an instance from a file (JSON, CSV, .IN2 or .alb), from a saved result, or from "example:NAME".
+
+    Keywords override the file, as the options of the commands do: `problem`, `cycle_time`, `max_workers`, and so on.
+
+    Raises:
+        InputError: With the file, the row and the cure.
+    """
+    with naming(path):
+        draft = read_draft(path)
+    with naming(path, draft.places):
+        return to_instance(draft.document, overrides)
+
+
+def build(data: Any, **overrides: object) -> Instance:
+    """Make an instance from a dict shaped like the instance JSON, a list of its tasks, or a DataFrame of them.
+
+    Keywords are as for `read`.
+    """
+    with naming(None):
+        if hasattr(data, "columns"):
+            draft = read_frame(data)
+        elif isinstance(data, Mapping | list | tuple):
+            draft = Draft(dict(data) if isinstance(data, Mapping) else {"tasks": list(data)})
+        else:
+            raise InputError(f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files")
+    with naming(None, draft.places):
+        return to_instance(draft.document, overrides)
+
+
+def read_draft(source: Source) -> Draft:
+    name = os.fspath(source)
+    path = example_path(name.removeprefix(PREFIX)) if name.startswith(PREFIX) else Path(name)
+    text, ending = decode(read_bytes(path)), path.suffix.lower()
+    if ending == ".json" or text.lstrip().startswith("{"):
+        document = parse_json(text)
+        check_format(document)
+        draft = Draft(document["instance"] if isinstance(document.get("instance"), dict) else document)
+    elif ending == ".alb" or text.lstrip().startswith("<"):
+        draft = read_alb(text)
+    elif ending == ".in2":
+        draft = read_in2(text)
+    else:
+        draft = read_delimited(text)
+    draft.document.setdefault("name", path.stem)
+    return draft
+
+
+def to_instance(document: Document, overrides: Mapping[str, object]) -> Instance:
+    check_format(document)
+    given = {name: value for name, value in overrides.items() if value is not None}
+    problem = str(given.pop("problem", None) or _problem_of(document, given))
+    layout, document = format_of(problem), {**document, "problem": problem}
+    if "name" in given:
+        document["name"] = given.pop("name")
+    for option, value in given.items():
+        if option not in layout.options:
+            raise unknown_name(f"{problem} option", option, layout.options)
+        document = _with_field(document, layout.options[option], value)
+    instance: Instance = layout.to_instance(document)
+    return instance
+
+
+def from_instance(instance: Instance) -> Document:
+    header = {"format": FORMAT, "problem": instance.problem, "name": instance.name}
+    return header | format_of(instance.problem).from_instance(instance)
+
+
+@contextmanager
+def naming(source: Source | None, places: Sequence[str] = ()) -> Iterator[None]:
+    """Put the file and the row in front of any error."""
+    try:
+        yield
+    except InputError as error:
+        place = error.place if isinstance(error, Misread) else None
+        if error.item is not None:
+            place = places[error.item] if error.item < len(places) else f"entry {error.item + 1}"
+        where = ", ".join(os.fspath(part) for part in (source, place) if part)
+        message = " ".join(str(error).splitlines())
+        raise InputError(f"{where}: {message}" if where else message) from None
+
+
+def _problem_of(document: Document, given: Mapping[str, object]) -> object:
+    """Options decide before the file does, so that any line can be solved as multi-manned."""
+    for problem in PROBLEMS:
+        if format_of(problem).claims(dict(given)):
+            return problem
+    if document.get("problem") in tuple(PROBLEMS):
+        return document["problem"]
+    for problem in PROBLEMS:
+        if format_of(problem).claims(document):
+            return problem
+    raise InputError("the data do not say how many workers may share a station; give --max-workers")
+
+
+def _with_field(document: Document, path: tuple[str, ...], value: object) -> Document:
+    inner = document.get(path[0])
+    return {**document, path[0]: _with_field(inner if isinstance(inner, dict) else {}, path[1:], value) if path[1:] else value}

@@ -1,0 +1,105 @@
+"""Results and plans as documents."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..problems.base import Instance, Plan
+from ..problems.errors import InputError
+from ..problems.exact import Exact, simplest
+from ..problems.registry import definition
+from ..problems.result import Objective, Pass, Result, TracePoint
+from .draft import Document
+from .files import decode, read_bytes
+from .instances import Source, format_of, from_instance, naming, to_instance
+from .json_text import FORMAT, check_format, parse_json
+
+Figures = TypeVar("Figures", Objective, TracePoint)
+
+
+def from_result(result: Result) -> Document:
+    problem = result.instance.problem
+    return {
+        "format": FORMAT,
+        "problem": problem,
+        "status": result.status,
+        "seconds": result.seconds,
+        "interrupted": result.interrupted,
+        "objectives": [_plain(objective) for objective in result.objectives],
+        "notes": list(result.notes),
+        "plan": None if result.plan is None else format_of(problem).from_plan(result.plan),
+        "metrics": dict(result.metrics),
+        "instance": from_instance(result.instance),
+        "settings": dict(result.settings),
+        "versions": dict(result.versions),
+        "passes": [vars(one) for one in result.passes],
+        "trace": [_plain(point) for point in result.trace],
+    }
+
+
+def read_result(path: Source) -> Result:
+    """Read a saved result whole. Its plan is checked again, and must give the saved values."""
+    with naming(path):
+        document = read_document(path)
+        try:
+            result = _to_result(document)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"this is not a whole result ({error}); give a file that `solve` wrote") from None
+        if result.plan is not None:
+            verdict = definition(result.instance.problem).check(result.instance, result.plan)
+            if not verdict.valid:
+                raise InputError(f"the saved plan is not valid. {verdict.violations[0]}")
+            exact = tuple(_recomputed(objective, verdict.values) for objective in result.objectives)
+            result = replace(result, objectives=exact)
+        return result
+
+
+def to_plan(instance: Instance, plan: Plan | Result | Mapping[str, Any] | Source) -> Plan:
+    """The plan in a result, a document or a JSON file of either."""
+    if isinstance(plan, Plan):
+        return plan
+    if isinstance(plan, Result):
+        plan = from_result(plan)
+    with naming(None if isinstance(plan, Mapping) else plan):
+        document = dict(plan) if isinstance(plan, Mapping) else read_document(plan)
+        if not isinstance(inner := document.get("plan", document), dict):
+            raise InputError("the result holds no plan")
+        found: Plan = format_of(instance.problem).to_plan(inner)
+        return found
+
+
+def read_document(path: Source) -> Document:
+    document = parse_json(decode(read_bytes(Path(path))))
+    check_format(document)
+    return document
+
+
+def _to_result(document: Document) -> Result:
+    instance = to_instance(document["instance"], {})
+    return Result(
+        **{name: document[name] for name in ("status", "seconds", "interrupted", "metrics", "settings", "versions")},
+        objectives=tuple(_exact(Objective, entry) for entry in document["objectives"]),
+        plan=None if document["plan"] is None else format_of(instance.problem).to_plan(document["plan"]),
+        instance=instance,
+        notes=tuple(document["notes"]),
+        passes=tuple(Pass(**entry) for entry in document["passes"]),
+        trace=tuple(_exact(TracePoint, entry) for entry in document["trace"]),
+    )
+
+
+def _plain(record: Objective | TracePoint) -> Document:
+    return {name: float(value) if isinstance(value, Fraction) else value for name, value in vars(record).items()}
+
+
+def _exact(kind: type[Figures], entry: Document) -> Figures:
+    figures = {name: entry[name] for name in ("value", "bound", "target") if isinstance(entry.get(name), float)}
+    return kind(**entry | {name: simplest(Fraction(x).limit_denominator(10**9)) for name, x in figures.items()})
+
+
+def _recomputed(objective: Objective, values: Mapping[str, Exact]) -> Objective:
+    value = values.get(objective.name)
+    if value is None or objective.value is None or abs(value - objective.value) > 1e-9 * max(1, abs(value)):
+        raise InputError(f"the saved value of {objective.name} is not that of the saved plan; solve the instance again")
+    return replace(objective, value=value, bound=value if objective.bound == objective.value else objective.bound)

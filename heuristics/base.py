@@ -1,0 +1,60 @@
+"""What a heuristic is told, and what it gives back."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..problems.base import Instance, Plan, Values
+
+
+@dataclass(frozen=True)
+class Brief:
+    """The job that a heuristic is given."""
+
+    objectives: tuple[str, ...]
+    rng: np.random.Generator
+    iterations: int | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    bounds: Callable[[], Values] = dict
+    """Each objective's proven bound, given the incumbent's earlier values. It can rise during the run."""
+    incumbent: Callable[[], Plan | None] = lambda: None
+    """The best plan from any source."""
+
+    def left(self, done: int, chunk: int) -> int:
+        """How many iterations the next chunk may take."""
+        return chunk if self.iterations is None else max(0, min(chunk, self.iterations - done))
+
+
+Steps = Iterator[tuple[int, Plan | None]]
+"""Every few milliseconds, the iterations done so far and any new best plan. The caller watches the clock between."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number that `--set` can change. A default of None depends on the instance."""
+
+    default: float | None
+    lowest: float
+    highest: float
+    whole: bool = False
+
+
+@dataclass(frozen=True)
+class Heuristic:
+    run: Callable[[Any, Brief], Steps]
+    start_effort: Callable[[Any], int]
+    """The iterations that it gets on an instance when it only has to seed an exact solve."""
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Toolbox:
+    """A problem's heuristics, by name."""
+
+    heuristics: Mapping[str, Heuristic]
+    sample: Instance
+    """A tiny instance on which every heuristic calls all its kernels, so that they compile before the clock starts."""
+    exercise_provers: Callable[[], object] = lambda: None
+    """Calls the kernels that only `auto` uses."""

@@ -1,0 +1,82 @@
+"""How functions are compiled and cached, and the few that every heuristic needs."""
+
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Floats = NDArray[np.float64]
+
+
+@cache
+def _cache_folder() -> str | None:
+    """A folder named after all the kernels' sources, or None if none can be written.
+
+    numba's own key covers only the caller's file, and so goes stale when a kernel in another file changes.
+    """
+    here = Path(__file__).parent
+    sources = [path.read_bytes() for path in sorted(here.rglob("*.py"))]
+    digest = hashlib.sha256(b"".join(text for text in sources if re.search(rb"@(kernel|inline|view)", text)))
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache)):
+        folder = Path(root) / "taktline" / digest.hexdigest()[:16]
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+def _compile(function: Function, **options: object) -> Function:
+    # Kernels allocate nothing, so numba's runtime is off: it would count references to every array of a
+    # NamedTuple on every call, which costs more than most of these functions do.
+    folder, before = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder or before
+    try:
+        compiler = numba.njit(cache=folder is not None, nogil=True, _nrt=False, error_model="numpy", **options)
+        return cast(Function, compiler(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python may call."""
+    return _compile(function, no_cfunc_wrapper=True)
+
+
+def inline(function: Function) -> Function:
+    """Compile a function into the kernels that call it. Python must not call it: it has no wrapper to enter by."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def view(function: Function) -> Function:
+    """As `inline`, for a function that returns a slice. Without the runtime it has to be pasted in before typing."""
+    return _compile(function, inline="always")
+
+
+@inline
+def below(rng: np.random.Generator, count: int) -> int:
+    """A random integer from 0 to count − 1; several times faster than `rng.integers`."""
+    return int(rng.random() * count)
+
+
+@inline
+def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+def record(count: int = 1, **fields: type) -> NDArray[Any]:
+    """An array of records. One of length 1 holds the scalars that a kernel changes and keeps between calls."""
+    return np.zeros(count, np.dtype(list(fields.items()), align=True))

@@ -1,0 +1,18 @@
+"""Heuristics for multi-manned lines."""
+
+import numpy as np
+
+from ...problems.line import Task
+from ...problems.multi_manned.instance import MultiMannedLine
+from ..base import Toolbox
+from ..sequencing import sequence
+from .search import SEARCH
+from .vns import RVNS, VNDS, VNS
+
+_SAMPLE = MultiMannedLine(cycle_time=3, max_workers=2, tasks=(Task("a", 2), Task("b", 2, ("a",)), Task("c", 1)))
+
+TOOLBOX = Toolbox(
+    heuristics={"search": SEARCH, "vns": VNS, "rvns": RVNS, "vnds": VNDS},
+    sample=_SAMPLE,
+    exercise_provers=lambda: sequence(_SAMPLE.scaled, np.arange(3), 2),
+)

@@ -1,0 +1,41 @@
+"""Compares two lines by their objectives in order (section 4.3 of the paper)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problems.multi_manned.instance import OBJECTIVES, MultiMannedLine
+from ...problems.scaled import Ints
+from ..kernel import inline
+
+Score = tuple[int, int, int]
+"""Stations, workers, smoothness."""
+
+UNLIMITED = 1 << 60
+
+
+class Ranking(NamedTuple):
+    order: Ints
+    targets: Ints
+
+
+def make_ranking(line: MultiMannedLine, objectives: Sequence[str]) -> Ranking:
+    targets = [int(line.targets.get(name, 0)) for name in OBJECTIVES]
+    return Ranking(np.array([OBJECTIVES.index(name) for name in objectives], np.int64), np.array(targets, np.int64))
+
+
+@inline
+def better(ranking: Ranking, first: Score, second: Score) -> bool:
+    for objective in ranking.order:
+        target = ranking.targets[objective]
+        one, other = max(first[objective], target), max(second[objective], target)
+        if one != other:
+            return bool(one < other)
+    return False
+
+
+@inline
+def smoothness(stations: int, workers: int, squares: int, largest: int) -> int:
+    """The sum of (largest − crew)², from the sum of the crews and the sum of their squares."""
+    return stations * largest * largest - 2 * largest * workers + squares

@@ -1,0 +1,174 @@
+"""Our own heuristic: beam searches in both directions, over the whole line and over stretches of it.
+
+Each pass works on one objective that is not yet proven, and keeps the earlier ones as they are. A pass over the
+whole line must beat the incumbent, which prunes hard. A pass over a stretch need only match it; such passes sweep
+along the line and push idle time ahead of them until it adds up to a worker or a station. One iteration is one
+partial line extended by a station.
+"""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from ...problems.multi_manned.instance import OBJECTIVES, MultiMannedLine, MultiMannedPlan
+from ...problems.multi_manned.schedule import from_plan, to_plan
+from ...problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
+from ..base import Brief, Heuristic, Steps
+from ..filling import Taste
+from ..graph import Graph, make_graph, part_of
+from ..kernel import Floats
+from ..loading import make_station
+from .beam import STATION, START, WORKER, Aim, advance, make_beam, time_to_end
+from .ranking import UNLIMITED, make_ranking
+
+Pass = Generator[tuple[int, MultiMannedPlan | None], None, None]
+
+
+class _Search:
+    def __init__(self, line: MultiMannedLine, brief: Brief) -> None:
+        self.line, self.scaled, self.brief, self.rng = line, line.scaled, brief, brief.rng
+        self.ranking = make_ranking(line, brief.objectives)
+        self.followers = {False: _work_after(self.scaled), True: _work_after(self.scaled.mirrored)[::-1]}
+        self.done = 0
+        self.rows = np.zeros((3, self.scaled.size), np.int64)
+        """The line that the stretches change. It matches the best line up to the objective in focus."""
+        self.best_rows, self.best_key = self.rows, (UNLIMITED,) * len(brief.objectives)
+        self.seen: object = None
+
+    def steps(self) -> Steps:
+        size = self.scaled.size
+        yield from self._pass(0, size, False, [size, size, UNLIMITED], effort=0)
+        failures = 0
+        while self.brief.left(self.done, 1):
+            self._adopt_incumbent()
+            before, focus = self.best_key, self._focus()
+            if focus is None:
+                return
+            # Mostly quick passes, and ever rarer long ones: no one effort suits every line.
+            effort = min(int(np.log2(2 + failures / 4)), self.rng.geometric(0.5))
+            backward = bool(self.rng.integers(2))
+            if self.rng.random() < 0.5 or self.rows[STATION].max() < 2:
+                yield from self._pass(0, size, backward, self._limits(focus, gain=1), effort)
+            else:
+                yield from self._sweep(focus, backward, effort)
+            failures = failures + 1 if self.best_key == before else failures // 2
+
+    def _sweep(self, focus: int, backward: bool, effort: int) -> Pass:
+        length = int(self.rng.integers(2, min(self.rows[STATION].max(), 8) + 1))
+        passed = -int(self.rng.integers(length - 1))
+        while passed + 1 < (stations := int(self.rows[STATION].max()) + 1) and self.brief.left(self.done, 1):
+            first = stations - passed - length if backward else passed
+            yield from self._pass(max(0, first), first + length, backward, self._limits(focus, gain=0), effort)
+            passed += length - 1
+
+    def _adopt_incumbent(self) -> None:
+        plan = self.brief.incumbent()
+        if plan is not self.seen and isinstance(plan, MultiMannedPlan):
+            rows = np.array(from_plan(self.scaled, plan))
+            if (key := self._key(rows)) < self.best_key:
+                self.best_rows, self.best_key = rows, key
+        self.seen = plan
+
+    def _focus(self) -> int | None:
+        """A stage that is still open, most often the first. None if all are closed."""
+        bounds, targets = self.brief.bounds(), self.line.targets
+        stages = enumerate(zip(self.brief.objectives, self.best_key, strict=True))
+        still_open = [i for i, (name, value) in stages if value > max(bounds.get(name, 0), targets.get(name, 0))]
+        if not still_open:
+            return None
+        focus = still_open[(self.rng.geometric(0.5) - 1) % len(still_open)]
+        if self._key(self.rows)[: focus + 1] != self.best_key[: focus + 1]:
+            self.rows = self.best_rows
+        return focus
+
+    def _key(self, rows: Ints) -> tuple[int, ...]:
+        crews = _crews(rows)
+        score = np.array([len(crews), crews.sum(), ((crews.max() - crews) ** 2).sum()])
+        return tuple(np.maximum(score, self.ranking.targets)[self.ranking.order].tolist())
+
+    def _limits(self, focus: int, gain: int) -> list[int]:
+        limits = [self.scaled.size, self.scaled.size, UNLIMITED]
+        for stage, value in enumerate(self._key(self.rows)[: focus + 1]):
+            objective = self.ranking.order[stage]
+            limits[objective] = min(limits[objective], value - gain * (stage == focus))
+        return limits
+
+    def _aim(self, limits: list[int], fixed: Ints) -> Aim:
+        stations, workers, smoothness = limits
+        stations, crew = min(stations, workers), self.line.largest_crew
+        if smoothness < UNLIMITED and self.rng.random() < 0.7:
+            needed = -(-self.line.fewest_workers // stations)
+            crew = int(self.rng.integers(min(needed, crew), crew + 1))
+        # The bound on stations holds for the whole aim only if no other objective comes before it.
+        fewest = int(self.brief.bounds().get("stations", 0)) if self.brief.objectives[0] == OBJECTIVES[0] else 0
+        sums = (len(fixed), fixed.sum(), fixed @ fixed, fixed.max(initial=0))
+        return Aim(stations, workers, smoothness, fewest, crew, *map(int, sums))
+
+    def _pass(self, first: int, last: int, backward: bool, limits: list[int], effort: int) -> Pass:
+        """Build stations `first` to `last` − 1 anew, within the limits on the whole line."""
+        scaled, rng, old = self.scaled, self.rng, self.rows
+        tasks = np.flatnonzero((first <= old[STATION]) & (old[STATION] < last))[:: -1 if backward else 1]
+        arcs = part_of(scaled.arcs[:, ::-1] if backward else scaled.arcs, tasks, scaled.size)
+        graph = make_graph(scaled.times[tasks], arcs, scaled.cycle)
+        aim = self._aim(limits, np.delete(_crews(old), slice(first, last)))
+        tails = np.zeros(len(tasks), np.int64)
+        time_to_end(graph, tails)
+        taste = _draw_taste(graph, tails, self.followers[backward][tasks], effort, rng)
+        shape = (min(2 ** (effort - 1), 1 + 100_000 // len(tasks)), 12, 1 + effort // 2) if effort else (1, 1, 1)
+        beam = make_beam(graph, aim, shape, rng.random() if effort else 0.3, rng)
+        beam.due[:] = aim.stations - aim.fixed_stations - np.maximum(1, -(-tails // graph.cycle))
+        station = make_station(graph, aim.crew)
+        per_worker = 1 + len(tasks) * graph.cycle / max(1, graph.times.sum())
+        cost = aim.crew**2 * beam.samples * (1 + taste.retries) * min(per_worker * aim.crew, len(tasks)) * len(tasks)
+        chunk = max(1, int(1e8 / cost))
+        # The first pass always ends, so that there is a plan however short the limit.
+        while not beam.state["over"][0] and (budget := self.brief.left(self.done, chunk) if effort else scaled.size):
+            self.done += advance(graph, aim, self.ranking, taste, beam, station, budget, rng)
+            if effort:
+                yield self.done, None
+        if beam.best_score[0] == UNLIMITED:
+            return
+        new, length = beam.best, beam.best[STATION].max() + 1
+        if backward:
+            new[STATION], new[START] = length - 1 - new[STATION], graph.cycle - new[START] - graph.times
+        self.rows = rows = old.copy()
+        rows[STATION, old[STATION] >= last] += first + length - last
+        rows[:, tasks] = new
+        rows[STATION, tasks] += first
+        if (key := self._key(rows)) < self.best_key:
+            self.best_rows, self.best_key = rows, key
+            yield self.done, to_plan(scaled, *rows)
+
+
+def _crews(rows: Ints) -> Ints:
+    crews = np.zeros(rows[STATION].max() + 1, np.int64)
+    np.maximum.at(crews, rows[STATION], rows[WORKER] + 1)
+    return crews
+
+
+def _work_after(line: ScaledLine) -> Ints:
+    """Each task's positional weight: its time and that of all its successors. Just its time on a very long line."""
+    return line.times + line.times @ line.ancestors if line.size <= MOST_TASKS_FOR_PAIRS else line.times
+
+
+def _draw_taste(graph: Graph, tails: Ints, followers: Ints, effort: int, rng: np.random.Generator) -> Taste:
+    def spread(values: Ints) -> Floats:
+        return np.asarray((values - values.min()) / max(1, np.ptp(values)))
+
+    traits = np.array([spread(tails), spread(followers), spread(graph.times)])
+    if not effort:
+        return Taste(np.array([0.5, 0.2, 0.3]) @ traits, graph.times + 1e-3, 0.01, 4 / graph.cycle, 0, 2, 0.0)
+    typical = max(1.0, graph.times.mean())
+    premium = rng.dirichlet([0.7] * 3) @ traits * 10 ** rng.uniform(-2, 0)
+    return Taste(
+        priority=rng.dirichlet([0.7] * 3) @ traits,
+        worth=graph.times * (1 + premium) + 1e-3,
+        noise=10 ** rng.uniform(-0.8, 0.3),
+        impatience=10 ** rng.uniform(-0.3, 1.3) / typical,
+        snug=int(typical * 10 ** rng.uniform(-3, -0.7)),
+        retries=int(rng.choice([5, 15, 50])),
+        laziness=rng.choice([0.0, 2 / (2 + len(tails))], p=[0.9, 0.1]),
+    )
+
+
+SEARCH = Heuristic(lambda line, brief: _Search(line, brief).steps(), lambda line: len(line.tasks) ** 2 // 2 + 20)

@@ -1,0 +1,77 @@
+"""What a formulation gives the staged solve, and how its constraints are declared."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ..problems.base import Values
+
+Model = Any
+"""A Pyomo ConcreteModel. Its indexed Expression `value` holds each objective, in whole units."""
+
+Row = Any
+"""A constraint's relation, or `SKIP`."""
+
+SKIP = pyo.Constraint.Skip
+
+Checkpoint = Callable[[], None]
+"""Called between rows; it raises when the time to build is up."""
+
+
+@dataclass(frozen=True)
+class Family:
+    """A named set of constraints. The rule's docstring says why it is there."""
+
+    rule: Callable[..., Row]
+    over: tuple[str, ...]
+    equation: int | None
+
+    @property
+    def name(self) -> str:
+        return self.rule.__name__
+
+
+def family(*over: str, equation: int | None = None) -> Callable[[Callable[..., Row]], Family]:
+    """Declare a rule as a constraint for each member of the model's sets named in `over`."""
+    return lambda rule: Family(rule, over, equation)
+
+
+def add_families(model: Model, families: Iterable[Family], checkpoint: Checkpoint) -> None:
+    for member in families:
+        sets = [model.component(name) for name in member.over]
+        model.add_component(member.name, pyo.Constraint(*sets, rule=_checked(member.rule, checkpoint)))
+
+
+def _checked(rule: Callable[..., Row], checkpoint: Checkpoint) -> Callable[..., Row]:
+    def checked(model: Model, *index: object) -> Row:
+        checkpoint()
+        row = rule(model, *index)
+        # A row whose sums are all empty reaches Pyomo as a plain truth value, which it refuses.
+        return SKIP if row is True else pyo.Constraint.Infeasible if row is False else row
+
+    return checked
+
+
+def set_values(variable: Any, values: Mapping[Any, float]) -> None:
+    """Give every member of an indexed variable a value: the one listed, else 0."""
+    for index, member in variable.items():
+        member.set_value(values.get(index, 0), skip_validation=True)
+
+
+def chosen(variable: Any) -> list[Any]:
+    """The indices at which a binary variable is 1."""
+    return [index for index, member in variable.items() if (member.value or 0) > 0.5]
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """A model of one problem. `limits` caps some objectives, and the model need hold only the plans within them."""
+
+    build: Callable[[Any, Values, Checkpoint], Model]
+    nonzeros: Callable[[Any, Values], int]
+    """A quick estimate of the model's size, to skip one that could not be built in time."""
+    load: Callable[[Model, Any], None]
+    """Set every variable from a valid plan within the limits."""
+    read: Callable[[Model], Any]

@@ -1,0 +1,5 @@
+"""Formulations of the multi-manned line."""
+
+from . import textbook, tight
+
+FORMULATIONS = {"tight": tight.FORMULATION, "textbook": textbook.FORMULATION}

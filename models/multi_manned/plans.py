@@ -1,0 +1,34 @@
+"""Moves plans in and out of a model that has `does[task, station, worker]` and `start[task]`."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problems.multi_manned.instance import MultiMannedPlan
+from ...problems.multi_manned.schedule import from_plan, to_plan
+from ..base import Model, chosen, set_values
+
+
+class Loaded(NamedTuple):
+    seats: dict[str, tuple[int, int]]
+    crews: Counter[int]
+    sequence: dict[str, tuple[int, int]]
+    """Each task's start and end, by which one worker's tasks sort in order."""
+
+
+def load_seats(m: Model, plan: MultiMannedPlan) -> Loaded:
+    line = m.line.scaled
+    station, worker, start = (column.tolist() for column in from_plan(line, plan))
+    seats = {task: (station[i] + 1, worker[i] + 1) for i, task in enumerate(line.ids)}
+    set_values(m.does, {(task, *seat): 1 for task, seat in seats.items()})
+    set_values(m.start, {task: start[i] / m.ticks for i, task in enumerate(line.ids)})
+    sequence = {task: (start[i], start[i] + int(line.times[i])) for i, task in enumerate(line.ids)}
+    return Loaded(seats, Counter(s for s, _ in set(seats.values())), sequence)
+
+
+def read_plan(m: Model) -> MultiMannedPlan:
+    line = m.line.scaled
+    seats = {task: (s - 1, w - 1) for task, s, w in chosen(m.does)}
+    station, worker = np.array([seats[task] for task in line.ids]).T
+    return to_plan(line, station, worker, np.array([(m.start[task].value or 0) * m.ticks for task in line.ids]))

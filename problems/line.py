@@ -1,0 +1,92 @@
+"""Tasks and their precedence, as every kind of line has them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+from .base import Instance
+from .errors import InputError
+from .exact import LARGEST, MOST_PLACES, Exact, common_unit, show
+from .scaled import ScaledLine, scale_line
+
+MOST_TASKS = 100_000
+
+
+@dataclass(frozen=True)
+class Task:
+    id: str
+    time: Exact
+    predecessors: tuple[str, ...] = ()
+    name: str | None = None
+    side: str | None = None
+    current_station: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line(Instance):
+    """Tasks to be done within a cycle time."""
+
+    cycle_time: Exact
+    tasks: tuple[Task, ...]
+
+    def __post_init__(self) -> None:
+        _check_ids(self.tasks)
+        _check_times(self.tasks, self.cycle_time)
+        precedence_order(self.tasks)
+
+    @cached_property
+    def scaled(self) -> ScaledLine:
+        """The line in integers, as bounds, models and heuristics take it."""
+        tasks = precedence_order(self.tasks)
+        return scale_line({t.id: t.time for t in tasks}, {t.id: t.predecessors for t in tasks}, self.cycle_time)
+
+
+def precedence_order(tasks: Sequence[Task]) -> list[Task]:
+    """The tasks, each after its predecessors."""
+    index = {task.id: i for i, task in enumerate(tasks)}
+    try:
+        order = list(TopologicalSorter({task.id: task.predecessors for task in tasks}).static_order())
+    except CycleError as error:
+        cycle = error.args[1]
+        shown = cycle if len(cycle) <= 30 else [*cycle[:15], "...", *cycle[-15:]]
+        message = f"the precedence relations form a cycle, {' -> '.join(shown)}; remove one of these relations"
+        raise InputError(message, index[cycle[0]]) from None
+    return [tasks[index[task]] for task in order]
+
+
+def _check_ids(tasks: Sequence[Task]) -> None:
+    if not tasks:
+        raise InputError("there are no tasks; list at least one")
+    if len(tasks) > MOST_TASKS:
+        raise InputError(f"there are {len(tasks):,} tasks, over the limit of {MOST_TASKS:,}; split the line")
+    ids: set[str] = set()
+    for i, task in enumerate(tasks):
+        if task.id in ids:
+            raise InputError(f"task id '{task.id}' is used twice; give each task an id of its own", i)
+        ids.add(task.id)
+    for i, task in enumerate(tasks):
+        for before in task.predecessors:
+            if before not in ids:
+                raise InputError(
+                    f"task '{task.id}' has the unknown predecessor '{before}'; correct the id or add that task", i
+                )
+
+
+def _check_times(tasks: Sequence[Task], cycle_time: Exact) -> None:
+    if cycle_time <= 0 or 10**MOST_PLACES % cycle_time.denominator:
+        raise InputError(f"the cycle time is {cycle_time}; give a decimal above 0, of at most {MOST_PLACES} places")
+    for i, task in enumerate(tasks):
+        if task.time < 0:
+            raise InputError(f"task '{task.id}' has the negative time {show(task.time)}; give 0 or more", i)
+        if 10**MOST_PLACES % task.time.denominator:
+            raise InputError(f"task '{task.id}' takes {task.time}; round it to at most {MOST_PLACES} decimal places", i)
+    i, longest = max(enumerate(tasks), key=lambda item: item[1].time)
+    if longest.time > cycle_time:
+        raise InputError(
+            f"task '{longest.id}' takes {show(longest.time)}, longer than the cycle time of {show(cycle_time)}; "
+            f"split the task, or raise the cycle time to at least {show(longest.time)}",
+            i,
+        )
+    if cycle_time * common_unit(task.time for task in tasks).denominator > LARGEST:
+        raise InputError("the times need more than 12 digits to be compared exactly; round them to fewer places")

@@ -1,0 +1,93 @@
+"""The rules that the checkers of several kinds of line share.
+
+They read the instance as the user gave it, in exact numbers, and use nothing that models or heuristics use.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from .base import Violation
+from .exact import Exact, show
+from .line import Line
+
+
+class Timed(NamedTuple):
+    """A task with a place along the line, someone who does it there, and a time."""
+
+    task: str
+    place: int
+    doer: str
+    start: Exact
+    end: Exact
+
+
+def each_task_once(line: Line, assigned: Iterable[str]) -> Iterator[Violation]:
+    counts = Counter(assigned)
+    for task in line.tasks:
+        count = counts.pop(task.id, 0)
+        if count == 0:
+            yield Violation("missing_task", f"Task {task.id} is not assigned.")
+        elif count > 1:
+            yield Violation("repeated_task", f"Task {task.id} is assigned {count} times.")
+    for stranger in counts:
+        yield Violation("unknown_task", f"The plan assigns task {stranger}, which the line does not have.")
+
+
+def no_empty_place(places: Iterable[int], noun: str) -> Iterator[Violation]:
+    last = 0
+    for place in sorted(set(places)):
+        if place < 1:
+            yield Violation("numbering", f"The plan uses {noun} {place}, but {noun}s are numbered from 1.")
+            continue
+        if place > last + 1:
+            empty = f" {last + 1} has" if place == last + 2 else f"s {last + 1} to {place - 1} have"
+            yield Violation(f"empty_{noun}", f"{noun.capitalize()}{empty} no task.")
+        last = place
+
+
+def within_cycle(line: Line, timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
+    for item in timed:
+        subject = f"Task {item.task} at {noun} {item.place}"
+        if item.start < 0:
+            yield Violation("cycle_time", f"{subject} starts at {show(item.start)}, before the cycle begins.")
+        if item.end > line.cycle_time:
+            yield Violation(
+                "cycle_time", f"{subject} ends at {show(item.end)}, after the cycle time of {show(line.cycle_time)}."
+            )
+
+
+def one_task_at_a_time(timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
+    agendas = defaultdict(list)
+    for item in sorted(timed, key=lambda item: (item.start, item.end)):
+        agendas[item.place, item.doer].append(item)
+    for (place, doer), (running, *later) in sorted(agendas.items()):
+        for item in later:
+            if item.start < running.end:
+                yield Violation(
+                    "overlap",
+                    f"At {noun} {place}, {doer} starts task {item.task} at {show(item.start)} "
+                    f"but is busy with task {running.task} until {show(running.end)}.",
+                )
+            if item.end > running.end:
+                running = item
+
+
+def predecessors_finished(line: Line, timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
+    by_task = {item.task: item for item in timed}
+    pairs = ((by_task.get(before), by_task.get(task.id)) for task in line.tasks for before in task.predecessors)
+    for first, second in pairs:
+        if first is None or second is None:
+            continue
+        if first.place > second.place:
+            yield Violation(
+                "precedence",
+                f"Task {second.task} is at {noun} {second.place}, "
+                f"before its predecessor {first.task} at {noun} {first.place}.",
+            )
+        elif first.place == second.place and first.end > second.start:
+            yield Violation(
+                "precedence",
+                f"Task {second.task} starts at {show(second.start)} at {noun} {second.place}, "
+                f"before its predecessor {first.task} ends at {show(first.end)}.",
+            )

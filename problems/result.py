@@ -1,0 +1,72 @@
+"""What a solve returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from .base import Instance, Plan
+from .exact import Exact
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Objective:
+    """One stage's outcome. The bound holds given the values of the stages before it."""
+
+    name: str
+    value: Exact | None
+    bound: Exact | None
+    proof: str | None
+    """How the value was proven best: "bound", "relaxation", "milp", "search" or "target". None if it was not."""
+    target: Exact | None = None
+
+
+@dataclass(frozen=True)
+class TracePoint:
+    """A moment at which an objective's incumbent value or its bound changed."""
+
+    seconds: float
+    objective: str
+    value: Exact | None
+    bound: Exact | None
+    source: str
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One run of HiGHS."""
+
+    objective: str
+    model: str
+    outcome: str
+    rows: int
+    columns: int
+    nonzeros: int
+    nodes: int
+    seconds: float
+    start_taken: bool | None
+    """Whether HiGHS took the start as its first incumbent. None if the pass had no start."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked plan, and what is proven about it. `status` is "optimal" only when every stage is proven."""
+
+    status: Status
+    objectives: tuple[Objective, ...]
+    plan: Plan | None = field(repr=False)
+    instance: Instance = field(repr=False)
+    seconds: float
+    interrupted: bool = False
+    notes: tuple[str, ...] = ()
+    metrics: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    versions: Mapping[str, str] = field(default_factory=dict, repr=False)
+    passes: tuple[Pass, ...] = field(default=(), repr=False)
+    trace: tuple[TracePoint, ...] = field(default=(), repr=False)
+
+    @property
+    def values(self) -> dict[str, Exact | None]:
+        """Each objective's value, in the order of the stages."""
+        return {objective.name: objective.value for objective in self.objectives}

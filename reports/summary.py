@@ -1,0 +1,48 @@
+"""The answer in plain words: what is proven, and what is not."""
+
+from collections.abc import Sequence
+
+from ..problems.base import Instance
+from ..problems.exact import show
+from ..problems.registry import module_for
+from ..problems.result import Objective, Result
+from .table import Report, Table
+
+_PROOFS = {
+    "bound": "proven: it meets a lower bound",
+    "relaxation": "proven by a relaxation on HiGHS",
+    "milp": "proven by the MILP on HiGHS",
+    "search": "proven by exhaustive search",
+}
+
+
+def report_of(problem: str) -> Report:
+    found: Report = module_for(problem, __package__).REPORT
+    return found
+
+
+def title(instance: Instance) -> str:
+    return f"{instance.name or 'Instance'} ({instance.problem}): {report_of(instance.problem).describe(instance)}"
+
+
+def verdict(result: Result) -> str:
+    after = f"{'interrupted after' if result.interrupted else 'in'} {result.seconds:.2f} s"
+    if result.plan is None:
+        return f"No plan exists, proven {after}." if result.status == "infeasible" else f"No plan was found ({after})."
+    names = "; ".join(objective.name for objective in result.objectives)
+    values = "; ".join(show(objective.value) for objective in result.objectives if objective.value is not None)
+    if result.status == "optimal":
+        return f"Optimal: ({names}) = ({values}), proven {after}."
+    unproven = ", ".join(objective.name for objective in result.objectives if not objective.proof)
+    return f"Feasible: ({names}) = ({values}), {after}. Not proven: {unproven}."
+
+
+def objectives_table(objectives: Sequence[Objective]) -> Table:
+    rows = [(objective.name, objective.value, objective.bound, _proof(objective)) for objective in objectives]
+    return Table("Objectives", ("Objective", "Value", "Bound", "Proof"), rows)
+
+
+def _proof(objective: Objective) -> str:
+    if objective.proof == "target" and objective.target is not None:
+        return f"meets its target of {show(objective.target)}"
+    return _PROOFS.get(objective.proof or "", "not proven")

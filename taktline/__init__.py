@@ -1,0 +1,36 @@
+"""Assembly line balancing and part feeding, solved exactly. Every plan is valid, and "optimal" means proven.
+
+The names in `__all__` are the public interface. Everything else may change between releases.
+"""
+
+from pathlib import Path as _Path
+
+# Python finds this folder first when it is started in a checkout, where the subpackages stand beside it.
+if not (_Path(__file__).parent / "problems").is_dir():
+    __path__.append(str(_Path(__file__).parent.parent))
+
+from .formats.checking import check
+from .formats.instances import build, read
+from .formats.results import read_result
+from .problems.base import Instance, Plan, Verdict, Violation
+from .problems.errors import InputError
+from .problems.result import Objective, Result
+from .reports.output import to_dict, write
+from .warmstart.solve import solve
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Objective",
+    "Plan",
+    "Result",
+    "Verdict",
+    "Violation",
+    "build",
+    "check",
+    "read",
+    "read_result",
+    "solve",
+    "to_dict",
+    "write",
+]

@@ -1,0 +1,1 @@
+"""The staged lexicographic solve: bounds, heuristic starts, HiGHS passes and proofs."""

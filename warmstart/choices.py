@@ -1,0 +1,62 @@
+"""Turns what the user asked for into settings, or says what is wrong with it."""
+
+import os
+from collections.abc import Mapping, Sequence
+from numbers import Integral, Real
+
+from ..heuristics.base import Toolbox
+from ..problems.base import Instance
+from ..problems.errors import InputError, unknown_name
+from ..problems.registry import definition
+from .settings import Settings
+
+FORMULATIONS = ("tight", "textbook")
+
+
+def choose_objectives(instance: Instance, objectives: str | Sequence[str] | None) -> tuple[str, ...]:
+    problem = definition(instance.problem)
+    if objectives is None:
+        return problem.default_objectives
+    names = tuple(name.strip() for name in (objectives.split(",") if isinstance(objectives, str) else objectives))
+    for name in names:
+        if name not in problem.objectives:
+            raise unknown_name("objective", name, problem.objectives)
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"name at least one objective, and none twice; choose from {', '.join(problem.objectives)}")
+    return names
+
+
+def default_threads() -> int:
+    """One core for the heuristic and one for HiGHS. More rarely help."""
+    return min(2, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
+def check_settings(settings: Settings, toolbox: Toolbox) -> None:
+    if settings.method not in ("auto", "milp", *toolbox.heuristics):
+        raise unknown_name("method", settings.method, ("auto", "milp", *toolbox.heuristics))
+    if settings.method != "milp" and (settings.formulation or settings.warm_start):
+        raise InputError("a formulation or a warm start applies to the method 'milp' only; add --method milp")
+    if settings.method == "milp" and settings.formulation not in FORMULATIONS:
+        raise unknown_name("formulation", settings.formulation, FORMULATIONS)
+    if settings.method == "milp" and settings.warm_start not in ("none", *toolbox.heuristics):
+        raise unknown_name("warm start", settings.warm_start, ("none", *toolbox.heuristics))
+    _check_number("the time limit", settings.time_limit, 0, 10**9, whole=False)
+    _check_number("the seed", settings.seed, 0, 2**63, whole=True)
+    _check_number("the number of threads", settings.threads, 1, 256, whole=True)
+    if settings.iterations is not None:
+        _check_number("the number of iterations", settings.iterations, 1, 10**15, whole=True)
+    _check_parameters(settings.parameters, settings.heuristic, toolbox)
+
+
+def _check_parameters(parameters: Mapping[str, float], heuristic: str | None, toolbox: Toolbox) -> None:
+    known = toolbox.heuristics[heuristic].parameters if heuristic else {}
+    for name, value in parameters.items():
+        if name not in known:
+            raise unknown_name(f"{heuristic or 'milp'} parameter", name, known)
+        _check_number(name, value, known[name].lowest, known[name].highest, known[name].whole)
+
+
+def _check_number(what: str, value: object, lowest: float, highest: float, whole: bool) -> None:
+    if not isinstance(value, Integral if whole else Real) or not lowest <= float(value) <= highest:
+        kind = "whole number" if whole else "number"
+        raise InputError(f"{what} is {value!r}; give a {kind} from {lowest:,} to {highest:,}")

@@ -1,0 +1,58 @@
+"""Has a heuristic compiled before the clock starts."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from ..heuristics.base import Brief, Toolbox
+from ..problems.registry import definition
+
+NOTICE = "Compiling the heuristics. This is needed once after installing, and does not count against the time limit."
+
+_ready: set[tuple[str, str, bool]] = set()
+
+
+class _FirstCompile(event.Listener):  # type: ignore[misc]
+    """numba reports a compilation, but not a load from its cache."""
+
+    def __init__(self, tell: Callable[[str], None]) -> None:
+        self._tell: Callable[[str], None] | None = tell
+
+    def on_start(self, _: Any) -> None:
+        if self._tell:
+            self._tell(NOTICE)
+        self._tell = None
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def compile_kernels(toolbox: Toolbox, name: str, provers: bool, tell: Callable[[str], None]) -> None:
+    """Run a heuristic, and the provers' kernels if asked, on a tiny instance.
+
+    The work is done in a thread, because Ctrl-C does not reach the main thread while it is inside the compiler.
+    """
+    problem = toolbox.sample.problem
+    if (problem, name, provers) in _ready:
+        return
+    done: Future[None] = Future()
+
+    def exercise() -> None:
+        try:
+            brief = Brief(definition(problem).default_objectives, np.random.default_rng(0), iterations=3)
+            for _ in toolbox.heuristics[name].run(toolbox.sample, brief):
+                pass
+            if provers:
+                toolbox.exercise_provers()
+            done.set_result(None)
+        except BaseException as error:
+            done.set_exception(error)
+
+    with event.install_listener("numba:compile", _FirstCompile(tell)):
+        threading.Thread(target=exercise, daemon=True).start()
+        done.result()
+    _ready.add((problem, name, provers))

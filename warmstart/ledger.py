@@ -1,0 +1,134 @@
+"""The best checked plan of a solve, and all that is proven about it.
+
+Plans and bounds come from many sources, in any order. Only this class decides what is better and what is proven.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+
+from ..problems.base import Instance, Plan, Values, Verdict
+from ..problems.exact import Exact, show
+from ..problems.registry import definition
+from ..problems.result import Objective, Status, TracePoint
+from .clock import Clock
+
+
+@dataclass(frozen=True)
+class Claim:
+    """No plan within the limits has this objective under the bound."""
+
+    objective: str
+    limits: Values
+    bound: Exact
+    proof: str
+
+    def covers(self, limits: Values) -> bool:
+        """Whether the claim speaks of all plans within `limits`."""
+        return all(limits.get(name, inf) <= limit for name, limit in self.limits.items())
+
+    def refuted_by(self, values: Values) -> bool:
+        return self.covers(values) and values[self.objective] < self.bound
+
+
+Watcher = Callable[[tuple[Objective, ...], str], None]
+"""Told each stage's standing and the current activity, whenever one of them changes."""
+
+
+class Ledger:
+    def __init__(self, instance: Instance, objectives: tuple[str, ...], clock: Clock, watcher: Watcher | None = None) -> None:
+        self.instance, self.objectives, self.clock, self.watcher = instance, objectives, clock, watcher
+        self.problem = definition(instance.problem)
+        self.plan: Plan | None = None
+        self.verdict = Verdict((), {}, {})
+        self.notes: list[str] = []
+        self.trace: list[TracePoint] = []
+        self.standing: tuple[Objective, ...] = ()
+        self._claims: list[Claim] = []
+        self._witnesses: list[Values] = []
+        self._activity = "bounds"
+        self._refresh("bound")
+
+    def offer(self, plan: Plan, source: str) -> bool:
+        """Check a plan, and keep it if it is the best so far. False if the checker rejects it."""
+        verdict = self.problem.check(self.instance, plan)
+        if not verdict.valid:
+            self.note(f"The checker rejected a plan from {source}, which was dropped. {verdict.violations[0]}")
+            return False
+        self._witnesses.append(verdict.values)
+        self._claims = [claim for claim in self._claims if self._stands(claim, [verdict.values])]
+        if self.plan is None or self._key(verdict.values) < self._key(self.verdict.values):
+            self.plan, self.verdict = plan, verdict
+        self._refresh(source)
+        return True
+
+    def prove(self, claim: Claim) -> bool:
+        """Record a bound. False if a checked plan contradicts it."""
+        if not self._stands(claim, self._witnesses):
+            return False
+        self._claims.append(claim)
+        self._refresh(claim.proof)
+        return True
+
+    def limits(self, objective: str) -> dict[str, Exact]:
+        """What the stages before this one have fixed: their incumbent values, or their targets if those are higher."""
+        earlier = self.objectives[: self.objectives.index(objective)]
+        return dict(zip(earlier, self._key(self.verdict.values), strict=False)) if self.plan else {}
+
+    def stage(self, objective: str) -> Objective:
+        return self.standing[self.objectives.index(objective)]
+
+    def bounds(self) -> Values:
+        return {stage.name: stage.bound for stage in self.standing if stage.bound is not None}
+
+    @property
+    def closed(self) -> bool:
+        return all(stage.proof for stage in self.standing)
+
+    @property
+    def status(self) -> Status:
+        return "unknown" if self.plan is None else "optimal" if self.closed else "feasible"
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def announce(self, activity: str) -> None:
+        self._activity = activity
+        if self.watcher:
+            self.watcher(self.standing, activity)
+
+    def _key(self, values: Values) -> tuple[Exact, ...]:
+        targets = self.instance.targets
+        return tuple(max(values[name], targets.get(name, values[name])) for name in self.objectives)
+
+    def _stands(self, claim: Claim, witnesses: list[Values]) -> bool:
+        for values in witnesses:
+            if claim.refuted_by(values):
+                self.note(
+                    f"A bound of {show(claim.bound)} on {claim.objective} ({claim.proof}) contradicts a checked plan "
+                    f"with {show(values[claim.objective])}, and was dropped."
+                )
+                return False
+        return True
+
+    def _judge(self, objective: str) -> Objective:
+        limits = self.limits(objective)
+        claims = sorted((claim for claim in self._claims if claim.covers(limits)), key=lambda claim: claim.bound)
+        strongest = {claim.objective: claim for claim in claims}
+        floors = {name: claim.bound for name, claim in strongest.items() if name != objective}
+        best = Claim(objective, limits, self.problem.lower_bound(self.instance, objective, limits, floors), "bound")
+        value, target = self.verdict.values.get(objective), self.instance.targets.get(objective)
+        if self.plan and not self._stands(best, [self.verdict.values]):
+            return Objective(objective, value, None, None, target)
+        if objective in strongest and strongest[objective].bound >= best.bound:
+            best = strongest[objective]
+        met = value is not None and target is not None and value <= target
+        proof = best.proof if value == best.bound else "target" if met else None
+        return Objective(objective, value, best.bound, proof, target)
+
+    def _refresh(self, source: str) -> None:
+        before, self.standing = set(self.standing), tuple(self._judge(name) for name in self.objectives)
+        now = self.clock.now()
+        self.trace += [TracePoint(now, s.name, s.value, s.bound, source) for s in self.standing if s not in before]
+        self.announce(self._activity)

@@ -1,0 +1,24 @@
+"""The choices that one solve is run with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    objectives: tuple[str, ...]
+    time_limit: float
+    iterations: int | None
+    seed: int
+    threads: int
+    formulation: str | None
+    warm_start: str | None
+    parameters: Mapping[str, float]
+
+    @property
+    def heuristic(self) -> str | None:
+        """The heuristic that this solve runs, if any."""
+        if self.method == "milp":
+            return None if self.warm_start == "none" else self.warm_start
+        return "search" if self.method == "auto" else self.method

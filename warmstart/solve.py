@@ -1,0 +1,116 @@
+"""A whole solve: bounds, a heuristic start, the exact stages, and a checked result."""
+
+import logging
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+
+from ..problems.base import Instance
+from ..problems.errors import InputError
+from ..problems.registry import module_for
+from ..problems.result import Result
+from .choices import check_settings, choose_objectives, default_threads
+from .clock import Clock
+from .ledger import Ledger, Watcher
+from .run import Run
+from .settings import Settings
+from .stages import solve_by_auto, solve_by_milp
+
+log = logging.getLogger("taktline")
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    objectives: str | Sequence[str] | None = None,
+    time_limit: float = 60,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    formulation: str | None = None,
+    warm_start: str | None = None,
+    parameters: Mapping[str, float] | None = None,
+    progress: Watcher | None = None,
+) -> Result:
+    """Solve an instance, one objective after another. Ctrl-C ends the solve early and returns the best plan so far.
+
+    Args:
+        instance: From `read` or `build`.
+        method: "auto" (the fastest way to a proof), "milp" (every stage on HiGHS), or a heuristic's name.
+        objectives: Their order, as a list or as "a,b". The default is the problem's own order.
+        time_limit: Wall seconds for the whole solve.
+        iterations: A limit on the heuristic. With it and one thread, a seed repeats exactly.
+        seed: For the heuristic and for HiGHS.
+        threads: The cores to use; by default two, if there are two.
+        formulation: For "milp": "tight" (the default) or "textbook".
+        warm_start: For "milp": the heuristic that seeds it, "search" by default, or "none".
+        parameters: The heuristic's own parameters.
+        progress: Called with each stage's `Objective` and the current activity, whenever one changes.
+
+    Raises:
+        InputError: If an argument cannot be used.
+    """
+    from .compiling import compile_kernels  # numba is slow to import, and reading files does not need it.
+
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an instance, not a {type(instance).__name__}; use taktline.read or taktline.build")
+    settings = Settings(
+        method=method,
+        objectives=choose_objectives(instance, objectives),
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=default_threads() if threads is None else threads,
+        formulation=formulation or ("tight" if method == "milp" else None),
+        warm_start=warm_start or ("search" if method == "milp" else None),
+        parameters=dict(parameters or {}),
+    )
+    toolbox = module_for(instance.problem, "taktline.heuristics").TOOLBOX
+    check_settings(settings, toolbox)
+    if settings.heuristic:
+        compile_kernels(toolbox, settings.heuristic, method == "auto", log.warning)
+    clock = Clock(time_limit)
+    with clock.catching_interrupts():
+        run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
+        if settings.heuristic:
+            heuristic = toolbox.heuristics[settings.heuristic]
+            run.start(heuristic)
+            if method == settings.heuristic:
+                run.search(clock.limit)
+            elif iterations is None:
+                run.search(clock.share(0.2), heuristic.start_effort(instance))
+            else:
+                run.search(clock.share(0.5))
+        if method == "milp":
+            run.steps = None
+            solve_by_milp(run)
+        elif method == "auto":
+            solve_by_auto(run)
+        return _result(run)
+
+
+def _result(run: Run) -> Result:
+    ledger = run.ledger
+    return Result(
+        status=ledger.status,
+        objectives=ledger.standing,
+        plan=ledger.plan,
+        instance=ledger.instance,
+        seconds=run.clock.now(),
+        interrupted=run.clock.interrupted,
+        notes=tuple(ledger.notes),
+        metrics={**ledger.verdict.metrics, "iterations": run.iterations},
+        settings={**asdict(run.settings), "objectives": list(run.settings.objectives)},
+        versions=dict(_versions()),
+        passes=tuple(run.passes),
+        trace=tuple(ledger.trace),
+    )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = ("taktline", "pyomo", "highspy", "numba", "numpy")
+    return {"python": platform.python_version(), **{package: version(package) for package in packages}}

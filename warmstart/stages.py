@@ -1,0 +1,58 @@
+"""The lexicographic order of work: one stage after another, each with a share of the time."""
+
+from ..problems.registry import module_for
+from .run import Prover, Run
+
+
+def solve_by_milp(run: Run) -> None:
+    """Every stage on HiGHS, also one that a cheap bound has closed, so that formulations can be compared."""
+    prover = milp_prover(run, str(run.settings.formulation))
+    objectives = run.settings.objectives
+    for done, objective in enumerate(objectives):
+        if run.clock.left():
+            # Later stages have nothing to fix until there is a plan, so a cold first stage may take all the time.
+            prover(objective, run.clock.share(1 / (len(objectives) - done)))
+            if run.ledger.plan is None and run.clock.left():
+                prover(objective, run.clock.limit)
+        if run.ledger.plan is None:
+            return
+    close_stages(run, prover)
+
+
+def solve_by_auto(run: Run) -> None:
+    if not run.ledger.closed and run.clock.left():
+        close_stages(run, module_for(run.ledger.instance.problem, __package__).make_prover(run))
+    run.search(run.clock.limit)
+
+
+def close_stages(run: Run, prover: Prover) -> None:
+    """Go round the open stages until all are proven, the time is up, or the prover can do no more."""
+    ledger, clock = run.ledger, run.clock
+    hopeless: set[object] = set()
+
+    def state(objective: str) -> object:
+        return objective, ledger.stage(objective).value, *ledger.limits(objective).values()
+
+    def still_open() -> list[str]:
+        return [stage.name for stage in ledger.standing if not stage.proof and state(stage.name) not in hopeless]
+
+    # With one core, prover and heuristic take turns that grow, since either may be the one that is stuck.
+    taking_turns = run.settings.method == "auto" and run.steps is not None and not run.searches_beside
+    turn = 1.0 if taking_turns else clock.limit
+    while still_open() and clock.left() > 0.05:
+        for position, objective in enumerate(ledger.objectives):
+            if objective not in still_open() or not clock.left():
+                continue
+            later = set(still_open()) & set(ledger.objectives[position + 1 :])
+            if not prover(objective, min(clock.share(0.6 if later else 1), clock.now() + turn)):
+                hopeless.add(state(objective))
+        if taking_turns and still_open():
+            run.search(clock.now() + turn)
+        turn *= 2
+
+
+def milp_prover(run: Run, name: str) -> Prover:
+    from .passes import milp_pass  # Pyomo is slow to import, and many solves never need it.
+
+    formulation = module_for(run.ledger.instance.problem, "taktline.models").FORMULATIONS[name]
+    return lambda objective, deadline: milp_pass(run, name, formulation, objective, deadline)
