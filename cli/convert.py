@@ -12,7 +12,9 @@ from .options import takes_instance
 
 
 @takes_instance
-def convert(instance: Instance, file: Annotated[Path, typer.Argument(metavar="FILE", help="The file to write.")]) -> None:
+def convert(
+    instance: Instance, file: Annotated[Path, typer.Argument(metavar="FILE", help="The file to write.")]
+) -> None:
     """Check an instance, and save it in the format that FILE's ending names."""
     write(instance, file)
     typer.echo(f"Wrote {file}: {title(instance)}", err=True)

@@ -1,5 +1,6 @@
 """The `taktline` command."""
 
+import gc
 import io
 import os
 import sys
@@ -26,7 +27,9 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _taktline(
-    _: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")] = False,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
 ) -> None:
     """Balance assembly lines and plan part feeding. Every plan is valid, and "optimal" means proven."""
 
@@ -48,9 +51,11 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(200_000)  # Importing numba and Pyomo makes objects by the million, and hardly any garbage.
     code = run(sys.argv[1:])
     if code == 130:
         # The compiler may still be at work in its thread, and would crash an orderly shutdown.
         sys.stdout.flush()
         os._exit(code)
+    gc.freeze()  # The last collection would only delay the exit.
     sys.exit(code)

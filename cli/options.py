@@ -12,7 +12,9 @@ from ..problems.registry import PROBLEMS
 
 
 def _option(kind: type, metavar: str, text: str) -> Any:
-    return Annotated[kind | None, typer.Option(metavar=metavar, help=text, rich_help_panel="Instance (overrides the file)")]
+    return Annotated[
+        kind | None, typer.Option(metavar=metavar, help=text, rich_help_panel="Instance (overrides the file)")
+    ]
 
 
 # Decimals stay text, so that they are read exactly.

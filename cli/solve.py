@@ -28,7 +28,9 @@ def solve(
     threads: Annotated[int | None, Option(metavar="N", help="The cores to use; by default up to two.")] = None,
     formulation: Annotated[str | None, Option(metavar="NAME", help="For milp: tight or textbook.")] = None,
     warm_start: Annotated[str | None, Option(metavar="NAME", help="For milp: a heuristic, or none.")] = None,
-    parameters: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A heuristic's parameter.")] = None,
+    parameters: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A heuristic's parameter.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     output: Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result. May be repeated.")] = None,
 ) -> None:

@@ -26,7 +26,9 @@ def read_bytes(path: Path) -> bytes:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read ({getattr(error, 'strerror', error)}); give a readable file") from None
     if len(data) > MOST_BYTES:
-        raise InputError(f"the file is over the limit of {MOST_BYTES >> 20} MB; remove what is not part of the instance")
+        raise InputError(
+            f"the file is over the limit of {MOST_BYTES >> 20} MB; remove what is not part of the instance"
+        )
     return data
 
 

@@ -49,7 +49,9 @@ def build(data: Any, **overrides: object) -> Instance:
         elif isinstance(data, Mapping | list | tuple):
             draft = Draft(dict(data) if isinstance(data, Mapping) else {"tasks": list(data)})
         else:
-            raise InputError(f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files")
+            raise InputError(
+                f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files"
+            )
     with naming(None, draft.places):
         return to_instance(draft.document, overrides)
 
@@ -121,4 +123,7 @@ def _problem_of(document: Document, given: Mapping[str, object]) -> object:
 
 def _with_field(document: Document, path: tuple[str, ...], value: object) -> Document:
     inner = document.get(path[0])
-    return {**document, path[0]: _with_field(inner if isinstance(inner, dict) else {}, path[1:], value) if path[1:] else value}
+    return {
+        **document,
+        path[0]: _with_field(inner if isinstance(inner, dict) else {}, path[1:], value) if path[1:] else value,
+    }

@@ -48,6 +48,8 @@ FORMAT = Format(
     claims=lambda document: "max_workers" in document,
     to_instance=_to_instance,
     from_instance=_from_instance,
-    to_plan=lambda document: MultiMannedPlan(tuple(Assignment(**dict(a)) for a in validate(_Plan, document).assignments)),
+    to_plan=lambda document: MultiMannedPlan(
+        tuple(Assignment(**dict(a)) for a in validate(_Plan, document).assignments)
+    ),
     from_plan=lambda plan: {"assignments": [{**vars(a), "start": number(a.start)} for a in plan.assignments]},
 )

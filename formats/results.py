@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from math import isclose
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -95,11 +96,12 @@ def _plain(record: Objective | TracePoint) -> Document:
 
 def _exact(kind: type[Figures], entry: Document) -> Figures:
     figures = {name: entry[name] for name in ("value", "bound", "target") if isinstance(entry.get(name), float)}
-    return kind(**entry | {name: simplest(Fraction(x).limit_denominator(10**9)) for name, x in figures.items()})
+    exact: Document = {name: simplest(Fraction(x).limit_denominator(10**9)) for name, x in figures.items()}
+    return kind(**entry | exact)
 
 
 def _recomputed(objective: Objective, values: Mapping[str, Exact]) -> Objective:
     value = values.get(objective.name)
-    if value is None or objective.value is None or abs(value - objective.value) > 1e-9 * max(1, abs(value)):
+    if value is None or objective.value is None or not isclose(value, objective.value):
         raise InputError(f"the saved value of {objective.name} is not that of the saved plan; solve the instance again")
     return replace(objective, value=value, bound=value if objective.bound == objective.value else objective.bound)

@@ -90,7 +90,9 @@ def _columns(header: Row) -> dict[str, int]:
             columns[field] = i
     for field in _REQUIRED:
         if field not in columns:
-            raise Misread(place, f"no column is headed '{_HEADINGS[field][0]}'; head three columns task, time and predecessors")
+            raise Misread(
+                place, f"no column is headed '{_HEADINGS[field][0]}'; head three columns task, time and predecessors"
+            )
     return columns
 
 

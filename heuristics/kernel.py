@@ -27,7 +27,7 @@ def _cache_folder() -> str | None:
     sources = [path.read_bytes() for path in sorted(here.rglob("*.py"))]
     digest = hashlib.sha256(b"".join(text for text in sources if re.search(rb"@(kernel|inline|view)", text)))
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache)):
+    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), str(here / "__pycache__"), user_cache)):
         folder = Path(root) / "taktline" / digest.hexdigest()[:16]
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -47,7 +47,7 @@ def add_families(model: Model, families: Iterable[Family], checkpoint: Checkpoin
 def _checked(rule: Callable[..., Row], checkpoint: Checkpoint) -> Callable[..., Row]:
     def checked(model: Model, *index: object) -> Row:
         checkpoint()
-        row = rule(model, *index)
+        row = rule(model) if index == (None,) else rule(model, *index)
         # A row whose sums are all empty reaches Pyomo as a plain truth value, which it refuses.
         return SKIP if row is True else pyo.Constraint.Infeasible if row is False else row
 

@@ -20,25 +20,25 @@ class _FirstCompile(event.Listener):  # type: ignore[misc]
     """numba reports a compilation, but not a load from its cache."""
 
     def __init__(self, tell: Callable[[str], None]) -> None:
-        self._tell: Callable[[str], None] | None = tell
+        self._tell, self.heard = tell, False
 
     def on_start(self, _: Any) -> None:
-        if self._tell:
+        if not self.heard:
             self._tell(NOTICE)
-        self._tell = None
+        self.heard = True
 
     def on_end(self, _: Any) -> None:
         pass
 
 
-def compile_kernels(toolbox: Toolbox, name: str, provers: bool, tell: Callable[[str], None]) -> None:
-    """Run a heuristic, and the provers' kernels if asked, on a tiny instance.
+def compile_kernels(toolbox: Toolbox, name: str, provers: bool, tell: Callable[[str], None]) -> bool:
+    """Run a heuristic, and the provers' kernels if asked, on a tiny instance. True if that had to compile.
 
     The work is done in a thread, because Ctrl-C does not reach the main thread while it is inside the compiler.
     """
     problem = toolbox.sample.problem
     if (problem, name, provers) in _ready:
-        return
+        return False
     done: Future[None] = Future()
 
     def exercise() -> None:
@@ -52,7 +52,9 @@ def compile_kernels(toolbox: Toolbox, name: str, provers: bool, tell: Callable[[
         except BaseException as error:
             done.set_exception(error)
 
-    with event.install_listener("numba:compile", _FirstCompile(tell)):
+    listener = _FirstCompile(tell)
+    with event.install_listener("numba:compile", listener):
         threading.Thread(target=exercise, daemon=True).start()
         done.result()
     _ready.add((problem, name, provers))
+    return listener.heard

@@ -15,6 +15,8 @@ import numpy as np
 
 
 def _solve(job: dict[str, Any], out: BinaryIO) -> None:
+    bound, lock = -np.inf, threading.Lock()
+
     def tell(*message: object) -> None:
         with lock:
             pickle.dump(message, out)
@@ -29,7 +31,6 @@ def _solve(job: dict[str, Any], out: BinaryIO) -> None:
             bound = event.data_out.mip_dual_bound
             tell("bound", bound, event.data_out.mip_node_count)
 
-    bound, lock = -np.inf, threading.Lock()
     # The first solve fixes the number of threads, unless the scheduler is reset.
     highspy.Highs.resetGlobalScheduler(True)
     highs = highspy.Highs()

@@ -36,7 +36,9 @@ Watcher = Callable[[tuple[Objective, ...], str], None]
 
 
 class Ledger:
-    def __init__(self, instance: Instance, objectives: tuple[str, ...], clock: Clock, watcher: Watcher | None = None) -> None:
+    def __init__(
+        self, instance: Instance, objectives: tuple[str, ...], clock: Clock, watcher: Watcher | None = None
+    ) -> None:
         self.instance, self.objectives, self.clock, self.watcher = instance, objectives, clock, watcher
         self.problem = definition(instance.problem)
         self.plan: Plan | None = None

@@ -137,7 +137,9 @@ def _claim(run: Run, job: Job, bound: Exact) -> bool:
 def _overtaken(run: Run, job: Job) -> bool:
     """Whether the heuristic has made the pass pointless, by closing its stage or by improving an earlier one."""
     ledger = run.ledger
-    return run.settings.method == "auto" and bool(ledger.stage(job.objective).proof or ledger.limits(job.objective) != job.limits)
+    return run.settings.method == "auto" and bool(
+        ledger.stage(job.objective).proof or ledger.limits(job.objective) != job.limits
+    )
 
 
 def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats | None, deadline: float) -> str:

@@ -26,7 +26,9 @@ class Run:
     def start(self, heuristic: Heuristic) -> None:
         settings, ledger = self.settings, self.ledger
         rng = np.random.default_rng(settings.seed)
-        brief = Brief(settings.objectives, rng, settings.iterations, settings.parameters, ledger.bounds, lambda: ledger.plan)
+        brief = Brief(
+            settings.objectives, rng, settings.iterations, settings.parameters, ledger.bounds, lambda: ledger.plan
+        )
         self.steps = heuristic.run(ledger.instance, brief)
 
     def step(self) -> None:

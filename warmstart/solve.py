@@ -53,10 +53,13 @@ def solve(
     Raises:
         InputError: If an argument cannot be used.
     """
+    clock = Clock(time_limit)
     from .compiling import compile_kernels  # numba is slow to import, and reading files does not need it.
 
     if not isinstance(instance, Instance):
-        raise InputError(f"solve takes an instance, not a {type(instance).__name__}; use taktline.read or taktline.build")
+        raise InputError(
+            f"solve takes an instance, not a {type(instance).__name__}; use taktline.read or taktline.build"
+        )
     settings = Settings(
         method=method,
         objectives=choose_objectives(instance, objectives),
@@ -70,9 +73,8 @@ def solve(
     )
     toolbox = module_for(instance.problem, "taktline.heuristics").TOOLBOX
     check_settings(settings, toolbox)
-    if settings.heuristic:
-        compile_kernels(toolbox, settings.heuristic, method == "auto", log.warning)
-    clock = Clock(time_limit)
+    if settings.heuristic and compile_kernels(toolbox, settings.heuristic, method == "auto", log.warning):
+        clock = Clock(time_limit)
     with clock.catching_interrupts():
         run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
         if settings.heuristic:

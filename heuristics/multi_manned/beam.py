@@ -88,7 +88,10 @@ def _can_be_smooth(aim: Aim, stations: int, workers: int, squares: int, largest:
     for top in range(largest, max(largest, aim.crew) + 1):
         shortfall = max(0, max(0, aim.fewest_stations - stations) * top - (aim.workers - workers))
         each, extra = divmod(shortfall, max(1, to_come))
-        if smoothness(stations, workers, squares, top) + to_come * each * each + extra * (2 * each + 1) <= aim.smoothness:
+        if (
+            smoothness(stations, workers, squares, top) + to_come * each * each + extra * (2 * each + 1)
+            <= aim.smoothness
+        ):
             return True
     return False
 
@@ -100,7 +103,11 @@ def _write_line(beam: Beam, station: Station, parent: int, target: Ints) -> None
         copy_into(target[row], beam.rows[level % 2, parent, row])
     for depth in range(station.state[0].placed):
         entry = station.stack[depth]
-        target[STATION, entry.task], target[WORKER, entry.task], target[START, entry.task] = level, entry.worker, entry.start
+        target[STATION, entry.task], target[WORKER, entry.task], target[START, entry.task] = (
+            level,
+            entry.worker,
+            entry.start,
+        )
 
 
 @inline
@@ -191,7 +198,14 @@ def _next_level(aim: Aim, beam: Beam) -> None:
 
 @kernel
 def advance(
-    graph: Graph, aim: Aim, ranking: Ranking, taste: Taste, beam: Beam, station: Station, budget: int, rng: np.random.Generator
+    graph: Graph,
+    aim: Aim,
+    ranking: Ranking,
+    taste: Taste,
+    beam: Beam,
+    station: Station,
+    budget: int,
+    rng: np.random.Generator,
 ) -> int:
     """Expand up to `budget` nodes, and return how many were."""
     state, expanded = beam.state[0], 0

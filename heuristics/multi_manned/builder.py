@@ -74,7 +74,7 @@ def copy_layout(target: Layout, source: Layout) -> None:
 
 @inline
 def _load_station(graph: Graph, station: Station, priority: Ints) -> None:
-    """Take the task that can start first, then the highest priority; give it to the first worker who is free by then."""
+    """Take the task that can start first, then the highest priority, for the first worker who is free by then."""
     while True:
         now, chosen, start, highest = station.free[first_free(station)], -1, UNLIMITED, 0
         for slot in range(station.state[0].available):

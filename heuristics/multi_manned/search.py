@@ -18,7 +18,7 @@ from ..filling import Taste
 from ..graph import Graph, make_graph, part_of
 from ..kernel import Floats
 from ..loading import make_station
-from .beam import STATION, START, WORKER, Aim, advance, make_beam, time_to_end
+from .beam import START, STATION, WORKER, Aim, advance, make_beam, time_to_end
 from .ranking import UNLIMITED, make_ranking
 
 Pass = Generator[tuple[int, MultiMannedPlan | None], None, None]
@@ -157,7 +157,8 @@ def _draw_taste(graph: Graph, tails: Ints, followers: Ints, effort: int, rng: np
 
     traits = np.array([spread(tails), spread(followers), spread(graph.times)])
     if not effort:
-        return Taste(np.array([0.5, 0.2, 0.3]) @ traits, graph.times + 1e-3, 0.01, 4 / graph.cycle, 0, 2, 0.0)
+        return Taste(np.array([0.5, 0.2, 0.3]) @ traits, graph.times.astype(float), 0.01, 4 / graph.cycle, 0, 2, 0.0)
+    lazy = rng.random() < 0.1
     typical = max(1.0, graph.times.mean())
     premium = rng.dirichlet([0.7] * 3) @ traits * 10 ** rng.uniform(-2, 0)
     return Taste(
@@ -166,8 +167,8 @@ def _draw_taste(graph: Graph, tails: Ints, followers: Ints, effort: int, rng: np
         noise=10 ** rng.uniform(-0.8, 0.3),
         impatience=10 ** rng.uniform(-0.3, 1.3) / typical,
         snug=int(typical * 10 ** rng.uniform(-3, -0.7)),
-        retries=int(rng.choice([5, 15, 50])),
-        laziness=rng.choice([0.0, 2 / (2 + len(tails))], p=[0.9, 0.1]),
+        retries=0 if lazy else int(rng.choice([5, 15, 50])),
+        laziness=lazy * 2 / (2 + len(tails)),
     )
 
 

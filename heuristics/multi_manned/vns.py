@@ -130,7 +130,15 @@ def make_walk(line: MultiMannedLine, local_search: int, k_max: int, rng: np.rand
     start = rng.permutation(size) + 1
     rows = np.array([number[task.id] for task in line.tasks])
     return Walk(
-        local_search, min(k_max, size), state, start, start.copy(), np.zeros(3, np.int64), rows, np.arange(size), make_layout(size)
+        local_search,
+        min(k_max, size),
+        state,
+        start,
+        start.copy(),
+        np.zeros(3, np.int64),
+        rows,
+        np.arange(size),
+        make_layout(size),
     )
 
 

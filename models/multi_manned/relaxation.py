@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
 from ...problems.base import Values
 from ...problems.multi_manned.bounds import lower_bound, most_stations
@@ -135,7 +136,7 @@ def windows(line: MultiMannedLine, limits: Values) -> tuple[Ints, Ints]:
     return line.earliest_stations, most_stations(line, limits) + 1 - line.stations_to_end
 
 
-def _outermost(apart: Ints, line: ScaledLine) -> list[list[int]]:
+def _outermost(apart: NDArray[np.bool_], line: ScaledLine) -> list[list[int]]:
     """The pairs (h, i) marked at [i, h], without those that hold another marked pair between them."""
     implied = np.zeros_like(apart)
     for h, i in line.arcs.tolist():

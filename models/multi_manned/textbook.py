@@ -155,10 +155,14 @@ def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Mode
     m.stations = pyo.RangeSet(scaled.size)
     m.workers = pyo.RangeSet(line.largest_crew)
     m.arcs = pyo.Set(dimen=2, initialize=[(ids[h], ids[i]) for h, i in scaled.arcs])
-    m.unrelated = pyo.Set(dimen=2, initialize=[(ids[i], ids[h]) for h, i in np.argwhere(np.tril(~scaled.ancestors, -1))])
+    m.unrelated = pyo.Set(
+        dimen=2, initialize=[(ids[i], ids[h]) for h, i in np.argwhere(np.tril(~scaled.ancestors, -1))]
+    )
     m.goals = pyo.Set(initialize=OBJECTIVES)
 
-    m.does = pyo.Var(m.tasks, m.stations, m.workers, domain=pyo.Binary, doc="x: the worker at the station does the task")
+    m.does = pyo.Var(
+        m.tasks, m.stations, m.workers, domain=pyo.Binary, doc="x: the worker at the station does the task"
+    )
     m.before = pyo.Var(m.unrelated, domain=pyo.Binary, doc="y: if one worker does both, the first comes first")
     m.start = pyo.Var(m.tasks, domain=pyo.NonNegativeReals, doc="st: the task's start within the cycle")
     m.crew = pyo.Var(m.stations, domain=pyo.NonNegativeIntegers, doc="w: the workers at the station")

@@ -96,7 +96,8 @@ def _shared_stations(line: MultiMannedLine, limits: Values) -> Ints:
     """[i, h], for h < i: at how many stations one worker might do both tasks, in an order that is not yet fixed."""
     scaled, (first, last) = line.scaled, relaxation.windows(line, limits)
     shared = np.maximum(0, np.minimum.outer(last, last) - np.maximum.outer(first, first) + 1)
-    return np.tril(shared * (~scaled.ancestors & (np.add.outer(scaled.times, scaled.times) <= scaled.cycle)), -1)
+    shared *= ~scaled.ancestors & (np.add.outer(scaled.times, scaled.times) <= scaled.cycle)
+    return np.asarray(np.tril(shared, -1))
 
 
 def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Model:
@@ -104,7 +105,9 @@ def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Mode
     m.name = "tight"
     pairs = [(ids[h], ids[i]) for i, h in np.argwhere(_shared_stations(line, limits))]
     arcs = [(ids[h], ids[i]) for h, i in line.scaled.arcs]
-    m.arcs = pyo.Set(dimen=2, initialize=[(h, i) for h, i in arcs if not m.gap[h, i] and m.window[i].start in m.window[h]])
+    m.arcs = pyo.Set(
+        dimen=2, initialize=[(h, i) for h, i in arcs if not m.gap[h, i] and m.window[i].start in m.window[h]]
+    )
     m.rivals = pyo.Set(dimen=2, initialize=[*pairs, *((i, h) for h, i in pairs)])
     m.meetings = pyo.Set(dimen=3, initialize=[(h, i, s) for h, i in pairs for s in m.window[h] if s in m.window[i]])
 
@@ -129,7 +132,9 @@ def load(m: Model, plan: MultiMannedPlan) -> None:
     set_values(m.has_crew, dict.fromkeys(crews.items(), 1))
     set_values(m.largest, {largest: 1})
     set_values(m.tally, Counter((k, largest) for k in crews.values()))
-    set_values(m.before, {(h, i): 1 for h, i in m.rivals if seats[h] == seats[i] and (sequence[h], h) < (sequence[i], i)})
+    set_values(
+        m.before, {(h, i): 1 for h, i in m.rivals if seats[h] == seats[i] and (sequence[h], h) < (sequence[i], i)}
+    )
 
 
 FORMULATION = Formulation(build, nonzeros, load, read_plan)

@@ -52,4 +52,6 @@ def _crews_allowed(line: MultiMannedLine, plan: MultiMannedPlan) -> Iterator[Vio
             yield Violation("numbering", f"Task {a.task} has worker {a.worker}, but workers are numbered from 1.")
     for station, crew in sorted(_crews(plan).items()):
         if crew > line.max_workers:
-            yield Violation("crew", f"Station {station} has {crew} workers, but at most {line.max_workers} may share it.")
+            yield Violation(
+                "crew", f"Station {station} has {crew} workers, but at most {line.max_workers} may share it."
+            )

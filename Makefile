@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+FOLDERS := problems formats models heuristics warmstart reports experiments cli
+
+.PHONY: demo test lint bench
+
+demo: $(READY)
+	$(BIN)/taktline solve example:p47 --max-workers 3
+
+test: $(READY)
+	$(BIN)/python -m pytest -q -n 2
+
+# mypy has to see the package in its installed shape, so it is given a folder of links.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed/taktline
+	ln -s $(addprefix "$(CURDIR)"/,$(FOLDERS) $(wildcard taktline/*.py)) build/typed/taktline
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p taktline
+
+# TAKTLINE_DATA names the folder of public benchmark sets; see docs/benchmarks.md.
+TAKTLINE_DATA ?= ../shared/data
+bench: $(READY)
+	$(BIN)/python -m taktline.experiments.benchmark $(SUITE) --data "$(TAKTLINE_DATA)" --out out/bench
+
+$(READY): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taktline needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@

@@ -1,0 +1,93 @@
+"""The benchmarks of docs/benchmarks.md: python -m taktline.experiments.benchmark [SUITE]... --data DIR --out DIR"""
+
+import argparse
+import csv
+import resource
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..formats.instances import read
+from ..problems.base import Instance
+from ..problems.errors import InputError
+from ..problems.exact import show
+from ..warmstart.solve import solve
+
+
+@dataclass(frozen=True)
+class Case:
+    label: str
+    instance: Instance
+    options: dict[str, Any] = field(default_factory=dict)
+    references: dict[str, tuple[float, ...]] = field(default_factory=dict)
+
+
+def table(path: Path) -> list[dict[str, str]]:
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file; docs/benchmarks.md says where to get the public sets")
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def multi_manned(data: Path) -> Iterator[Case]:
+    names = ("stations", "workers", "smoothness")
+    for row in table(data.parent / "reference" / "multi-manned.csv"):
+        line = read(
+            data / "scholl" / f"{row['graph']}.IN2", cycle_time=row["cycle_time"], max_workers=row["max_workers"]
+        )
+        known = {
+            kind: tuple(float(row[prefix + name]) for name in names)
+            for kind, prefix in (("paper", "paper_"), ("best known", ""))
+        }
+        yield Case(f"{row['graph']} {row['cycle_time']} {row['max_workers']}", line, references=known)
+
+
+SUITES = {"multi-manned": multi_manned}
+
+
+def run_suite(name: str, data: Path, out: Path) -> None:
+    """Solve each case, add its row to the suite's CSV at once, and end with the counts."""
+    cases, counts = list(SUITES[name](data)), dict[str, int]()
+    solve(cases[0].instance, **{**cases[0].options, "time_limit": 2})  # Loads the compiled code.
+    out.mkdir(parents=True, exist_ok=True)
+    with (out / f"{name}.csv").open("w", newline="", buffering=1) as file:
+        writer = csv.writer(file)
+        writer.writerow(["case", "status", "values", "bounds", "seconds", "peak_mb"])
+        for case in cases:
+            result = solve(case.instance, **case.options)
+            values = tuple(float("inf") if value is None else value for value in result.values.values())
+            bounds = ["" if objective.bound is None else show(objective.bound) for objective in result.objectives]
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+            row = [
+                case.label,
+                result.status,
+                "; ".join(map(show, values)),
+                "; ".join(bounds),
+                f"{result.seconds:.2f}",
+                peak,
+            ]
+            writer.writerow(row)
+            print(*row, sep="\t", file=sys.stderr)
+            tallies = {f"at or under the {kind}": values <= known for kind, known in case.references.items()}
+            for tally, holds in {"proven": result.status == "optimal", **tallies}.items():
+                counts[tally] = counts.get(tally, 0) + holds
+    print(f"{name}, of {len(cases)}:", ", ".join(f"{count} {tally}" for tally, count in counts.items()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; by default all")
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--out", type=Path, required=True)
+    arguments = parser.parse_args()
+    try:
+        for name in arguments.suites or SUITES:
+            run_suite(name, arguments.data, arguments.out)
+    except InputError as error:
+        parser.exit(2, f"Error: {error}\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from taktline.cli.main import run
+
+settings.register_profile(
+    "quick", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("thorough", settings.get_profile("quick"), derandomize=False, max_examples=600)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture
+def data():
+    """The folder of public benchmark sets."""
+    if not os.environ.get("TAKTLINE_DATA"):
+        pytest.skip("TAKTLINE_DATA does not name the folder of public benchmark sets")
+    return Path(os.environ["TAKTLINE_DATA"])
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs `taktline ...` in this process, and gives its exit code, standard output and standard error."""
+
+    def call(*arguments):
+        code = run([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return call

@@ -1,0 +1,1 @@
+"""Generators of tiny instances, and brute-force answers to them that share no code with the product."""

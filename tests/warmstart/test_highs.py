@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+import taktline
+from support.lines import jackson, random_tasks
+from taktline.models.multi_manned import FORMULATIONS
+from taktline.warmstart import highs
+from taktline.warmstart.matrix import to_matrix
+
+
+def first_solution(matrix, start):
+    worker = highs.take_worker()
+    worker.send({**matrix.arrays, "start": start, "options": {"time_limit": 0.0, "threads": 1}})
+    solutions = []
+    while (message := worker.receive(60))[0] != "done":
+        solutions += message[1:2] if message[0] == "solution" else []
+    worker.release()
+    return solutions[0] if solutions else None
+
+
+@pytest.mark.parametrize("name", FORMULATIONS)
+def test_highs_takes_the_start(name):
+    # With no time at all, HiGHS can hold a plan only if it was given one.
+    line, formulation = taktline.build(random_tasks(12), cycle_time=120, max_workers=2), FORMULATIONS[name]
+    model = formulation.build(line, {}, lambda: None)
+    matrix = to_matrix(model, model.value["workers"], lambda: None)
+    formulation.load(model, taktline.solve(line, "rvns", iterations=1).plan)
+    start = matrix.point()
+    assert matrix.admits(start)
+    assert not matrix.admits(np.zeros_like(start))
+    assert np.array_equal(first_solution(matrix, start), start)
+    assert first_solution(matrix, None) is None
+
+
+@pytest.mark.parametrize(
+    "lies", [[("done", "kInfeasible", 0)], [("bound", 99.0, 1), ("done", "kOptimal", 1)], [("done", "crashed", 0)]]
+)
+def test_a_faulty_solver_proves_nothing(monkeypatch, lies):
+    jobs = []
+
+    def lie(worker, job):
+        jobs.append(job)
+        for message in lies:
+            worker._messages.put(message)
+
+    monkeypatch.setattr(highs.Worker, "send", lie)
+    result = taktline.solve(jackson(7, max_workers=2), "milp", iterations=500)
+    assert result.status == "feasible"
+    assert result.notes
+    assert all(objective.proof != "milp" for objective in result.objectives)
+    assert jobs[1]["options"]["presolve"] == "off"
+
+
+def test_a_worker_that_died_is_replaced():
+    worker = highs.take_worker()
+    worker.release()
+    worker.kill()
+    assert taktline.solve(jackson(7, max_workers=2), "milp").status == "optimal"
