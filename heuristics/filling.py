@@ -61,6 +61,7 @@ def _dispatch(graph: Graph, station: Station, taste: Taste, rng: np.random.Gener
         if chosen < 0:
             return
         place(graph, station, chosen, worker)
+        state.decisions += 1
         if taste.laziness > 0 and rng.random() < taste.laziness:
             return
 

@@ -31,7 +31,7 @@ class Station(NamedTuple):
 
 def make_station(graph: Graph, crew: int) -> Station:
     size = len(graph.times)
-    state = record(available=np.int64, placed=np.int64, crew=np.int64, work=np.int64)
+    state = record(available=np.int64, placed=np.int64, crew=np.int64, work=np.int64, decisions=np.int64)
     stack = record(size, task=np.int64, worker=np.int64, start=np.int64, slot=np.int64, was_free=np.int64)
     lengths = (size, size, size, len(graph.successors), crew, crew)
     return Station(state, stack, *(np.zeros(length, np.int64) for length in lengths))

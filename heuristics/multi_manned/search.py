@@ -24,12 +24,14 @@ from .ranking import UNLIMITED, make_ranking
 Pass = Generator[tuple[int, MultiMannedPlan | None], None, None]
 
 
-class _Search:
+class BeamSearch:
     def __init__(self, line: MultiMannedLine, brief: Brief) -> None:
         self.line, self.scaled, self.brief, self.rng = line, line.scaled, brief, brief.rng
         self.ranking = make_ranking(line, brief.objectives)
         self.followers = {False: _work_after(self.scaled), True: _work_after(self.scaled.mirrored)[::-1]}
         self.done = 0
+        self.decisions = 0
+        """The tasks chosen and placed so far. A priority decoder makes one such decision a task for each plan."""
         self.rows = np.zeros((3, self.scaled.size), np.int64)
         """The line that the stretches change. It matches the best line up to the objective in focus."""
         self.best_rows, self.best_key = self.rows, (UNLIMITED,) * len(brief.objectives)
@@ -126,6 +128,7 @@ class _Search:
             self.done += advance(graph, aim, self.ranking, taste, beam, station, budget, rng)
             if effort:
                 yield self.done, None
+        self.decisions += int(station.state["decisions"][0])
         if beam.best_score[0] == UNLIMITED:
             return
         new, length = beam.best, beam.best[STATION].max() + 1
@@ -172,4 +175,4 @@ def _draw_taste(graph: Graph, tails: Ints, followers: Ints, effort: int, rng: np
     )
 
 
-SEARCH = Heuristic(lambda line, brief: _Search(line, brief).steps(), lambda line: len(line.tasks) ** 2 // 2 + 20)
+SEARCH = Heuristic(lambda line, brief: BeamSearch(line, brief).steps(), lambda line: len(line.tasks) ** 2 // 2 + 20)

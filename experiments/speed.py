@@ -1,0 +1,28 @@
+"""The speed of the multi-manned `search` on one core: python -m taktline.experiments.speed ARC111.IN2 5755 4"""
+
+import sys
+from time import perf_counter
+
+import numpy as np
+
+from ..formats.instances import read
+from ..heuristics.base import Brief
+from ..heuristics.multi_manned.search import BeamSearch
+from ..problems.multi_manned.instance import OBJECTIVES, MultiMannedLine
+
+
+def plans_a_second(line: MultiMannedLine, iterations: int) -> float:
+    """The search builds stations, not whole plans, so a plan is counted for as many decisions as there are tasks."""
+    search = BeamSearch(line, Brief(OBJECTIVES, np.random.default_rng(0), iterations))
+    steps = search.steps()
+    next(steps)  # Loads the compiled code.
+    began = perf_counter()
+    for _ in steps:
+        pass
+    return search.decisions / len(line.tasks) / (perf_counter() - began)
+
+
+if __name__ == "__main__":
+    instance = read(sys.argv[1], cycle_time=sys.argv[2], max_workers=sys.argv[3])
+    assert isinstance(instance, MultiMannedLine)
+    print(f"{plans_a_second(instance, 20_000):,.0f} plans' worth of decisions a second")
