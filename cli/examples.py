@@ -11,7 +11,7 @@ def examples() -> None:
     rows = []
     for name, source in SOURCES.items():
         document = read_draft(PREFIX + name).document
-        rows.append((PREFIX + name, f"{len(document['tasks'])} tasks, cycle time {document['cycle_time']}", source))
+        rows.append((PREFIX + name, document["problem"], source))
     console = make_console()
-    console.print(render(Table("Examples", ("Instance", "Size", "Source"), rows)))
+    console.print(render(Table("Examples", ("Instance", "Problem", "Source"), rows)))
     console.print("\nTry: taktline solve example:p47 --max-workers 3")

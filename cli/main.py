@@ -12,11 +12,13 @@ import typer
 from ..problems.errors import InputError
 from .convert import convert
 from .examples import examples
+from .generate import generate
 from .solve import solve
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (solve, convert, examples):
     app.command()(command)
+app.add_typer(generate, name="generate")
 
 
 def _print_version(asked: bool) -> None:

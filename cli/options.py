@@ -24,6 +24,10 @@ OVERRIDES = {
     "max_workers": _option(int, "N", "The most workers who may share a station. Makes the line multi-manned."),
     "target_stations": _option(int, "N", "Any number of stations up to this is equally good."),
     "target_workers": _option(int, "N", "Any number of workers up to this is equally good."),
+    "tours": _option(int, "N", "Part feeding: the periods, at the start of each of which the train may run."),
+    "train_capacity": _option(int, "BINS", "Part feeding: the most bins on one tour."),
+    "rate_cap": _option(str, "RATE", "Part feeding: a delivery is at most this times its period's demand."),
+    "weights": _option(str, "A,B", "Part feeding: the objective `weighted` is A × tours + B × inventory."),
 }
 
 _SOURCE = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or example:NAME.", show_default=False)]

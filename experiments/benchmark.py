@@ -14,6 +14,7 @@ from ..problems.base import Instance
 from ..problems.errors import InputError
 from ..problems.exact import show
 from ..warmstart.solve import solve
+from . import part_feeding as feeding
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,25 @@ def multi_manned(data: Path) -> Iterator[Case]:
         yield Case(f"{row['graph']} {row['cycle_time']} {row['max_workers']}", line, references=known)
 
 
-SUITES = {"multi-manned": multi_manned}
+def part_feeding(data: Path) -> Iterator[Case]:
+    hard = [feeding.generate(110, 24, 200, seed) for seed in range(10)]
+    for instance in [*feeding.table_8(), *hard, feeding.generate(2000, 96)]:
+        yield Case(instance.name, instance)
+
+
+def part_feeding_methods(data: Path) -> Iterator[Case]:
+    textbook = {"method": "milp", "formulation": "textbook", "time_limit": 5, "threads": 1}
+    methods: dict[str, dict[str, Any]] = {
+        "cold": textbook | {"warm_start": "none"},
+        "warm": textbook,
+        "sa": {"method": "sa"},
+    }
+    for instance in [*feeding.table_8(), *(feeding.generate(110, 24, 200, seed) for seed in range(10))]:
+        for name, options in methods.items():
+            yield Case(f"{instance.name} {name}", instance, options)
+
+
+SUITES = {"multi-manned": multi_manned, "part-feeding": part_feeding, "part-feeding-methods": part_feeding_methods}
 
 
 def run_suite(name: str, data: Path, out: Path) -> None:

@@ -12,6 +12,8 @@ SOURCES = {
     "p19": f"{_JAWAHAR}, Table 1",
     "p24": f"{_JAWAHAR}, Table 14",
     "p47": f"{_JAWAHAR}, Table 8",
+    "feeding": 'Fathi et al. (2014), "A multiobjective optimization algorithm to solve the part feeding problem in '
+    'mixed-model assembly lines", Table 4',
 }
 
 

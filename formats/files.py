@@ -57,6 +57,13 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: a file cannot be written there; choose another place")
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: the folder cannot be made ({error.strerror}); choose another place") from None
+
+
 def write_whole(path: Path, data: bytes) -> None:
     """Write beside the target and then rename, so that a crash or a full disk leaves the old file as it was."""
     target = Path(os.path.realpath(path))

@@ -47,7 +47,7 @@ def build(data: Any, **overrides: object) -> Instance:
         if hasattr(data, "columns"):
             draft = read_frame(data)
         elif isinstance(data, Mapping | list | tuple):
-            draft = Draft(dict(data) if isinstance(data, Mapping) else {"tasks": list(data)})
+            draft = Draft(dict(data) if isinstance(data, Mapping) else {_kind_of(data): list(data)})
         else:
             raise InputError(
                 f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files"
@@ -106,6 +106,10 @@ def naming(source: Source | None, places: Sequence[str] = ()) -> Iterator[None]:
         where = ", ".join(os.fspath(part) for part in (source, place) if part)
         message = " ".join(str(error).splitlines())
         raise InputError(f"{where}: {message}" if where else message) from None
+
+
+def _kind_of(items: Sequence[Any]) -> str:
+    return "parts" if items and isinstance(items[0], Mapping) and "capacity" in items[0] else "tasks"
 
 
 def _problem_of(document: Document, given: Mapping[str, object]) -> object:

@@ -19,8 +19,11 @@ _HEADINGS = {
     "name": ("name", "taskname", "description"),
     "side": ("side",),
     "current_station": ("currentstation",),
+    "part": ("part", "partid", "reference"),
+    "demand": ("demand", "totaldemand"),
+    "capacity": ("capacity", "rackcapacity"),
+    "initial_stock": ("initialstock", "stock"),
 }
-_REQUIRED = ("id", "time", "predecessors")
 _NONE = ("-", "–", "—", "none")
 
 
@@ -52,11 +55,13 @@ def read_rows(rows: list[Row], decimal_comma: bool) -> Draft:
     if not rows:
         raise InputError("the table is empty; give it the columns task, time and predecessors")
     top = max(range(min(len(rows), 30)), key=lambda i: len(_fields(rows[i][1])))
-    columns, width = _columns(rows[top]), len(rows[top][1])
-    tasks = []
     for place, cells in rows[top + 1 :]:
-        if any(cell != "" for cell in map(_trim, cells[width:])):
+        if any(cell != "" for cell in map(_trim, cells[len(rows[top][1]) :])):
             raise Misread(place, 'there are more cells than headings; put quotes around a list, as in "1,2"')
+    if "capacity" in _fields(rows[top][1]):
+        return _read_parts(rows[top], rows[top + 1 :], decimal_comma)
+    columns, tasks = _columns(rows[top], ("id", "time", "predecessors")), []
+    for _, cells in rows[top + 1 :]:
         task = {field: _trim(cells[i]) for field, i in columns.items() if i < len(cells) and _trim(cells[i]) != ""}
         if decimal_comma and re.fullmatch(r"-?\d*,\d+", task.get("time", "")):
             task["time"] = task["time"].replace(",", ".")
@@ -65,6 +70,28 @@ def read_rows(rows: list[Row], decimal_comma: bool) -> Draft:
     for task in tasks:
         _split_predecessors(task, ids)
     return Draft({"tasks": tasks}, [place for place, _ in rows[top + 1 :]])
+
+
+def _read_parts(header: Row, rows: list[Row], decimal_comma: bool) -> Draft:
+    def figure(cells: Sequence[Any], i: int) -> Any:
+        cell = _trim(cells[i]) if i < len(cells) else ""
+        return cell.replace(",", ".") if decimal_comma and isinstance(cell, str) else cell
+
+    numbered = [re.fullmatch(r"(?:period|tour|demand|t|p|d)?[ _]?(\d+)", str(h).strip().lower()) for h in header[1]]
+    periods = sorted((int(found[1]), i) for i, found in enumerate(numbered) if found)
+    if [number for number, _ in periods] != list(range(1, len(periods) + 1)):
+        raise Misread(header[0], "the period columns are not numbered 1, 2, 3 and so on; add the missing one")
+    columns = _columns(header, ("part", "capacity") if periods else ("part", "demand", "capacity"))
+    parts = []
+    for _, cells in rows:
+        part: Document = {
+            name: figure(cells, columns[name]) for name in ("demand", "capacity", "initial_stock") if name in columns
+        }
+        part["id"] = _trim(cells[columns["part"]]) if columns["part"] < len(cells) else ""
+        if periods:
+            part["demand"] = [figure(cells, i) or 0 for _, i in periods]
+        parts.append({name: value for name, value in part.items() if value != ""})
+    return Draft({"parts": parts}, [place for place, _ in rows])
 
 
 def _trim(cell: Any) -> Any:
@@ -80,7 +107,7 @@ def _fields(headings: Sequence[Any]) -> set[str]:
     return {field for field in map(_field, headings[:200]) if field}
 
 
-def _columns(header: Row) -> dict[str, int]:
+def _columns(header: Row, required: Sequence[str]) -> dict[str, int]:
     place, headings = header
     columns: dict[str, int] = {}
     for i, heading in enumerate(headings):
@@ -88,11 +115,9 @@ def _columns(header: Row) -> dict[str, int]:
             if field in columns:
                 raise Misread(place, f"'{headings[columns[field]]}' and '{heading}' both give the {field}; rename one")
             columns[field] = i
-    for field in _REQUIRED:
+    for field in required:
         if field not in columns:
-            raise Misread(
-                place, f"no column is headed '{_HEADINGS[field][0]}'; head three columns task, time and predecessors"
-            )
+            raise Misread(place, f"no column is headed '{_HEADINGS[field][0]}'; add or rename one")
     return columns
 
 

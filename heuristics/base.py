@@ -22,6 +22,9 @@ class Brief:
     incumbent: Callable[[], Plan | None] = lambda: None
     """The best plan from any source."""
 
+    def with_defaults(self, parameters: Mapping[str, "Parameter"]) -> dict[str, float]:
+        return {name: p.default for name, p in parameters.items() if p.default is not None} | dict(self.parameters)
+
     def left(self, done: int, chunk: int) -> int:
         """How many iterations the next chunk may take."""
         return chunk if self.iterations is None else max(0, min(chunk, self.iterations - done))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Generic, TypeVar
 
-from .exact import Exact
+from .exact import Exact, simplest
 
 Values = Mapping[str, Exact]
 """One number an objective: a plan's values, upper limits, lower bounds or targets."""
@@ -48,6 +48,21 @@ class Verdict:
         return not self.violations
 
 
+@dataclass(frozen=True)
+class Grid:
+    """Every value of an objective is the offset plus a whole number of steps. Models count in those steps."""
+
+    offset: Exact = 0
+    step: Exact = 1
+
+    def steps(self, value: Exact) -> int:
+        """The steps to the highest point of the grid that is not over the value."""
+        return (value - self.offset) // self.step
+
+    def value(self, steps: int) -> Exact:
+        return simplest(self.offset + steps * self.step)
+
+
 InstanceT = TypeVar("InstanceT", bound=Instance)
 PlanT = TypeVar("PlanT", bound=Plan)
 
@@ -63,6 +78,9 @@ class Problem(Generic[InstanceT, PlanT]):
     metrics: Callable[[InstanceT, PlanT], Mapping[str, object]]
     lower_bound: Callable[[InstanceT, str, Values, Values], Exact]
     """(instance, objective, limits, floors): a cheap bound over the plans that lie between floors and limits."""
+    grid: Callable[[InstanceT, str], Grid] = lambda instance, objective: Grid()
+    why_infeasible: Callable[[InstanceT], list[str]] = lambda instance: []
+    """Reasons, each a proof by itself, why no plan exists. An empty list promises nothing."""
 
     def check(self, instance: InstanceT, plan: PlanT) -> Verdict:
         """Judge a plan, and recompute its figures from the plan alone."""

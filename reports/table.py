@@ -15,6 +15,8 @@ class Table:
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    wide: bool = False
+    """Too wide for a terminal, and so left to files."""
 
 
 @dataclass(frozen=True)

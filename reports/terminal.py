@@ -25,7 +25,9 @@ def make_console(stderr: bool = False) -> Console:
 
 
 def render(table: Table) -> rich.table.Table:
-    drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    drawn = rich.table.Table(
+        title=Text(table.title), title_justify="left", box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False
+    )
     for column, heading in enumerate(table.headings):
         is_text = any(isinstance(row[column], str) for row in table.rows)
         drawn.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text)
@@ -40,7 +42,8 @@ def print_result(result: Result, console: Console) -> None:
     console.print(title(result.instance), style="bold", soft_wrap=True)
     if result.plan is not None:
         for table in report.tables(result.instance, result.plan):
-            console.print("", render(table))
+            if not table.wide:
+                console.print("", render(table))
         console.print(f"\n{report.figures(result)}", soft_wrap=True)
     if result.status != "infeasible":
         console.print("", render(objectives_table(result.objectives)))

@@ -9,6 +9,7 @@ from pathlib import Path as _Path
 if not (_Path(__file__).parent / "problems").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
 
+from .experiments.generators import generate
 from .formats.checking import check
 from .formats.instances import build, read
 from .formats.results import read_result
@@ -28,6 +29,7 @@ __all__ = [
     "Violation",
     "build",
     "check",
+    "generate",
     "read",
     "read_result",
     "solve",

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
-from ..problems.base import Instance, Plan, Values, Verdict
+from ..problems.base import Grid, Instance, Plan, Values, Verdict
 from ..problems.exact import Exact, show
 from ..problems.registry import definition
 from ..problems.result import Objective, Status, TracePoint
@@ -49,6 +49,9 @@ class Ledger:
         self._claims: list[Claim] = []
         self._witnesses: list[Values] = []
         self._activity = "bounds"
+        self.notes += self.problem.why_infeasible(instance)
+        self.infeasible = bool(self.notes)
+        """Whether it is proven that no plan exists."""
         self._refresh("bound")
 
     def offer(self, plan: Plan, source: str) -> bool:
@@ -58,6 +61,7 @@ class Ledger:
             self.note(f"The checker rejected a plan from {source}, which was dropped. {verdict.violations[0]}")
             return False
         self._witnesses.append(verdict.values)
+        self.infeasible = False
         self._claims = [claim for claim in self._claims if self._stands(claim, [verdict.values])]
         if self.plan is None or self._key(verdict.values) < self._key(self.verdict.values):
             self.plan, self.verdict = plan, verdict
@@ -72,6 +76,17 @@ class Ledger:
         self._refresh(claim.proof)
         return True
 
+    def rule_out(self, reason: str) -> bool:
+        """Record that no plan exists. False if a checked plan contradicts that."""
+        if self.plan is None:
+            self.infeasible = True
+            self.note(reason)
+            self._refresh("milp")
+        return self.infeasible
+
+    def grid(self, objective: str) -> Grid:
+        return self.problem.grid(self.instance, objective)
+
     def limits(self, objective: str) -> dict[str, Exact]:
         """What the stages before this one have fixed: their incumbent values, or their targets if those are higher."""
         earlier = self.objectives[: self.objectives.index(objective)]
@@ -85,11 +100,13 @@ class Ledger:
 
     @property
     def closed(self) -> bool:
-        return all(stage.proof for stage in self.standing)
+        return self.infeasible or all(stage.proof for stage in self.standing)
 
     @property
     def status(self) -> Status:
-        return "unknown" if self.plan is None else "optimal" if self.closed else "feasible"
+        if self.plan is None:
+            return "infeasible" if self.infeasible else "unknown"
+        return "optimal" if self.closed else "feasible"
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -115,6 +132,8 @@ class Ledger:
         return True
 
     def _judge(self, objective: str) -> Objective:
+        if self.infeasible:
+            return Objective(objective, None, None, None)
         limits = self.limits(objective)
         claims = sorted((claim for claim in self._claims if claim.covers(limits)), key=lambda claim: claim.bound)
         strongest = {claim.objective: claim for claim in claims}

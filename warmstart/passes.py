@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from math import ceil, isfinite
+from math import ceil, inf, isfinite
 
 import numpy as np
 import pyomo.environ as pyo
@@ -86,7 +86,7 @@ def solve_job(run: Run, job: Job, deadline: float) -> str:
     try:
         run.ledger.announce(f"{job.objective}: building the model")
         model = job.build(_with(job.limits, job.objective, job.ceiling), checkpoint)
-        matrix = to_matrix(model, _pose(model, job), checkpoint)
+        matrix = to_matrix(model, _pose(run, job, model), checkpoint)
         checkpoint()
     except OutOfTime:
         return "time limit"
@@ -102,13 +102,14 @@ def _with(limits: Values, objective: str, ceiling: Exact | None) -> Values:
     return limits if ceiling is None else {**limits, objective: ceiling}
 
 
-def _pose(model: Model, job: Job) -> object:
+def _pose(run: Run, job: Job, model: Model) -> object:
     """Add the stage's limits to the model, and return what is to be minimised."""
-    limits = _with(job.limits, job.objective, job.ceiling)
-    model.within_limit = pyo.Constraint(list(limits), rule=lambda m, name: m.value[name] <= limits[name])
+    grid, limits = run.ledger.grid, _with(job.limits, job.objective, job.ceiling)
+    steps = {name: grid(name).steps(limit) for name, limit in limits.items()}
+    model.within_limit = pyo.Constraint(list(steps), rule=lambda m, name: m.value[name] <= steps[name])
     if job.floor is None:
         return model.value[job.objective]
-    model.goal = pyo.Var(domain=pyo.Integers, bounds=(job.floor, None))
+    model.goal = pyo.Var(domain=pyo.Integers, bounds=(grid(job.objective).steps(job.floor), None))
     model.goal_covers_value = pyo.Constraint(expr=model.goal >= model.value[job.objective])
     return model.goal
 
@@ -118,20 +119,32 @@ def _start(run: Run, job: Job, model: Model, matrix: Matrix) -> Floats | None:
         return None
     job.load_start(model)
     if job.floor is not None:
-        model.goal.value = max(job.floor, round(pyo.value(model.value[job.objective])))
+        model.goal.value = max(model.goal.lb, round(pyo.value(model.value[job.objective])))
     if matrix.admits(start := matrix.point()):
         return start
     run.ledger.note(f"The {model.name} model does not admit the incumbent, so HiGHS started without it.")
     return None
 
 
-def _claim(run: Run, job: Job, bound: Exact) -> bool:
+def _claim(run: Run, job: Job, steps: float) -> bool:
     """Record a bound from the model. Plans over the ceiling were left out, so it says nothing beyond that."""
+    grid = run.ledger.grid(job.objective)
     if job.ceiling is not None:
-        bound = min(bound, job.ceiling + 1)
+        steps = min(steps, grid.steps(job.ceiling) + 1)
+    bound = grid.value(ceil(steps - 1e-4 - 1e-9 * abs(steps)))
     if job.floor is not None and bound <= job.floor:
         return True
     return run.ledger.prove(Claim(job.objective, job.limits, bound, job.proof))
+
+
+def _infeasible(run: Run, job: Job) -> bool:
+    """Record that the model has no solution. False if that is not to be believed."""
+    if job.ceiling is not None:
+        return _claim(run, job, inf)
+    # That no plan exists at all is believed only when the careful run says so too.
+    return job.options.get("presolve") == "off" and run.ledger.rule_out(
+        "HiGHS proved that no plan meets all the rules."
+    )
 
 
 def _overtaken(run: Run, job: Job) -> bool:
@@ -158,7 +171,7 @@ def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats |
                     matrix.assign(point)
                     sound = job.on_solution(model)
                 case ("bound", bound, nodes) if isfinite(bound):
-                    sound &= _claim(run, job, ceil(bound - 1e-4 - 1e-9 * abs(bound)))
+                    sound &= _claim(run, job, bound)
                 case ("done", status, nodes):
                     outcome = _OUTCOMES.get(status, "fault")
                     if outcome == "fault":
@@ -170,7 +183,7 @@ def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats |
     finally:
         worker.kill() if outcome is None else worker.release()
     if outcome == "infeasible":
-        sound = job.ceiling is not None and _claim(run, job, job.ceiling + 1)
+        sound = _infeasible(run, job)
     outcome = "fault" if not sound else outcome or ("stopped" if clock.left(deadline) else "time limit")
     cost = matrix.arrays["cost"]
     taken = None if start is None else first is not None and bool(cost @ first <= cost @ start + 1e-6)

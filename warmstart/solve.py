@@ -7,6 +7,7 @@ from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
 
+from ..heuristics.base import Toolbox
 from ..problems.base import Instance
 from ..problems.errors import InputError
 from ..problems.registry import module_for
@@ -77,21 +78,27 @@ def solve(
         clock = Clock(time_limit)
     with clock.catching_interrupts():
         run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
-        if settings.heuristic:
-            heuristic = toolbox.heuristics[settings.heuristic]
-            run.start(heuristic)
-            if method == settings.heuristic:
-                run.search(clock.limit)
-            elif iterations is None:
-                run.search(clock.share(0.2), heuristic.start_effort(instance))
-            else:
-                run.search(clock.share(0.5))
-        if method == "milp":
-            run.steps = None
-            solve_by_milp(run)
-        elif method == "auto":
-            solve_by_auto(run)
+        if not run.ledger.infeasible:
+            _work(run, toolbox)
         return _result(run)
+
+
+def _work(run: Run, toolbox: Toolbox) -> None:
+    settings, clock = run.settings, run.clock
+    if settings.heuristic:
+        heuristic = toolbox.heuristics[settings.heuristic]
+        run.start(heuristic)
+        if settings.method == settings.heuristic:
+            run.search(clock.limit)
+        elif settings.iterations is None:
+            run.search(clock.share(0.2), heuristic.start_effort(run.ledger.instance))
+        else:
+            run.search(clock.share(0.5))
+    if settings.method == "milp":
+        run.steps = None
+        solve_by_milp(run)
+    elif settings.method == "auto":
+        solve_by_auto(run)
 
 
 def _result(run: Run) -> Result:

@@ -12,7 +12,7 @@ def solve_by_milp(run: Run) -> None:
         if run.clock.left():
             # Later stages have nothing to fix until there is a plan, so a cold first stage may take all the time.
             prover(objective, run.clock.share(1 / (len(objectives) - done)))
-            if run.ledger.plan is None and run.clock.left():
+            if run.ledger.plan is None and not run.ledger.infeasible and run.clock.left():
                 prover(objective, run.clock.limit)
         if run.ledger.plan is None:
             return
@@ -34,7 +34,8 @@ def close_stages(run: Run, prover: Prover) -> None:
         return objective, ledger.stage(objective).value, *ledger.limits(objective).values()
 
     def still_open() -> list[str]:
-        return [stage.name for stage in ledger.standing if not stage.proof and state(stage.name) not in hopeless]
+        stages = () if ledger.closed else ledger.standing if ledger.plan else ledger.standing[:1]
+        return [stage.name for stage in stages if not stage.proof and state(stage.name) not in hopeless]
 
     # With one core, prover and heuristic take turns that grow, since either may be the one that is stuck.
     taking_turns = run.settings.method == "auto" and run.steps is not None and not run.searches_beside

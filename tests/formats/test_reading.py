@@ -101,3 +101,17 @@ def test_the_public_sets_all_read(data):
     lines = {path.stem: taktline.read(path, cycle_time=10**5, max_workers=2) for path in paths}
     assert (len(lines["ARC111"].tasks), len(lines["ARC111"].scaled.arcs)) == (111, 176)
     assert lines["P24_20"].tasks == taktline.read("example:p24", max_workers=2).tasks
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "demand"),
+    [
+        ("part,demand,capacity,initial stock\nA,2,3,0.5\n", {"tours": 3}, 2),
+        ("Part;Capacity;Initial stock;Period 1;Period 2;Period 3\nA;3;0,5;1,5;;1/3\n", {}, (1.5, 0, Fraction(1, 3))),
+    ],
+)
+def test_a_table_of_parts(tmp_path, text, options, demand):
+    (tmp_path / "parts.csv").write_text(text)
+    feeding = taktline.read(tmp_path / "parts.csv", train_capacity=4, **options)
+    assert (feeding.problem, feeding.tours) == ("part-feeding", 3)
+    assert vars(feeding.parts[0]) == {"id": "A", "demand": demand, "capacity": 3, "initial_stock": 0.5}

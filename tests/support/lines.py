@@ -67,7 +67,9 @@ def key(values, order, targets=None):
 def assert_optimal(result, outcomes, order):
     """The result is proven, and matches the best of all the outcomes that enumeration found."""
     targets = result.instance.targets
-    assert result.status == "optimal"
+    assert result.status == ("optimal" if outcomes else "infeasible")
+    if not outcomes:
+        return
     assert not result.notes
     assert key(result.values, order, targets) == min(key(values, order, targets) for values in outcomes)
     assert taktline.check(result.instance, result).valid

@@ -1,0 +1,53 @@
+"""taktline generate"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from ..experiments import generators
+from ..formats.files import make_folder
+from ..formats.json_text import dump_json
+from ..problems.base import Instance
+from ..problems.errors import InputError, unknown_name
+from ..reports.output import to_dict, write
+
+generate = typer.Typer(no_args_is_help=True, help="Make a random instance that a seed repeats.")
+
+Seed = Annotated[int, Option(metavar="N", min=0)]
+Output = Annotated[Path | None, Option(metavar="FILE", help="Save it here. By default its JSON is printed.")]
+
+
+def _deliver(instance: Instance, output: Path | None) -> None:
+    if output:
+        write(instance, output)
+    else:
+        sys.stdout.write(dump_json(to_dict(instance)))
+
+
+@generate.command()
+def part_feeding(
+    parts: Annotated[int, Option(metavar="N")] = 30,
+    tours: Annotated[int, Option(metavar="N")] = 24,
+    train_capacity: Annotated[int | None, Option(metavar="BINS", help="By default, what the first tour needs.")] = None,
+    named_set: Annotated[str | None, Option("--set", metavar="NAME", help="table-8: the paper's 29 sizes.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="The folder for a set.")] = None,
+    seed: Seed = 0,
+    output: Output = None,
+) -> None:
+    """Parts and racks after Table 7 of Fathi et al. (2014)."""
+    from ..experiments.part_feeding import SETS
+
+    if (named_set is None) != (out is None):
+        raise InputError("--set and --out go together: a set is written to a folder, one instance to --output")
+    if named_set is None or out is None:
+        options = {"parts": parts, "tours": tours, "train_capacity": train_capacity}
+        _deliver(generators.generate("part-feeding", seed, **options), output)
+        return
+    if named_set not in SETS:
+        raise unknown_name("set", named_set, SETS)
+    make_folder(out)
+    for instance in SETS[named_set](seed):
+        write(instance, out / f"{instance.name}.json")

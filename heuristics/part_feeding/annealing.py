@@ -1,0 +1,72 @@
+"""The paper's simulated annealing over strings of priority rules (section 5.2). One iteration decodes one string."""
+
+from math import exp, inf, log
+
+import numpy as np
+
+from ...problems.part_feeding.instance import PartFeeding
+from ...problems.scaled import Ints
+from ..base import Brief, Heuristic, Parameter, Steps
+from ..kernel import below, kernel
+from .rules import RULES, decode, make_decoder, plan_of, string_length
+
+RULE_COUNT = len(RULES)
+
+PARAMETERS = {
+    "cooling": Parameter(0.95, 0.01, 0.9999),
+    "acceptance": Parameter(0.98, 0.001, 0.9999),
+    "mutation": Parameter(0.1, 0, 1),
+    "patience": Parameter(5, 1, 10**9, whole=True),
+    "tours_weight": Parameter(10_000, 1, 10**12),
+    "inventory_weight": Parameter(100, 0, 10**12),
+}
+
+
+@kernel
+def _mutate(string: Ints, chance: float, rng: np.random.Generator) -> None:
+    """The paper's INSERT, which gives an element a new rule, and its SWAP."""
+    for position in range(len(string)):
+        if rng.random() < chance:
+            string[position] = below(rng, RULE_COUNT)
+        if rng.random() < chance:
+            other = below(rng, len(string))
+            string[position], string[other] = string[other], string[position]
+
+
+def _anneal(feeding: PartFeeding, brief: Brief) -> Steps:
+    given, rng, decoder = brief.with_defaults(PARAMETERS), brief.rng, make_decoder(feeding)
+    most_excess = max(1, int((decoder.room - decoder.needed).sum()))
+
+    def cost_of(string: Ints) -> float:
+        """Eq. 15, with each objective scaled to its whole range."""
+        tours, excess = decode(decoder, string)
+        return (
+            inf
+            if tours < 0
+            else given["tours_weight"] * tours / feeding.tours + given["inventory_weight"] * excess / most_excess
+        )
+
+    current = trial = rng.integers(RULE_COUNT, size=string_length(decoder))
+    cost = best = inf
+    temperature = -(given["tours_weight"] + given["inventory_weight"]) / log(given["acceptance"])
+    done = levels_unchanged = 0
+    while temperature > 1 and levels_unchanged < given["patience"] and brief.left(done, 1):
+        unchanged = 0
+        for _ in range(brief.left(done, len(feeding.parts))):
+            trial_cost, before, done = cost_of(trial), cost, done + 1
+            if trial_cost <= cost or rng.random() <= exp((cost - trial_cost) / temperature):
+                current, cost = trial, trial_cost
+            yield done, plan_of(feeding, decoder) if before == inf > cost else None
+            trial = current.copy()
+            _mutate(trial, given["mutation"], rng)
+            unchanged = unchanged + 1 if cost == before else 0
+            if unchanged >= given["patience"]:
+                break
+        levels_unchanged += 1
+        if cost < best:
+            best, levels_unchanged = cost_of(current), 0
+            yield done, plan_of(feeding, decoder)
+        temperature *= given["cooling"]
+
+
+SA = Heuristic(_anneal, lambda feeding: 10**9, PARAMETERS)

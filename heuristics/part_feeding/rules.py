@@ -1,0 +1,182 @@
+"""The paper's ten priority rules (Table 2), and its two stages that turn a string of rules into deliveries."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problems.errors import InputError
+from ...problems.part_feeding.bins import to_plan
+from ...problems.part_feeding.instance import FeedingPlan, PartFeeding
+from ...problems.scaled import Ints
+from ..base import Brief, Heuristic, Steps
+from ..kernel import Floats, copy_into, inline, kernel
+
+RULES = ("mcr", "lcr", "srn", "grn", "masc", "misc", "mad", "mid", "mas", "mis")
+"""Most and least critical, smallest and greatest number, then the most and least storage, demand and slack."""
+
+MOST_STEPS = 10**9
+"""Bins × parts. One string is decoded without a look at the clock, so this keeps the time limit."""
+
+
+class Decoder(NamedTuple):
+    train: int
+    needed: Ints
+    room: Ints
+    """[period, part], as in `Bins`; but there is no room for more bins than are needed in all."""
+    merit: Floats
+    """[rule, part]: a rule takes the candidate of the highest merit, and of several the first."""
+    arrived: Ints
+    """[period, part]: the bins delivered up to and including the period. This is the plan."""
+    filled: Ints
+    """The same after the first stage."""
+    loads: Ints
+    spare: Ints
+    """For each part, how many more bins the current tour can take of it."""
+
+
+def make_decoder(feeding: PartFeeding) -> Decoder:
+    bins = feeding.bins
+    totals = bins.needed[:, -1]
+    if int(totals.sum()) * len(totals) > MOST_STEPS:
+        raise InputError("the paper's rules place bins one by one, and there are too many; use search or auto")
+    capacity = np.array([float(part.capacity) for part in feeding.parts])
+    demand = np.array([sum(f.demands) / f.bin for f in (part.quantities(feeding.tours) for part in feeding.parts)])
+    slack = feeding.tours - np.ceil(totals / np.maximum(capacity, 1))
+    traits = (np.zeros(len(totals)), -np.arange(len(totals)), capacity, demand, slack)
+    merit = np.array([sign * trait for trait in traits for sign in (1.0, -1.0)])
+    needed, room = bins.needed.T.copy(), np.minimum(bins.room, totals[:, None]).T.copy()
+    loads, spare = np.zeros(feeding.tours, np.int64), np.zeros(len(totals), np.int64)
+    return Decoder(bins.train, needed, room, merit, np.zeros_like(needed), np.zeros_like(needed), loads, spare)
+
+
+@inline
+def _set_criticality(decoder: Decoder, part: int, delivered: int) -> None:
+    """Eq. 11: the share of the part's bins that is still to be delivered."""
+    total = decoder.needed[-1, part]
+    decoder.merit[0, part] = (total - delivered) / (total + 1)
+    decoder.merit[1, part] = -decoder.merit[0, part]
+
+
+@inline
+def _choose(decoder: Decoder, rule: int) -> int:
+    chosen, highest = -1, -np.inf
+    for part in range(len(decoder.spare)):
+        if decoder.spare[part] > 0 and decoder.merit[rule, part] > highest:
+            chosen, highest = part, decoder.merit[rule, part]
+    return chosen
+
+
+@inline
+def _fill_tours(decoder: Decoder, string: Ints) -> bool:
+    """Algorithm 1: a tour runs only when a part would run out, and is then filled up by the rules."""
+    for period in range(len(decoder.loads)):
+        filled, load = decoder.filled[period], 0
+        for part in range(len(filled)):
+            before = decoder.filled[period - 1, part] if period else 0
+            filled[part] = max(before, decoder.needed[period, part])
+            load += filled[part] - before
+            decoder.spare[part] = decoder.room[period, part] - filled[part]
+            _set_criticality(decoder, part, filled[part])
+        if load > decoder.train:
+            return False
+        position = 0
+        while 0 < load < decoder.train:
+            part = _choose(decoder, string[position])
+            if part < 0:
+                break
+            filled[part] += 1
+            decoder.spare[part] -= 1
+            _set_criticality(decoder, part, filled[part])
+            load, position = load + 1, position + 1
+        decoder.loads[period] = load
+    return True
+
+
+@inline
+def _just_in_time(decoder: Decoder) -> None:
+    """The first half of Algorithm 2: each tour keeps only what is needed before the next one."""
+    until = len(decoder.loads) - 1
+    for period in range(until, -1, -1):
+        copy_into(decoder.arrived[period], decoder.needed[until])
+        if decoder.loads[period]:
+            until = period - 1
+
+
+@inline
+def _count_loads(decoder: Decoder) -> None:
+    before = 0
+    for period in range(len(decoder.loads)):
+        total = 0
+        for bins in decoder.arrived[period]:
+            total += bins
+        decoder.loads[period], before = total - before, total
+
+
+@inline
+def _relieve(decoder: Decoder, string: Ints, period: int) -> bool:
+    """The second half: move bins from an overloaded tour to the nearest earlier one with space."""
+    arrived, position = decoder.arrived, 0
+    for earlier in range(period - 1, -1, -1):
+        if decoder.loads[period] <= decoder.train:
+            break
+        if not 0 < decoder.loads[earlier] < decoder.train:
+            continue
+        for part in range(len(decoder.spare)):
+            decoder.spare[part] = arrived[period, part] - arrived[period - 1, part]
+            for between in range(earlier, period):
+                decoder.spare[part] = min(decoder.spare[part], decoder.room[between, part] - arrived[between, part])
+            _set_criticality(decoder, part, arrived[earlier, part])
+        while decoder.loads[earlier] < decoder.train < decoder.loads[period]:
+            part = _choose(decoder, string[position])
+            if part < 0:
+                break
+            for between in range(earlier, period):
+                arrived[between, part] += 1
+            decoder.spare[part] -= 1
+            _set_criticality(decoder, part, arrived[earlier, part])
+            decoder.loads[earlier] += 1
+            decoder.loads[period] -= 1
+            position += 1
+    return bool(decoder.loads[period] <= decoder.train)
+
+
+@kernel
+def decode(decoder: Decoder, string: Ints) -> tuple[int, int]:
+    """Set `decoder.arrived`. Returns the tours, −1 if the string gives no plan, and the inventory over its least."""
+    if not _fill_tours(decoder, string):
+        return -1, 0
+    _just_in_time(decoder)
+    _count_loads(decoder)
+    periods, relieved = len(decoder.loads), True
+    for period in range(periods - 1, -1, -1):
+        relieved = relieved and _relieve(decoder, string, period)
+    if not relieved:
+        for period in range(periods):
+            copy_into(decoder.arrived[period], decoder.filled[period])
+        _count_loads(decoder)
+    tours = excess = 0
+    for period in range(periods):
+        tours += decoder.loads[period] > 0
+        for part in range(len(decoder.spare)):
+            excess += decoder.arrived[period, part] - decoder.needed[period, part]
+    return tours, excess
+
+
+def string_length(decoder: Decoder) -> int:
+    return max(1, int(decoder.needed[-1].sum()))
+
+
+def plan_of(feeding: PartFeeding, decoder: Decoder) -> FeedingPlan | None:
+    """The decoded plan, unless it breaks a rate cap, of which the paper's heuristics know nothing."""
+    loading = np.diff(decoder.arrived, axis=0, prepend=0).T
+    return to_plan(feeding, loading) if (loading <= feeding.bins.rate).all() else None
+
+
+def _run_rule(rule: int, feeding: PartFeeding, brief: Brief) -> Steps:
+    decoder = make_decoder(feeding)
+    tours, _ = decode(decoder, np.full(string_length(decoder), rule))
+    yield 1, plan_of(feeding, decoder) if tours >= 0 else None
+
+
+SINGLE_RULES = {name: Heuristic(partial(_run_rule, rule), lambda feeding: 1) for rule, name in enumerate(RULES)}

@@ -1,0 +1,104 @@
+"""The MILP of Fathi et al. (2014), Eq. 1-10.
+
+The paper writes a delivery as demand × replenishment rate. That cannot express a delivery in a period of no
+demand, so here the bins themselves are the variable.
+"""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...problems.base import Values
+from ...problems.part_feeding.bins import from_plan, to_plan
+from ...problems.part_feeding.instance import FeedingPlan, PartFeeding
+from ..base import Checkpoint, Formulation, Model, Row, add_families, family, set_values
+from .objectives import add_objectives
+
+
+def _stock_before(m: Model, i: str, t: int) -> Row:
+    return m.stock[i, t - 1] if t > 1 else m.initial_stock[i]
+
+
+@family("parts", equation=2)
+def demand_is_met(m: Model, i: str) -> Row:
+    """Over the whole horizon, deliveries and the initial stock cover the demand."""
+    return sum(m.bins[i, t] for t in m.periods) + m.initial_stock[i] >= sum(m.demand[i, t] for t in m.periods)
+
+
+@family("parts", "periods", equation=3)
+def stock_balance(m: Model, i: str, t: int) -> Row:
+    """The stock at a period's end is the stock before it, plus the delivery, less the demand."""
+    return m.bins[i, t] + _stock_before(m, i, t) - m.demand[i, t] == m.stock[i, t]
+
+
+@family("periods", equation=4)
+def train_capacity(m: Model, t: int) -> Row:
+    """A tour's bins fit the train."""
+    return sum(m.bins[i, t] for i in m.parts) <= m.feeding.train_capacity
+
+
+@family("parts", "periods", equation=5)
+def rack_capacity(m: Model, i: str, t: int) -> Row:
+    """A delivery and the stock before it fit the rack."""
+    return m.bins[i, t] + _stock_before(m, i, t) <= m.capacity[i]
+
+
+@family("parts", "periods", equation=6)
+def delivery_needs_tour(m: Model, i: str, t: int) -> Row:
+    """Bins arrive only on a tour that runs, and no more than the rate cap, the rack or the train allows."""
+    return m.bins[i, t] <= m.most[i, t] * m.runs[t]
+
+
+FAMILIES = (demand_is_met, stock_balance, train_capacity, rack_capacity, delivery_needs_tour)
+
+
+def add_deliveries(m: Model, checkpoint: Checkpoint) -> Row:
+    """Add each part's deliveries and stock to a model that has tours. Returns the inventory over its least."""
+    feeding = m.feeding
+    m.demand, m.most = {}, {}
+    for part, rates in zip(feeding.parts, feeding.bins.rate.tolist(), strict=True):
+        figures = part.quantities(feeding.tours)
+        for t, (demand, rate) in enumerate(zip(figures.demands, rates, strict=True), 1):
+            m.demand[part.id, t], m.most[part.id, t] = demand / figures.bin, min(rate, int(part.capacity))
+    m.capacity = {part.id: float(part.capacity) for part in feeding.parts}
+    m.initial_stock = {part.id: float(part.initial_stock) for part in feeding.parts}
+    m.parts = pyo.Set(initialize=list(m.capacity))
+    m.bins = pyo.Var(m.parts, m.periods, domain=pyo.NonNegativeIntegers, doc="P: the bins of the part on the tour")
+    m.stock = pyo.Var(m.parts, m.periods, domain=pyo.NonNegativeReals, doc="IL: the stock at the period's end")
+    add_families(m, FAMILIES, checkpoint)
+    return pyo.quicksum(m.stock.values()) - float(feeding.bins.least_inventory)
+
+
+def with_tours(name: str, feeding: PartFeeding) -> Model:
+    m = pyo.ConcreteModel(name)
+    m.feeding = feeding
+    m.periods = pyo.RangeSet(feeding.tours)
+    m.runs = pyo.Var(m.periods, domain=pyo.Binary, doc="Y: the train runs at the start of the period")
+    return m
+
+
+def build(feeding: PartFeeding, limits: Values, checkpoint: Checkpoint) -> Model:
+    m = with_tours("textbook", feeding)
+    add_objectives(m, add_deliveries(m, checkpoint))
+    return m
+
+
+def nonzeros(feeding: PartFeeding, limits: Values) -> int:
+    # Its rows are short, so it is as slow to build as a model with twice the nonzeros.
+    return 18 * len(feeding.parts) * feeding.tours
+
+
+def load(m: Model, plan: FeedingPlan) -> None:
+    loading = from_plan(m.feeding, plan)
+    set_values(m.runs, dict(enumerate(loading.any(axis=0).astype(int).tolist(), 1)))
+    for i, row in zip(m.parts, loading.tolist(), strict=True):
+        stock = m.initial_stock[i]
+        for t, bins in enumerate(row, 1):
+            stock += bins - m.demand[i, t]
+            m.bins[i, t].value, m.stock[i, t].value = bins, max(0.0, stock)
+
+
+def read(m: Model) -> FeedingPlan:
+    return to_plan(m.feeding, np.array([[round(m.bins[i, t].value) for t in m.periods] for i in m.parts]))
+
+
+FORMULATION = Formulation(build, nonzeros, load, read)
