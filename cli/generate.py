@@ -9,6 +9,7 @@ from typer import Option
 
 from ..experiments import generators
 from ..formats.files import make_folder
+from ..formats.instances import build, read
 from ..formats.json_text import dump_json
 from ..problems.base import Instance
 from ..problems.errors import InputError, unknown_name
@@ -51,3 +52,20 @@ def part_feeding(
     make_folder(out)
     for instance in SETS[named_set](seed):
         write(instance, out / f"{instance.name}.json")
+
+
+@generate.command()
+def mixed_model_u(
+    line: Annotated[str | None, typer.Argument(metavar="[LINE]", help="Any line. By default a random one.")] = None,
+    cycle_time: Annotated[str | None, Option(metavar="TIME", help="Overrides the line's.")] = None,
+    tasks: Annotated[int, Option(metavar="N", help="The size of the random line.")] = 20,
+    models: Annotated[int, Option(metavar="N")] = 3,
+    part_set: Annotated[int | None, Option(metavar="N", help="Its cycles; by default twice the models.")] = None,
+    spread: Annotated[float, Option(metavar="SHARE", help="How far a model's time may be from the line's.")] = 0.5,
+    seed: Seed = 0,
+    output: Output = None,
+) -> None:
+    """Turn a line into a mixed-model one."""
+    base = read(line, cycle_time=cycle_time, max_workers=1) if line else None
+    options = {"line": base, "tasks": tasks, "models": models, "part_set": part_set, "spread": spread}
+    _deliver(build(to_dict(generators.generate("mixed-model-u", seed, **options)), cycle_time=cycle_time), output)

@@ -39,9 +39,15 @@ def _taktline(
 def run(arguments: list[str]) -> int:
     """Run a command, and return its exit code: 0 a plan, 1 none, 2 bad input, 130 interrupted."""
     try:
-        app(arguments, prog_name="taktline")
+        try:
+            app(arguments, prog_name="taktline")
+        finally:
+            sys.stdout.flush()
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)
+        return 2
+    except OSError as error:
+        typer.echo(f"Error: {error.filename or 'output'}: {error.strerror}", err=True)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -55,9 +61,9 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(200_000)  # Importing numba and Pyomo makes objects by the million, and hardly any garbage.
     code = run(sys.argv[1:])
-    if code == 130:
-        # The compiler may still be at work in its thread, and would crash an orderly shutdown.
-        sys.stdout.flush()
+    if code in (2, 130):
+        # An orderly shutdown would crash on a compiler still at work in its thread, or flush a full disk again.
+        sys.stderr.flush()
         os._exit(code)
     gc.freeze()  # The last collection would only delay the exit.
     sys.exit(code)

@@ -10,11 +10,11 @@ import typer
 from ..formats.instances import read
 from ..problems.registry import PROBLEMS
 
+_PANEL = "Instance (overrides the file)"
+
 
 def _option(kind: type, metavar: str, text: str) -> Any:
-    return Annotated[
-        kind | None, typer.Option(metavar=metavar, help=text, rich_help_panel="Instance (overrides the file)")
-    ]
+    return Annotated[kind | None, typer.Option(metavar=metavar, help=text, rich_help_panel=_PANEL)]
 
 
 # Decimals stay text, so that they are read exactly.
@@ -24,6 +24,13 @@ OVERRIDES = {
     "max_workers": _option(int, "N", "The most workers who may share a station. Makes the line multi-manned."),
     "target_stations": _option(int, "N", "Any number of stations up to this is equally good."),
     "target_workers": _option(int, "N", "Any number of workers up to this is equally good."),
+    "demand": _option(str, "A=2,B=1", "Mixed-model: each model's demand."),
+    "parallel": Annotated[
+        bool | None, typer.Option(help="Mixed-model: long tasks get parallel operators.", rich_help_panel=_PANEL)
+    ],
+    "extra_operators": _option(int, "N", "Mixed-model: operators added to each parallel station."),
+    "apart": _option(str, "A:B,C:D", "Mixed-model: pairs of tasks that must be at different stations."),
+    "together": _option(str, "A:B,C:D", "Mixed-model: pairs of tasks that must share a station."),
     "tours": _option(int, "N", "Part feeding: the periods, at the start of each of which the train may run."),
     "train_capacity": _option(int, "BINS", "Part feeding: the most bins on one tour."),
     "rate_cap": _option(str, "RATE", "Part feeding: a delivery is at most this times its period's demand."),

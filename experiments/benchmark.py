@@ -15,6 +15,7 @@ from ..problems.errors import InputError
 from ..problems.exact import show
 from ..warmstart.solve import solve
 from . import part_feeding as feeding
+from .generators import generate
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,39 @@ def part_feeding_methods(data: Path) -> Iterator[Case]:
             yield Case(f"{instance.name} {name}", instance, options)
 
 
-SUITES = {"multi-manned": multi_manned, "part-feeding": part_feeding, "part-feeding-methods": part_feeding_methods}
+def kara10(data: Path) -> Iterator[Case]:
+    for example in ("kara10", "kara10-parallel"):
+        for mix in ("111", "212", "221", "232", "423", "542"):
+            yield Case(
+                f"{example} {mix}",
+                read(f"example:{example}", demand=dict(zip("ABC", mix, strict=True))),
+                {"time_limit": 10},
+            )
+
+
+def mixed_model_small(data: Path) -> Iterator[Case]:
+    for seed, number in enumerate(range(10, 510, 10)):
+        line = read(data / "otto" / f"instance_n=20_{number}.alb", max_workers=1)
+        instance = generate("mixed-model-u", seed, line=line, models=5, part_set=(5, 8, 11, 15, 20)[seed % 5])
+        yield Case(instance.name, instance, {"objectives": "operators"})
+
+
+def mixed_model_large(data: Path) -> Iterator[Case]:
+    for seed, (cycle, cycles) in enumerate(((5755, 5), (8847, 10), (10743, 20), (17067, 20))):
+        line = read(data / "scholl" / "ARC111.IN2", cycle_time=cycle, max_workers=1)
+        instance = generate("mixed-model-u", seed, line=line, models=5, part_set=cycles)
+        for method in ("auto", "search", "pga"):
+            yield Case(f"{instance.name} {cycle} {method}", instance, {"method": method, "time_limit": 5})
+
+
+SUITES = {
+    "kara10": kara10,
+    "mixed-model-small": mixed_model_small,
+    "mixed-model-large": mixed_model_large,
+    "multi-manned": multi_manned,
+    "part-feeding": part_feeding,
+    "part-feeding-methods": part_feeding_methods,
+}
 
 
 def run_suite(name: str, data: Path, out: Path) -> None:

@@ -16,7 +16,7 @@ _IGNORED = ("order strength",)
 def read_in2(text: str) -> Draft:
     """The task count, one time a line, then arcs `i,j` up to `-1,-1`. Free text may follow that mark."""
     first, *lines = _lines(text)
-    count = _count(first)
+    count, warnings = _count(first), []
     if len(lines) < count:
         raise Misread(first[0], f"the file announces {count} tasks but lists {len(lines)} times; complete it")
     for place, line in lines[:count]:
@@ -24,8 +24,10 @@ def read_in2(text: str) -> Draft:
             raise Misread(place, f"'{line[:40]}' stands where one of {count} task times should; add the missing time")
     tasks = {str(i): {"id": str(i), "time": line} for i, (_, line) in enumerate(lines[:count], 1)}
     end = next((i for i in range(count, len(lines)) if _words(lines[i][1])[:2] == ["-1", "-1"]), len(lines))
+    if end == len(lines):
+        warnings.append("the end mark -1,-1 is missing; if the file was cut short, so were its precedence relations")
     _add_arcs(tasks, lines[count:end])
-    return Draft({"tasks": list(tasks.values())}, [place for place, _ in lines[:count]])
+    return Draft({"tasks": list(tasks.values())}, [place for place, _ in lines[:count]], warnings)
 
 
 def read_alb(text: str) -> Draft:
@@ -51,7 +53,10 @@ def read_alb(text: str) -> Draft:
         if len(cycle_times) > 1:
             raise Misread(cycle_times[1][0], "a second cycle time; keep one")
         document["cycle_time"] = cycle_times[0][1]
-    return Draft(document, [place for place, _ in sections["task times"]])
+    cut_short = ["<end> is missing; if the file was cut short, so were its precedence relations"] * (
+        "end" not in sections
+    )
+    return Draft(document, [place for place, _ in sections["task times"]], cut_short)
 
 
 def _lines(text: str) -> list[Numbered]:
@@ -71,7 +76,7 @@ def _sections(text: str) -> dict[str, list[Numbered]]:
             continue
         name = " ".join(line[1:-1].lower().split())
         if name == "end":
-            break
+            return {**sections, name: []}
         if name not in _SECTIONS + _IGNORED:
             raise Misread(place, str(unknown_name("section", name, _SECTIONS)))
         current = sections.setdefault(name, [])

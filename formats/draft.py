@@ -15,6 +15,7 @@ class Draft:
     document: Document
     places: list[str] = field(default_factory=list)
     """Where each task or part stands in the file, such as "row 4"."""
+    warnings: list[str] = field(default_factory=list)
 
 
 class Misread(InputError):

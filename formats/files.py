@@ -51,10 +51,10 @@ def decode(data: bytes) -> str:
 
 def check_writable(path: Path) -> None:
     """Refuse now what could not be written after a long solve."""
-    if not path.parent.is_dir():
+    if not os.path.isdir(path.parent):  # noqa: PTH112 (pathlib raises on a name that is too long)
         raise InputError(f"{path}: there is no folder {path.parent}; create it first")
-    if path.is_dir() or not os.access(path.parent, os.W_OK):
-        raise InputError(f"{path}: a file cannot be written there; choose another place")
+    if len(os.fsencode(path.name)) > 255 or path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: a file cannot be written there; choose another place or name")
 
 
 def make_folder(path: Path) -> None:

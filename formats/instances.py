@@ -1,5 +1,6 @@
 """From a file or plain values to a validated instance, and back to a document."""
 
+import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from .draft import Document, Draft, Format, Misread
 from .files import decode, read_bytes
 from .json_text import FORMAT, check_format, parse_json
 from .table import read_delimited, read_frame
+
+log = logging.getLogger("taktline")
 
 Source = str | os.PathLike[str]
 
@@ -34,6 +37,8 @@ def read(path: Source, **overrides: object) -> Instance:
     """
     with naming(path):
         draft = read_draft(path)
+    for warning in draft.warnings:
+        log.warning("Warning: %s: %s", os.fspath(path), warning)
     with naming(path, draft.places):
         return to_instance(draft.document, overrides)
 

@@ -1,9 +1,9 @@
 """The fields that every line's document has."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import PlainValidator
+from pydantic import BeforeValidator, PlainValidator
 
 from ..problems.line import Line, Task
 from .draft import Document
@@ -18,6 +18,9 @@ def _side(value: object) -> str:
         if str(value).strip().lower().removesuffix(".0") in spellings:
             return side
     raise ValueError(f"{value!r} is not a side; write L, R or E")
+
+
+Leg = Annotated[Literal["front", "back"], BeforeValidator(lambda value: str(value).strip().lower())]
 
 
 class TaskSchema(Record):
@@ -37,12 +40,13 @@ class LineSchema(Header):
         return {"name": self.name, "cycle_time": self.cycle_time, "tasks": to_tasks(self.tasks)}
 
 
-def to_tasks(records: Iterable[TaskSchema]) -> tuple[Task, ...]:
+def to_tasks(records: Iterable[TaskSchema]) -> tuple[Task[Any], ...]:
     return tuple(Task(**{**dict(task), "predecessors": tuple(dict.fromkeys(task.predecessors))}) for task in records)
 
 
-def from_task(task: Task) -> Document:
-    fields = {**vars(task), "time": number(task.time), "predecessors": list(task.predecessors)}
+def from_task(task: Task[Any]) -> Document:
+    time = {model: number(t) for model, t in task.time.items()} if isinstance(task.time, dict) else number(task.time)
+    fields = {**vars(task), "time": time, "predecessors": list(task.predecessors)}
     return {name: value for name, value in fields.items() if value is not None}
 
 

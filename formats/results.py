@@ -96,8 +96,13 @@ def _plain(record: Objective | TracePoint) -> Document:
 
 def _exact(kind: type[Figures], entry: Document) -> Figures:
     figures = {name: entry[name] for name in ("value", "bound", "target") if isinstance(entry.get(name), float)}
-    exact: Document = {name: simplest(Fraction(x).limit_denominator(10**9)) for name, x in figures.items()}
+    exact: Document = {name: _fraction(x) for name, x in figures.items()}
     return kind(**entry | exact)
+
+
+def _fraction(number: float) -> Exact:
+    simple = Fraction(number).limit_denominator(10**9)
+    return simplest(simple if float(simple) == number else Fraction(number))
 
 
 def _recomputed(objective: Objective, values: Mapping[str, Exact]) -> Objective:

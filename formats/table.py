@@ -60,11 +60,18 @@ def read_rows(rows: list[Row], decimal_comma: bool) -> Draft:
             raise Misread(place, 'there are more cells than headings; put quotes around a list, as in "1,2"')
     if "capacity" in _fields(rows[top][1]):
         return _read_parts(rows[top], rows[top + 1 :], decimal_comma)
-    columns, tasks = _columns(rows[top], ("id", "time", "predecessors")), []
+    models = (
+        {}
+        if "time" in _fields(rows[top][1])
+        else {str(h).strip(): i for i, h in enumerate(rows[top][1]) if not _field(h)}
+    )
+    columns, tasks = _columns(rows[top], ("id", "predecessors") if models else ("id", "time", "predecessors")), []
     for _, cells in rows[top + 1 :]:
         task = {field: _trim(cells[i]) for field, i in columns.items() if i < len(cells) and _trim(cells[i]) != ""}
         if decimal_comma and re.fullmatch(r"-?\d*,\d+", task.get("time", "")):
             task["time"] = task["time"].replace(",", ".")
+        if models:
+            task["time"] = {model: _trim(cells[i]) or 0 for model, i in models.items()}
         tasks.append(task)
     ids = {task["id"] for task in tasks if isinstance(task.get("id"), str)}
     for task in tasks:

@@ -9,12 +9,14 @@ import pyomo.environ as pyo
 from ..problems.base import Values
 
 Model = Any
-"""A Pyomo ConcreteModel. Its indexed Expression `value` holds each objective, in whole units."""
+"""A Pyomo ConcreteModel. Its indexed Expression `value` holds each objective."""
 
 Row = Any
 """A constraint's relation, or `SKIP`."""
 
 SKIP = pyo.Constraint.Skip
+
+UNLIMITED = 10**30
 
 Checkpoint = Callable[[], None]
 """Called between rows; it raises when the time to build is up."""
@@ -67,7 +69,11 @@ def chosen(variable: Any) -> list[Any]:
 
 @dataclass(frozen=True)
 class Formulation:
-    """A model of one problem. `limits` caps some objectives, and the model need hold only the plans within them."""
+    """A model of one problem.
+
+    `limits` names the objectives in play, each with a cap that may be UNLIMITED. The model need hold only those
+    objectives, and only the plans within the caps.
+    """
 
     build: Callable[[Any, Values, Checkpoint], Model]
     nonzeros: Callable[[Any, Values], int]
@@ -75,3 +81,8 @@ class Formulation:
     load: Callable[[Model, Any], None]
     """Set every variable from a valid plan within the limits."""
     read: Callable[[Model], Any]
+    can_prove: Callable[[Any], bool] = lambda instance: True
+    """False if the instance's figures are too fine for HiGHS's tolerances.
+
+    The model then gives plans, but no bounds.
+    """

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
+from math import ceil, floor
 from typing import ClassVar, Generic, TypeVar
 
 from .exact import Exact, simplest
@@ -50,17 +52,22 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Grid:
-    """Every value of an objective is the offset plus a whole number of steps. Models count in those steps."""
+    """Two values of an objective are equal, or at least a step apart. So a gap under one step is a proof."""
 
     offset: Exact = 0
     step: Exact = 1
+    regular: bool = True
+    """Whether every value is the offset plus a whole number of steps."""
 
-    def steps(self, value: Exact) -> int:
-        """The steps to the highest point of the grid that is not over the value."""
-        return (value - self.offset) // self.step
+    def steps(self, value: Exact) -> Exact:
+        return Fraction(value - self.offset) / self.step
 
-    def value(self, steps: int) -> Exact:
-        return simplest(self.offset + steps * self.step)
+    def round_up(self, steps: float, known: Exact | None) -> Exact:
+        """The best bound that follows from a solver's bound, given in steps, and a value that a plan has."""
+        if known is not None and steps > self.steps(known) - 0.75 and not self.regular:
+            return known if steps < self.steps(known) + 0.5 else self.offset + floor(steps + 0.5) * self.step
+        safe = steps - 1e-4 - 1e-9 * abs(steps)
+        return simplest(self.offset + (ceil(safe) if self.regular else floor(safe)) * self.step)
 
 
 InstanceT = TypeVar("InstanceT", bound=Instance)
@@ -78,7 +85,11 @@ class Problem(Generic[InstanceT, PlanT]):
     metrics: Callable[[InstanceT, PlanT], Mapping[str, object]]
     lower_bound: Callable[[InstanceT, str, Values, Values], Exact]
     """(instance, objective, limits, floors): a cheap bound over the plans that lie between floors and limits."""
-    grid: Callable[[InstanceT, str], Grid] = lambda instance, objective: Grid()
+    grid: Callable[[InstanceT, str, Values], Grid] = lambda instance, objective, limits: Grid()
+    nonlinear: tuple[str, ...] = ()
+    """The objectives that no MILP can hold."""
+    milp_objectives: tuple[str, ...] | None = None
+    """The default for the method "milp", where it differs."""
     why_infeasible: Callable[[InstanceT], list[str]] = lambda instance: []
     """Reasons, each a proof by itself, why no plan exists. An empty list promises nothing."""
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from typing import Any, Generic, TypeVar
 
 from .base import Instance
 from .errors import InputError
@@ -13,10 +14,14 @@ from .scaled import ScaledLine, scale_line
 MOST_TASKS = 100_000
 
 
+Time = TypeVar("Time")
+"""A number; on a mixed-model line, one for each model."""
+
+
 @dataclass(frozen=True)
-class Task:
+class Task(Generic[Time]):
     id: str
-    time: Exact
+    time: Time
     predecessors: tuple[str, ...] = ()
     name: str | None = None
     side: str | None = None
@@ -28,11 +33,11 @@ class Line(Instance):
     """Tasks to be done within a cycle time."""
 
     cycle_time: Exact
-    tasks: tuple[Task, ...]
+    tasks: tuple[Task[Exact], ...]
 
     def __post_init__(self) -> None:
-        _check_ids(self.tasks)
-        _check_times(self.tasks, self.cycle_time)
+        check_ids(self.tasks)
+        check_times(self.tasks, self.cycle_time)
         precedence_order(self.tasks)
 
     @cached_property
@@ -42,7 +47,7 @@ class Line(Instance):
         return scale_line({t.id: t.time for t in tasks}, {t.id: t.predecessors for t in tasks}, self.cycle_time)
 
 
-def precedence_order(tasks: Sequence[Task]) -> list[Task]:
+def precedence_order(tasks: Sequence[Task[Time]]) -> list[Task[Time]]:
     """The tasks, each after its predecessors."""
     index = {task.id: i for i, task in enumerate(tasks)}
     try:
@@ -55,7 +60,7 @@ def precedence_order(tasks: Sequence[Task]) -> list[Task]:
     return [tasks[index[task]] for task in order]
 
 
-def _check_ids(tasks: Sequence[Task]) -> None:
+def check_ids(tasks: Sequence[Task[Any]]) -> None:
     if not tasks:
         raise InputError("there are no tasks; list at least one")
     if len(tasks) > MOST_TASKS:
@@ -73,7 +78,8 @@ def _check_ids(tasks: Sequence[Task]) -> None:
                 )
 
 
-def _check_times(tasks: Sequence[Task], cycle_time: Exact) -> None:
+def check_times(tasks: Sequence[Task[Exact]], cycle_time: Exact, cycles: int = 1) -> None:
+    """A task may take up to `cycles` cycle times."""
     if cycle_time <= 0 or 10**MOST_PLACES % cycle_time.denominator:
         raise InputError(f"the cycle time is {cycle_time}; give a decimal above 0, of at most {MOST_PLACES} places")
     for i, task in enumerate(tasks):
@@ -82,7 +88,7 @@ def _check_times(tasks: Sequence[Task], cycle_time: Exact) -> None:
         if 10**MOST_PLACES % task.time.denominator:
             raise InputError(f"task '{task.id}' takes {task.time}; round it to at most {MOST_PLACES} decimal places", i)
     i, longest = max(enumerate(tasks), key=lambda item: item[1].time)
-    if longest.time > cycle_time:
+    if longest.time > cycles * cycle_time:
         raise InputError(
             f"task '{longest.id}' takes {show(longest.time)}, longer than the cycle time of {show(cycle_time)}; "
             f"split the task, or raise the cycle time to at least {show(longest.time)}",

@@ -4,12 +4,12 @@ They read the instance as the user gave it, in exact numbers, and use nothing th
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from .base import Violation
 from .exact import Exact, show
-from .line import Line
+from .line import Line, Task
 
 
 class Timed(NamedTuple):
@@ -22,9 +22,9 @@ class Timed(NamedTuple):
     end: Exact
 
 
-def each_task_once(line: Line, assigned: Iterable[str]) -> Iterator[Violation]:
+def each_task_once(tasks: Iterable[Task[Any]], assigned: Iterable[str]) -> Iterator[Violation]:
     counts = Counter(assigned)
-    for task in line.tasks:
+    for task in tasks:
         count = counts.pop(task.id, 0)
         if count == 0:
             yield Violation("missing_task", f"Task {task.id} is not assigned.")
@@ -91,3 +91,25 @@ def predecessors_finished(line: Line, timed: Sequence[Timed], noun: str) -> Iter
                 f"Task {second.task} starts at {show(second.start)} at {noun} {second.place}, "
                 f"before its predecessor {first.task} ends at {show(first.end)}.",
             )
+
+
+def predecessors_on_the_way(
+    tasks: Iterable[Task[Any]], places: Mapping[str, tuple[int, str | None]]
+) -> Iterator[Violation]:
+    """`places` gives each task's station and leg. A workpiece passes the fronts in order, then the backs in reverse."""
+
+    def on_the_way(task: str) -> tuple[int, int]:
+        station, leg = places[task]
+        return (1, -station) if leg == "back" else (0, station)
+
+    def named(task: str) -> str:
+        station, leg = places[task]
+        return f"the {leg} of station {station}" if leg else f"station {station}"
+
+    for task in tasks:
+        for before in task.predecessors:
+            if task.id in places and before in places and on_the_way(before) > on_the_way(task.id):
+                yield Violation(
+                    "precedence",
+                    f"Task {task.id} is at {named(task.id)}, before its predecessor {before} at {named(before)}.",
+                )

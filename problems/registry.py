@@ -10,6 +10,7 @@ from .errors import unknown_name
 PROBLEMS = {
     "multi-manned": "multi_manned",
     "part-feeding": "part_feeding",
+    "mixed-model-u": "mixed_model_u",
 }
 """Each problem's module name, the same in every folder. Data that name no problem go to the first that claims them."""
 

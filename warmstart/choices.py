@@ -13,14 +13,19 @@ from .settings import Settings
 FORMULATIONS = ("tight", "textbook")
 
 
-def choose_objectives(instance: Instance, objectives: str | Sequence[str] | None) -> tuple[str, ...]:
+def choose_objectives(instance: Instance, objectives: str | Sequence[str] | None, method: str) -> tuple[str, ...]:
     problem = definition(instance.problem)
     if objectives is None:
-        return problem.default_objectives
+        return (method == "milp" and problem.milp_objectives) or problem.default_objectives
     names = tuple(name.strip() for name in (objectives.split(",") if isinstance(objectives, str) else objectives))
     for name in names:
         if name not in problem.objectives:
             raise unknown_name("objective", name, problem.objectives)
+        if method == "milp" and name in problem.nonlinear:
+            linear = ",".join(problem.milp_objectives or ())
+            raise InputError(
+                f"{name} is not linear, so no MILP can minimise it; use --objectives {linear}, or --method auto"
+            )
     if not names or len(set(names)) < len(names):
         raise InputError(f"name at least one objective, and none twice; choose from {', '.join(problem.objectives)}")
     return names

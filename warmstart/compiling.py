@@ -55,6 +55,10 @@ def compile_kernels(toolbox: Toolbox, name: str, provers: bool, tell: Callable[[
     listener = _FirstCompile(tell)
     with event.install_listener("numba:compile", listener):
         threading.Thread(target=exercise, daemon=True).start()
-        done.result()
+        try:
+            done.result()
+        except KeyboardInterrupt:
+            tell("Interrupted before a plan was found.")
+            raise
     _ready.add((problem, name, provers))
     return listener.heard

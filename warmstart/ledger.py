@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
-from ..problems.base import Grid, Instance, Plan, Values, Verdict
+from ..problems.base import Instance, Plan, Values, Verdict
 from ..problems.exact import Exact, show
 from ..problems.registry import definition
 from ..problems.result import Objective, Status, TracePoint
@@ -76,6 +76,11 @@ class Ledger:
         self._refresh(claim.proof)
         return True
 
+    def withdraw(self, claims: list[Claim]) -> None:
+        """Forget the bounds of a run that has shown itself to be faulty."""
+        self._claims = [claim for claim in self._claims if not any(claim is other for other in claims)]
+        self._refresh("bound")
+
     def rule_out(self, reason: str) -> bool:
         """Record that no plan exists. False if a checked plan contradicts that."""
         if self.plan is None:
@@ -83,9 +88,6 @@ class Ledger:
             self.note(reason)
             self._refresh("milp")
         return self.infeasible
-
-    def grid(self, objective: str) -> Grid:
-        return self.problem.grid(self.instance, objective)
 
     def limits(self, objective: str) -> dict[str, Exact]:
         """What the stages before this one have fixed: their incumbent values, or their targets if those are higher."""

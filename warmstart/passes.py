@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from math import ceil, inf, isfinite
+from math import floor, inf, isfinite
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from ..models.base import Checkpoint, Formulation, Model
-from ..problems.base import Values
+from ..models.base import UNLIMITED, Checkpoint, Formulation, Model
+from ..problems.base import Grid, Values
 from ..problems.exact import Exact
 from ..problems.result import Pass
 from .clock import OutOfTime
@@ -24,7 +25,7 @@ MOST_NONZEROS = 5_000_000
 """Larger models need gigabytes, and HiGHS would not solve them."""
 
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.5}
-"""Objectives are whole numbers, so a gap under 1 is a proof."""
+"""Objectives are given to HiGHS in steps of their grid, so a gap under 1 is a proof."""
 _CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
 _OUTCOMES = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnboundedOrInfeasible": "infeasible"}
 _OUTCOMES |= {"kTimeLimit": "time limit", "kSolutionLimit": "stopped"}
@@ -37,7 +38,8 @@ class Job:
     objective: str
     limits: Values
     ceiling: Exact | None
-    proof: str
+    proof: str | None
+    """What its bounds are called. None if they are not to be trusted."""
     build: Callable[[Values, Checkpoint], Model]
     on_solution: Callable[[Model], bool]
     """Takes a model that holds a solution. False if the solution proved to be faulty."""
@@ -64,11 +66,13 @@ def milp_pass(run: Run, name: str, formulation: Formulation, objective: str, dea
     nonzeros = formulation.nonzeros(ledger.instance, _with(limits, objective, ceiling))
     if not fits_in_time(run, name, nonzeros, run.clock.limit):
         return False
+    if not (trusted := formulation.can_prove(ledger.instance)):
+        ledger.note(f"The figures have too many digits for a proof from the {name} model; round them to get one.")
     job = Job(
         objective,
         limits,
         ceiling,
-        "milp",
+        "milp" if trusted else None,
         build=partial(formulation.build, ledger.instance),
         on_solution=lambda model: ledger.offer(formulation.read(model), "milp"),
         load_start=(lambda model: formulation.load(model, plan)) if plan else None,
@@ -76,7 +80,10 @@ def milp_pass(run: Run, name: str, formulation: Formulation, objective: str, dea
         options={"mip_heuristic_run_feasibility_jump": plan is None},
     )
     # The stage's share is stretched if building would use most of it.
-    return solve_job(run, job, max(deadline, run.clock.now() + 2 * nonzeros / NONZEROS_A_SECOND)) != "fault"
+    return solve_job(run, job, max(deadline, run.clock.now() + 2 * nonzeros / NONZEROS_A_SECOND)) in (
+        "time limit",
+        "stopped",
+    )
 
 
 def solve_job(run: Run, job: Job, deadline: float) -> str:
@@ -99,18 +106,32 @@ def solve_job(run: Run, job: Job, deadline: float) -> str:
 
 
 def _with(limits: Values, objective: str, ceiling: Exact | None) -> Values:
-    return limits if ceiling is None else {**limits, objective: ceiling}
+    return {**limits, objective: UNLIMITED if ceiling is None else ceiling}
+
+
+def _grid(run: Run, job: Job, objective: str) -> Grid:
+    return run.ledger.problem.grid(run.ledger.instance, objective, _with(job.limits, job.objective, job.ceiling))
 
 
 def _pose(run: Run, job: Job, model: Model) -> object:
-    """Add the stage's limits to the model, and return what is to be minimised."""
-    grid, limits = run.ledger.grid, _with(job.limits, job.objective, job.ceiling)
-    steps = {name: grid(name).steps(limit) for name, limit in limits.items()}
-    model.within_limit = pyo.Constraint(list(steps), rule=lambda m, name: m.value[name] <= steps[name])
+    """Add the stage's limits to the model, and return what is to be minimised, in steps of its grid."""
+
+    def in_steps(name: str) -> Any:
+        grid = _grid(run, job, name)
+        return (model.value[name] - float(grid.offset)) * float(1 / grid.step)
+
+    def within_limit(_: Model, name: str) -> Any:
+        grid = _grid(run, job, name)
+        return in_steps(name) <= (
+            floor(grid.steps(limits[name])) if grid.regular else float(grid.steps(limits[name])) + 0.25
+        )
+
+    limits = {name: cap for name, cap in _with(job.limits, job.objective, job.ceiling).items() if cap != UNLIMITED}
+    model.within_limit = pyo.Constraint(list(limits), rule=within_limit)
     if job.floor is None:
-        return model.value[job.objective]
-    model.goal = pyo.Var(domain=pyo.Integers, bounds=(grid(job.objective).steps(job.floor), None))
-    model.goal_covers_value = pyo.Constraint(expr=model.goal >= model.value[job.objective])
+        return in_steps(job.objective)
+    model.goal = pyo.Var(domain=pyo.Integers, bounds=(floor(_grid(run, job, job.objective).steps(job.floor)), None))
+    model.goal_covers_value = pyo.Constraint(expr=model.goal >= in_steps(job.objective))
     return model.goal
 
 
@@ -119,32 +140,12 @@ def _start(run: Run, job: Job, model: Model, matrix: Matrix) -> Floats | None:
         return None
     job.load_start(model)
     if job.floor is not None:
-        model.goal.value = max(model.goal.lb, round(pyo.value(model.value[job.objective])))
+        model.goal.value = model.goal.lb
+        model.goal.value += max(0, round(-model.goal_covers_value.slack()))
     if matrix.admits(start := matrix.point()):
         return start
     run.ledger.note(f"The {model.name} model does not admit the incumbent, so HiGHS started without it.")
     return None
-
-
-def _claim(run: Run, job: Job, steps: float) -> bool:
-    """Record a bound from the model. Plans over the ceiling were left out, so it says nothing beyond that."""
-    grid = run.ledger.grid(job.objective)
-    if job.ceiling is not None:
-        steps = min(steps, grid.steps(job.ceiling) + 1)
-    bound = grid.value(ceil(steps - 1e-4 - 1e-9 * abs(steps)))
-    if job.floor is not None and bound <= job.floor:
-        return True
-    return run.ledger.prove(Claim(job.objective, job.limits, bound, job.proof))
-
-
-def _infeasible(run: Run, job: Job) -> bool:
-    """Record that the model has no solution. False if that is not to be believed."""
-    if job.ceiling is not None:
-        return _claim(run, job, inf)
-    # That no plan exists at all is believed only when the careful run says so too.
-    return job.options.get("presolve") == "off" and run.ledger.rule_out(
-        "HiGHS proved that no plan meets all the rules."
-    )
 
 
 def _overtaken(run: Run, job: Job) -> bool:
@@ -155,23 +156,60 @@ def _overtaken(run: Run, job: Job) -> bool:
     )
 
 
+@dataclass
+class _Findings:
+    """Hands one run's reports to the ledger, and notices if they cannot all be true."""
+
+    run: Run
+    job: Job
+    claims: list[Claim] = field(default_factory=list)
+    contradicted: bool = False
+
+    def bound(self, steps: float) -> None:
+        """Plans over the ceiling were left out of the model, so its bound says nothing beyond that."""
+        ledger, job, grid = self.run.ledger, self.job, _grid(self.run, self.job, self.job.objective)
+        if job.ceiling is not None:
+            steps = min(steps, float(grid.steps(job.ceiling) + 1))
+        bound = grid.round_up(
+            steps, ledger.stage(job.objective).value if ledger.limits(job.objective) == job.limits else None
+        )
+        if job.proof and (job.floor is None or bound > job.floor):
+            self.claims.append(Claim(job.objective, job.limits, bound, job.proof))
+            self.contradicted |= not ledger.prove(self.claims[-1])
+
+    def no_solution(self) -> None:
+        if self.job.ceiling is not None:
+            self.bound(inf)
+        elif self.job.proof:
+            # That no plan exists at all is believed only when the careful run says so too.
+            careful = self.job.options.get("presolve") == "off"
+            self.contradicted |= not (
+                careful and self.run.ledger.rule_out("HiGHS proved that no plan meets all the rules.")
+            )
+
+
 def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats | None, deadline: float) -> str:
-    clock, began = run.clock, run.clock.now()
+    def end() -> float:
+        """Later stages have nothing to fix until there is a plan, so the search for a first one may take all the
+        time."""
+        return min(deadline, clock.limit) if run.ledger.plan else clock.limit
+
+    clock, began, findings = run.clock, run.clock.now(), _Findings(run, job)
     threads = run.settings.threads - run.searches_beside
     options = {**_OPTIONS, **job.options, "threads": threads, "random_seed": run.settings.seed % 2**31}
     worker = take_worker()
-    worker.send({**matrix.arrays, "start": start, "options": {**options, "time_limit": clock.left(deadline)}})
-    outcome, sound, nodes, first, last, grace = None, True, 0, None, None, min(deadline, clock.limit) + 0.2
+    worker.send({**matrix.arrays, "start": start, "options": {**options, "time_limit": clock.left(end())}})
+    outcome, valid, nodes, first, last = None, True, 0, None, None
     try:
-        while outcome is None and not clock.interrupted and clock.now() < grace:
+        while outcome is None and not clock.interrupted and clock.now() < end() + 0.2:
             searching = run.searches_beside and not _overtaken(run, job)
             match worker.receive(0 if searching else 0.02):
                 case ("solution", point) if last is None or not np.array_equal(point, last):
                     first, last = point if first is None else first, point
                     matrix.assign(point)
-                    sound = job.on_solution(model)
+                    valid = job.on_solution(model)
                 case ("bound", bound, nodes) if isfinite(bound):
-                    sound &= _claim(run, job, bound)
+                    findings.bound(bound)
                 case ("done", status, nodes):
                     outcome = _OUTCOMES.get(status, "fault")
                     if outcome == "fault":
@@ -183,9 +221,19 @@ def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats |
     finally:
         worker.kill() if outcome is None else worker.release()
     if outcome == "infeasible":
-        sound = _infeasible(run, job)
-    outcome = "fault" if not sound else outcome or ("stopped" if clock.left(deadline) else "time limit")
+        findings.no_solution()
+    if findings.contradicted:
+        run.ledger.withdraw(findings.claims)
+    outcome = (
+        "fault"
+        if findings.contradicted or not valid
+        else outcome or ("stopped" if clock.left(deadline) else "time limit")
+    )
     cost = matrix.arrays["cost"]
-    taken = None if start is None else first is not None and bool(cost @ first <= cost @ start + 1e-6)
+    taken = (
+        None
+        if start is None
+        else first is not None and bool(cost @ first <= cost @ start + 1e-6 * max(1, abs(cost @ start)))
+    )
     run.passes.append(Pass(job.objective, model.name, outcome, *matrix.shape, nodes, clock.now() - began, taken))
     return outcome

@@ -1,8 +1,12 @@
 """One solve in progress: its clock, its ledger, and the heuristic that works between and beside the exact passes."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
+from itertools import takewhile
 from math import inf
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +15,8 @@ from ..problems.result import Pass
 from .clock import Clock
 from .ledger import Ledger
 from .settings import Settings
+
+News = TypeVar("News")
 
 
 @dataclass
@@ -48,6 +54,20 @@ class Run:
             self.step()
         while self.steps and not self.ledger.closed and self.clock.left(deadline) and self.iterations < iterations:
             self.step()
+
+    def alongside(self, work: Iterator[News | None], wanted: Callable[[], bool]) -> News | None:
+        """Advance compiled work until it has news, while it is wanted. With two cores the heuristic runs meanwhile."""
+        if not self.searches_beside:
+            return next(filter(None, takewhile(lambda news: bool(news) or wanted(), work)), None)
+        stop = threading.Event()
+        with ThreadPoolExecutor(1) as pool:
+            found = pool.submit(next, filter(None, takewhile(lambda news: bool(news) or not stop.is_set(), work)), None)
+            try:
+                while not found.done() and wanted():
+                    self.step() if self.steps else wait([found], 0.02)
+            finally:
+                stop.set()
+            return found.result()
 
     @property
     def searches_beside(self) -> bool:

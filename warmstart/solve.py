@@ -63,7 +63,7 @@ def solve(
         )
     settings = Settings(
         method=method,
-        objectives=choose_objectives(instance, objectives),
+        objectives=choose_objectives(instance, objectives, method),
         time_limit=time_limit,
         iterations=iterations,
         seed=seed,
@@ -78,6 +78,10 @@ def solve(
         clock = Clock(time_limit)
     with clock.catching_interrupts():
         run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
+        if objectives is None and (left_out := set(run.ledger.problem.default_objectives) - set(settings.objectives)):
+            run.ledger.note(
+                f"No MILP can minimise {', '.join(left_out)}, which is not linear; {settings.objectives[-1]} stands in."
+            )
         if not run.ledger.infeasible:
             _work(run, toolbox)
         return _result(run)

@@ -10,10 +10,7 @@ def solve_by_milp(run: Run) -> None:
     objectives = run.settings.objectives
     for done, objective in enumerate(objectives):
         if run.clock.left():
-            # Later stages have nothing to fix until there is a plan, so a cold first stage may take all the time.
             prover(objective, run.clock.share(1 / (len(objectives) - done)))
-            if run.ledger.plan is None and not run.ledger.infeasible and run.clock.left():
-                prover(objective, run.clock.limit)
         if run.ledger.plan is None:
             return
     close_stages(run, prover)

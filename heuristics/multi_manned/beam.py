@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...problems.scaled import Ints
 from ..filling import Demands, Taste, fill
 from ..graph import Graph, successors_of
-from ..kernel import copy_into, inline, kernel, record
+from ..kernel import below, copy_into, inline, kernel, record
 from ..loading import Station, crew_in_use, open_station, resume_line, take_back
 from .ranking import UNLIMITED, Ranking, better, smoothness
 
@@ -167,7 +167,10 @@ def _expand(
     for task in range(len(graph.times)):
         tasks_due += station_of[task] < 0 and beam.due[task] <= level
     seats_later = (aim.stations - aim.fixed_stations - level - 1) * aim.crew
-    for crew in range(1, min(aim.crew, aim.workers - node.workers) + 1):
+    crew, most = 0, min(aim.crew, aim.workers - node.workers)
+    while crew < most:
+        # Every small size is tried, and a sample of the large ones.
+        crew = min(most, crew + 1 + below(rng, crew // 3))
         least_work = node.left - min(seats_later, aim.workers - node.workers - crew) * graph.cycle
         if least_work > crew * graph.cycle:
             continue

@@ -120,9 +120,11 @@ class BeamSearch:
         beam = make_beam(graph, aim, shape, rng.random() if effort else 0.3, rng)
         beam.due[:] = aim.stations - aim.fixed_stations - np.maximum(1, -(-tails // graph.cycle))
         station = make_station(graph, aim.crew)
-        per_worker = 1 + len(tasks) * graph.cycle / max(1, graph.times.sum())
-        cost = aim.crew**2 * beam.samples * (1 + taste.retries) * min(per_worker * aim.crew, len(tasks)) * len(tasks)
-        chunk = max(1, int(1e8 / cost))
+        # One load costs about the tasks placed times the tasks looked at. A node must stay well under a second.
+        per_load = min((1 + graph.cycle / max(1, graph.times.mean())) * aim.crew, len(tasks)) * (len(tasks) + aim.crew)
+        loads = min(aim.crew, 20) * beam.samples
+        taste = taste._replace(retries=min(taste.retries, int(2e8 / (loads * per_load))))
+        chunk = max(1, int(5e7 / (loads * per_load * (1 + taste.retries))))
         # The first pass always ends, so that there is a plan however short the limit.
         while not beam.state["over"][0] and (budget := self.brief.left(self.done, chunk) if effort else scaled.size):
             self.done += advance(graph, aim, self.ranking, taste, beam, station, budget, rng)

@@ -22,7 +22,7 @@ def load_seats(m: Model, plan: MultiMannedPlan) -> Loaded:
     station, worker, start = (column.tolist() for column in from_plan(line, plan))
     seats = {task: (station[i] + 1, worker[i] + 1) for i, task in enumerate(line.ids)}
     set_values(m.does, {(task, *seat): 1 for task, seat in seats.items()})
-    set_values(m.start, {task: start[i] / m.ticks for i, task in enumerate(line.ids)})
+    set_values(m.start, dict(zip(line.ids, m.in_units(np.array(start)), strict=True)))
     sequence = {task: (start[i], start[i] + int(line.times[i])) for i, task in enumerate(line.ids)}
     return Loaded(seats, Counter(s for s, _ in set(seats.values())), sequence)
 

@@ -208,6 +208,7 @@ def nonzeros(line: MultiMannedLine, limits: Values) -> int:
     first, last = windows(line, limits)
     widths = np.maximum(0, last - first + 1)
     estimate = int((widths * (6 + widths * (1 + 3 * len(line.scaled.arcs) / len(widths)))).sum())
+    estimate += 10 * line.largest_crew * (line.largest_crew + int(widths.sum()) // 4)
     return estimate if line.scaled.size <= MOST_TASKS_FOR_PAIRS else max(estimate, line.scaled.size**3)
 
 

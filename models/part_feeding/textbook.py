@@ -52,7 +52,7 @@ FAMILIES = (demand_is_met, stock_balance, train_capacity, rack_capacity, deliver
 
 
 def add_deliveries(m: Model, checkpoint: Checkpoint) -> Row:
-    """Add each part's deliveries and stock to a model that has tours. Returns the inventory over its least."""
+    """Add each part's deliveries and stock to a model that has tours. Returns the inventory."""
     feeding = m.feeding
     m.demand, m.most = {}, {}
     for part, rates in zip(feeding.parts, feeding.bins.rate.tolist(), strict=True):
@@ -65,7 +65,7 @@ def add_deliveries(m: Model, checkpoint: Checkpoint) -> Row:
     m.bins = pyo.Var(m.parts, m.periods, domain=pyo.NonNegativeIntegers, doc="P: the bins of the part on the tour")
     m.stock = pyo.Var(m.parts, m.periods, domain=pyo.NonNegativeReals, doc="IL: the stock at the period's end")
     add_families(m, FAMILIES, checkpoint)
-    return pyo.quicksum(m.stock.values()) - float(feeding.bins.least_inventory)
+    return pyo.quicksum(m.stock.values())
 
 
 def with_tours(name: str, feeding: PartFeeding) -> Model:
@@ -101,4 +101,8 @@ def read(m: Model) -> FeedingPlan:
     return to_plan(m.feeding, np.array([[round(m.bins[i, t].value) for t in m.periods] for i in m.parts]))
 
 
-FORMULATION = Formulation(build, nonzeros, load, read)
+def can_prove(feeding: PartFeeding) -> bool:
+    return all(part.quantities(feeding.tours).bin <= 10**5 for part in feeding.parts)
+
+
+FORMULATION = Formulation(build, nonzeros, load, read, can_prove)

@@ -22,6 +22,10 @@ def _tours(m: Model, a: int, b: int) -> Row:
     return m.tours_by[b] - (m.tours_by[a - 1] if a > 1 else 0)
 
 
+def _inventory(m: Model) -> Row:
+    return float(m.feeding.bins.least_inventory) + sum(m.early.values())
+
+
 @family("periods")
 def tours_are_counted(m: Model, t: int) -> Row:
     """A running count of the tours keeps the rows over ranges short."""
@@ -57,7 +61,7 @@ def early_bins_are_summed(m: Model, t: int) -> Row:
 @family()
 def inventory_holds_early_bins(m: Model) -> Row:
     """Under a rate cap, each part's own stock gives the inventory, and the early bins bound it."""
-    return SKIP if m.feeding.rate_cap is None else m.value["inventory"] >= sum(m.early.values())
+    return SKIP if m.feeding.rate_cap is None else m.value["inventory"] >= _inventory(m)
 
 
 FAMILIES = (
@@ -98,7 +102,7 @@ def build(feeding: PartFeeding, limits: Values, checkpoint: Checkpoint) -> Model
     )
     m.early_trains = pyo.Var(m.periods, domain=pyo.NonNegativeReals, doc="the whole trainloads among them")
     m.early_rest = pyo.Var(m.rests, bounds=(0, 1), doc="the rest of them is at least this many bins")
-    add_objectives(m, sum(m.early.values()) if feeding.rate_cap is None else textbook.add_deliveries(m, checkpoint))
+    add_objectives(m, _inventory(m) if feeding.rate_cap is None else textbook.add_deliveries(m, checkpoint))
     add_families(m, FAMILIES, checkpoint)
     return m
 
@@ -126,4 +130,6 @@ def read(m: Model) -> FeedingPlan:
     return to_plan(m.feeding, m.feeding.bins.load(np.array([round(m.runs[t].value) for t in m.periods])))
 
 
-FORMULATION = Formulation(build, nonzeros, load, read)
+FORMULATION = Formulation(
+    build, nonzeros, load, read, lambda feeding: feeding.rate_cap is None or textbook.can_prove(feeding)
+)

@@ -16,7 +16,7 @@ def violations(line: MultiMannedLine, plan: MultiMannedPlan) -> list[Violation]:
         if a.task in times
     ]
     return [
-        *line_checks.each_task_once(line, (a.task for a in plan.assignments)),
+        *line_checks.each_task_once(line.tasks, (a.task for a in plan.assignments)),
         *line_checks.no_empty_place((a.station for a in plan.assignments), "station"),
         *_crews_allowed(line, plan),
         *line_checks.within_cycle(line, timed, "station"),

@@ -18,7 +18,7 @@ def lower_bound(feeding: PartFeeding, objective: str, limits: Values, floors: Va
     return simplest({"tours": tours, "inventory": inventory, "weighted": weighted}[objective])
 
 
-def grid(feeding: PartFeeding, objective: str) -> Grid:
+def grid(feeding: PartFeeding, objective: str, limits: Values) -> Grid:
     """A whole bin that comes a period earlier adds 1 to the inventory."""
     if objective == "tours":
         return Grid()

@@ -22,3 +22,15 @@ def test_a_seed_repeats_an_instance(command):
 def test_a_named_set_fills_a_folder(command, tmp_path):
     assert command("generate", "part-feeding", "--set", "table-8", "--out", tmp_path / "set")[0] == 0
     assert len(list((tmp_path / "set").glob("*.json"))) == 29
+
+
+def test_any_line_becomes_mixed_model(command):
+    line = taktline.build(
+        json.loads(command("generate", "mixed-model-u", "example:p19", "--models", 4, "--part-set", 9)[1])
+    )
+    base = taktline.read("example:p19", max_workers=1)
+    assert (len(line.part_set), sum(line.part_set.values()), line.cycle_time) == (4, 9, 6)
+    assert [task.predecessors for task in line.tasks] == [task.predecessors for task in base.tasks]
+    assert all(
+        max(task.time.values()) <= 1.5 * plain.time + 0.05 for task, plain in zip(line.tasks, base.tasks, strict=True)
+    )

@@ -115,3 +115,18 @@ def test_a_table_of_parts(tmp_path, text, options, demand):
     feeding = taktline.read(tmp_path / "parts.csv", train_capacity=4, **options)
     assert (feeding.problem, feeding.tours) == ("part-feeding", 3)
     assert vars(feeding.parts[0]) == {"id": "A", "demand": demand, "capacity": 3, "initial_stock": 0.5}
+
+
+def test_a_table_with_one_time_column_a_model(tmp_path):
+    (tmp_path / "mix.csv").write_text("task,A,B,predecessors\n1,2,3.5,\n2,,4,1\n")
+    line = taktline.read(tmp_path / "mix.csv", cycle_time=5, demand="A=4,B=2")
+    assert (line.part_set, [task.time for task in line.tasks]) == (
+        {"A": 2, "B": 1},
+        [{"A": 2, "B": 3.5}, {"A": 0, "B": 4}],
+    )
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.in2", "3\n4.5\n3\n2.5\n1,3"), ("a.alb", ALB[:-10])])
+def test_a_file_that_may_be_cut_short_is_warned_of(tmp_path, caplog, name, text):
+    read(tmp_path, name, text)
+    assert "cut short" in caplog.text

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 
 import taktline
-from support.lines import assert_optimal, jackson, orders, tasks_of
+from support.lines import assert_optimal, jackson, key, orders, tasks_of
 from support.multi_manned import NAMES, instances, outcomes
 
 
@@ -31,6 +31,23 @@ def test_later_stages_use_the_slack_under_a_target():
     result = taktline.solve(jackson(max_workers=4, target_stations=5), "milp")
     assert result.values == {"stations": 5, "workers": 5, "smoothness": 0}
     assert result.objectives[0].proof == "target"
+
+
+@pytest.mark.parametrize("formulation", ["tight", "textbook"])
+@pytest.mark.parametrize(
+    ("times", "arcs", "cycle"),
+    [
+        ([6.666666666, 2e-9, 5, 3.333333333, 1.666666667], [(1, 5), (4, 5)], 10),
+        ([66.666666666, 33.333333334, 0, 1e-9], [], 100),
+    ],
+)
+def test_near_ties_give_no_false_bound(formulation, times, arcs, cycle):
+    line = taktline.build(tasks_of(times, arcs), cycle_time=cycle, max_workers=3)
+    for order in (("stations", "workers"), ("workers", "stations")):
+        result = taktline.solve(line, "milp", objectives=order, formulation=formulation, warm_start="none", threads=1)
+        best = min(key(values, order) for values in outcomes(line))
+        assert result.objectives[0].bound <= best[0]
+        assert result.status != "optimal" or key(result.values, order) == best
 
 
 @pytest.mark.parametrize("formulation", ["tight", "textbook"])

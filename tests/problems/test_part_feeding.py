@@ -87,5 +87,5 @@ def test_bounds_and_reasons_agree_with_enumeration(feeding):
     for name in PROBLEM.objectives if found else ():
         bound, best = PROBLEM.lower_bound(feeding, name, {}, {}), min(values[name] for values in found)
         assert bound == best or (bound < best and (feeding.rate_cap or name == "weighted"))
-        grid = PROBLEM.grid(feeding, name)
-        assert all(grid.value(grid.steps(values[name])) == values[name] for values in found)
+        grid = PROBLEM.grid(feeding, name, {})
+        assert all(grid.steps(values[name]).denominator == 1 for values in found)

@@ -70,6 +70,6 @@ def assert_optimal(result, outcomes, order):
     assert result.status == ("optimal" if outcomes else "infeasible")
     if not outcomes:
         return
-    assert not result.notes
+    assert not [note for note in result.notes if "not linear" not in note]
     assert key(result.values, order, targets) == min(key(values, order, targets) for values in outcomes)
     assert taktline.check(result.instance, result).valid

@@ -1,0 +1,20 @@
+"""Random precedence graphs."""
+
+import numpy as np
+
+from ..problems.errors import InputError
+from ..problems.exact import Exact
+from ..problems.line import MOST_TASKS, Task
+
+
+def random_tasks(size: int, rng: np.random.Generator, longest: int = 100) -> tuple[Task[Exact], ...]:
+    """Times from 1 to `longest`. Each task follows up to two of the tasks shortly before it."""
+    if not 1 <= size <= MOST_TASKS:
+        raise InputError(f"the number of tasks is {size}; give from 1 to {MOST_TASKS:,}")
+    reach, tasks = max(3, int(2 * size**0.5)), list[Task[Exact]]()
+    for i in range(size):
+        drawn = i - rng.integers(reach, size=rng.choice([0, 1, 2], p=[0.1, 0.5, 0.4]))
+        tasks.append(
+            Task(str(i + 1), int(rng.integers(1, longest + 1)), tuple(str(p) for p in np.unique(drawn[drawn > 0])))
+        )
+    return tuple(tasks)

@@ -1,0 +1,182 @@
+"""The thesis's priority-based genetic algorithm, with simulated annealing as its fitness (sections 4.3.4 and 4.3.5).
+
+A chromosome orders the tasks. The annealing cuts that order into K stations at random, and changes the sequence,
+for K = 1, 2, ... until some cut is feasible. The best Z that it meets is the fitness. One iteration is one such
+evaluation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problems.mixed_model_u.instance import MixedModelLine
+from ...problems.mixed_model_u.scaled import to_plan
+from ...problems.scaled import Ints
+from ..base import Brief, Heuristic, Parameter, Steps
+from ..genetic import order_from_both_ends, roulette, swap_mutation
+from ..graph import successors_of
+from ..kernel import below, copy_into, inline, kernel
+from .layout import Layout, Mix, change_sequence, figure, gather, make_layout, make_mix, play, zoning_faults
+
+PARAMETERS = {
+    "population": Parameter(100, 2, 10**5, whole=True),
+    "generations": Parameter(100, 0, 10**9, whole=True),
+    "crossover": Parameter(0.95, 0, 1),
+    "mutation": Parameter(0.2, 0, 1),
+    "temperature": Parameter(100, 1, 10**6),
+    "cooling": Parameter(0.95, 0.01, 0.999),
+    "level_length": Parameter(2, 1, 100, whole=True),
+    "p_balance": Parameter(0.75, 0, 1),
+    "p_swap": Parameter(0.5, 0, 1),
+    "first_stations": Parameter(1, 1, 10**5, whole=True),
+}
+CURRENT, TRIAL, BEST = range(3)
+
+
+class Annealing(NamedTuple):
+    temperature: float
+    cooling: float
+    level_length: int
+    p_balance: float
+    p_swap: float
+    order: Ints
+    waiting: Ints
+    cuts: Ints
+    """[CURRENT or TRIAL or BEST, station]: where in the order the station ends."""
+    sequences: Ints
+
+
+@inline
+def _cut_at_random(cuts: Ints, stations: int, size: int, rng: np.random.Generator) -> None:
+    """Each cut is uniform between the one before and the last that leaves a task for every later station."""
+    end = 0
+    for station in range(stations - 1):
+        end += 1 + below(rng, size - (stations - 1 - station) - end)
+        cuts[station] = end
+    cuts[stations - 1] = size
+
+
+@kernel
+def lay_out(mix: Mix, layout: Layout, order: Ints, cuts: Ints) -> None:
+    """A task is at its station's front if all its predecessors are at fronts by then, and otherwise at the back."""
+    stations, station = layout.state[0].stations, 0
+    for position in range(len(order)):
+        station += position == cuts[station]
+        layout.legs[order[position]] = station
+    for task in range(len(order)):
+        station = layout.legs[task]
+        for before in successors_of(mix.backward, task):
+            if layout.legs[before] > station:
+                layout.legs[task] = 2 * stations - 2 - station
+    gather(mix, layout)
+
+
+@inline
+def _surely_overloaded(mix: Mix, order: Ints, cuts: Ints, stations: int) -> bool:
+    """A shortcut only: most random cuts fail on their mean load, early in the order."""
+    first = 0
+    for station in range(stations):
+        work = crew = 0
+        for task in order[first : cuts[station]]:
+            work, crew = work + mix.forward.times[task], max(crew, mix.crews[task])
+        if work > crew * mix.forward.cycle:
+            return True
+        first = cuts[station]
+    return False
+
+
+@inline
+def _cost(mix: Mix, layout: Layout, sa: Annealing) -> float:
+    if _surely_overloaded(mix, sa.order, sa.cuts[TRIAL], layout.state[0].stations):
+        return np.inf
+    copy_into(layout.sequence, sa.sequences[TRIAL])
+    lay_out(mix, layout, sa.order, sa.cuts[TRIAL])
+    if play(mix, layout) or zoning_faults(mix, layout):
+        return np.inf
+    return figure(mix, layout, 0) + figure(mix, layout, 1)
+
+
+@inline
+def _copy(sa: Annealing, target: int, source: int) -> None:
+    copy_into(sa.cuts[target], sa.cuts[source])
+    copy_into(sa.sequences[target], sa.sequences[source])
+
+
+@kernel
+def _order(mix: Mix, sa: Annealing, priority: Ints) -> None:
+    order_from_both_ends(mix.forward, mix.backward, priority, sa.waiting, sa.order)
+
+
+@kernel
+def _anneal(mix: Mix, layout: Layout, sa: Annealing, stations: int, rng: np.random.Generator) -> float:
+    """Steps 1 to 11 for one number of stations. Step 8 changes the current solution, not the best as printed."""
+    layout.state[0].stations = stations
+    _cut_at_random(sa.cuts[CURRENT], stations, len(sa.order), rng)
+    _copy(sa, TRIAL, CURRENT)
+    current = best = np.inf
+    temperature = sa.temperature
+    while temperature >= 1:
+        for _ in range(sa.level_length):
+            # A neighbour changes the balance or the sequence, and is judged with the latest of the other (step 3).
+            if rng.random() < sa.p_balance:
+                _cut_at_random(sa.cuts[TRIAL], stations, len(sa.order), rng)
+            else:
+                if current < np.inf:
+                    copy_into(sa.sequences[TRIAL], sa.sequences[CURRENT])
+                change_sequence(sa.sequences[TRIAL], rng.random() < sa.p_swap, rng)
+            cost = _cost(mix, layout, sa)
+            if cost < np.inf and (cost <= current or rng.random() < np.exp((current - cost) / temperature)):
+                current = cost
+                _copy(sa, CURRENT, TRIAL)
+                if cost < best:
+                    best = cost
+                    _copy(sa, BEST, TRIAL)
+        temperature *= sa.cooling
+    return best
+
+
+def weight_mapping_crossover(one: Ints, other: Ints, rng: np.random.Generator) -> None:
+    """Between two cuts, each parent keeps its own priorities but arranges them in the other's order."""
+    part = slice(*np.sort(rng.integers(len(one) + 1, size=2)))
+    ranks = [np.argsort(np.argsort(genes[part])) for genes in (one, other)]
+    one[part], other[part] = np.sort(one[part])[ranks[1]], np.sort(other[part])[ranks[0]]
+
+
+def _evolve(line: MixedModelLine, brief: Brief) -> Steps:
+    given, rng, scaled = brief.with_defaults(PARAMETERS), brief.rng, line.scaled
+    mix, layout, size, members = make_mix(scaled), make_layout(scaled), scaled.whole.size, int(given["population"])
+    first_sequence = layout.sequence.copy()
+    settings = (float(given["temperature"]), float(given["cooling"]), int(given["level_length"]))
+    arrays = (np.zeros(shape, np.int64) for shape in (size, (2, size), (3, size), (3, scaled.cycles)))
+    sa = Annealing(*settings, float(given["p_balance"]), float(given["p_swap"]), *arrays)
+    genes, costs = np.array([rng.permutation(size) for _ in range(members)]), np.full(members, np.inf)
+    done, best = 0, np.inf
+    for generation in range(int(given["generations"]) + 1):
+        for member in range(generation > 0, members):
+            if not brief.left(done, 1):
+                return
+            _order(mix, sa, genes[member])
+            for stations in range(min(size, int(given["first_stations"])), size + 1):
+                sa.sequences[CURRENT] = first_sequence
+                costs[member] = _anneal(mix, layout, sa, stations, rng)
+                if costs[member] < np.inf:
+                    break
+                if stations % 64 == 0:
+                    yield done, None
+            done, plan = done + 1, None
+            if costs[member] < best:
+                best = costs[member]
+                lay_out(mix, layout, sa.order, sa.cuts[BEST])
+                plan = to_plan(scaled, layout.legs, stations, sa.sequences[BEST])
+            yield done, plan
+        # The best member survives unchanged in place 0.
+        chosen = np.concatenate([[costs.argmin()], roulette(1 / costs, members - 1, rng)])
+        genes, costs = genes[chosen], costs[chosen]
+        for member in range(1, members):
+            if member % 2 and member + 1 < members and rng.random() < given["crossover"]:
+                weight_mapping_crossover(genes[member], genes[member + 1], rng)
+            if rng.random() < given["mutation"]:
+                swap_mutation(genes[member], rng)
+
+
+PGA = Heuristic(_evolve, lambda line: 10**9, PARAMETERS)

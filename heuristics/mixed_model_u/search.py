@@ -1,0 +1,139 @@
+"""Our own heuristic: rounds of annealing, each on a fixed number of stations. One iteration is 1,000 moves.
+
+A round either looks for a valid plan with an operator less, from the incumbent with two stations merged or from a
+fresh start, or it evens out the loads at the incumbent's number of operators.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problems.mixed_model_u.bounds import lower_bound
+from ...problems.mixed_model_u.instance import MixedModelLine, MixedModelPlan
+from ...problems.mixed_model_u.scaled import ScaledMix, from_plan, to_plan
+from ...problems.scaled import Ints
+from ..base import Brief, Heuristic, Steps
+from ..kernel import record
+from .annealing import Aim, Keeper, anneal
+from .layout import OBJECTIVES, figure, gather, make_layout, make_mix, play
+
+MOVES = 1000
+
+
+class Line(NamedTuple):
+    legs: Ints
+    stations: int
+    sequence: Ints
+
+
+def _straight_line(mix: ScaledMix) -> Line:
+    """Fronts only, on which the sequence does not matter. It is valid unless tasks are to be together."""
+    legs, work, crew, station = np.zeros(mix.whole.size, np.int64), np.zeros(len(mix.models), np.int64), 0, 0
+    rivals = {task: [min(pair) for pair in mix.apart.tolist() if max(pair) == task] for task in mix.apart.max(axis=1)}
+    for task, times in enumerate(mix.times):
+        crew = max(crew, mix.crews[task])
+        if (work + times).max() > crew * mix.cycle or station in legs[rivals.get(task, [])]:
+            work, crew, station = 0 * work, mix.crews[task], station + 1
+        legs[task], work = station, work + times
+    return Line(legs, station + 1, np.repeat(np.arange(len(mix.models)), mix.counts))
+
+
+def _cut_evenly(mix: ScaledMix, stations: int, sequence: Ints, rng: np.random.Generator) -> Line:
+    """A random precedence order, cut so that the stations have about equal work."""
+    depth = rng.random(mix.whole.size)
+    for before, after in sorted(mix.whole.arcs.tolist()):
+        depth[after] = max(depth[after], depth[before] + 0.1 * depth[after] + 1e-9)
+    order, fronts = np.argsort(depth), rng.uniform(0.2, 1, stations - 1)
+    ends = np.cumsum([*fronts, 1, *(1 - fronts[::-1])]) / stations
+    work = mix.whole.times[order] + 1e-9
+    legs = np.empty_like(order)
+    legs[order] = np.searchsorted(ends[:-1], (np.cumsum(work) - work / 2) / work.sum())
+    if len(np.unique(np.minimum(legs, 2 * stations - 2 - legs))) < stations:
+        legs[order] = np.arange(len(order)) * stations // len(order)
+    return Line(legs, stations, rng.permutation(sequence))
+
+
+def _merged(line: Line, station: int) -> Line:
+    """The line with a station joined to the one before it."""
+    back = 2 * line.stations - 2 - station
+    return Line(line.legs - (line.legs >= station) - (line.legs > back), line.stations - 1, line.sequence)
+
+
+class _Search:
+    def __init__(self, line: MixedModelLine, brief: Brief) -> None:
+        self.line, self.scaled, self.brief, self.rng = line, line.scaled, brief, brief.rng
+        self.mix, self.layout = make_mix(line.scaled), make_layout(line.scaled)
+        self.best, self.valid, self.seen = _straight_line(line.scaled), not line.together, object()
+        self.done = 0
+
+    def steps(self) -> Steps:
+        self.done = 1
+        yield 1, to_plan(self.scaled, *self.best) if self.valid else None
+        failures = 0
+        while self.brief.left(self.done, 1):
+            if (plan := self.brief.incumbent()) is not self.seen and isinstance(plan, MixedModelPlan):
+                self.best, self.valid, self.seen = Line(*from_plan(self.scaled, plan)), True, plan
+            before = self._figures(self.best)
+            length = max(1, len(self.best.legs) // 8) * 2 ** min(int(np.log2(1 + failures)), self.rng.geometric(0.3))
+            yield from self._round(*self._plan_round(before), length)
+            failures = failures + 1 if self._figures(self.best)[0] == before[0] else failures // 2
+
+    def _figures(self, line: Line) -> list[float]:
+        layout = self.layout
+        layout.legs[:], layout.state["stations"], layout.sequence[:] = line
+        gather(self.mix, layout)
+        play(self.mix, layout)
+        return [figure(self.mix, layout, objective) for objective in range(len(OBJECTIVES))]
+
+    def _plan_round(self, figures: list[float]) -> tuple[Line, Aim]:
+        rng, best, objectives = self.rng, self.best, self.brief.objectives
+        operators, parallel = int(figures[0]), bool(self.scaled.crews.max() > 1)
+        fewest = self.brief.bounds().get("operators", lower_bound(self.line, "operators", {}, {}))
+        evened = next((OBJECTIVES.index(name) for name in objectives if name != "operators"), 0)
+        free = not self.valid or objectives[0] != "operators"
+        fewer = not free and operators > fewest and (not evened or rng.random() < 0.6)
+        stations = best.stations - fewer
+        if free or parallel:
+            stations += int(rng.choice([-2, -1, 0, 0, 0, 1, 2]))
+        if not self.valid and rng.random() < 0.3:
+            stations = int(rng.integers(1, len(best.legs) + 1))
+        stations = max(1, min(stations, len(best.legs)))
+        if stations > best.stations or rng.random() < 0.3:
+            start = _cut_evenly(self.scaled, stations, best.sequence, rng)
+        else:
+            start = best
+            while start.stations > stations:
+                start = _merged(start, int(rng.integers(1, start.stations)))
+        objective = 0 if fewer or not self.valid else evened
+        scale = 10 ** rng.uniform(-1.5, 0) * (1 / self.scaled.whole.cycle if objective == 2 else stations**0.5)
+        return start, Aim(10**9 if free else operators - fewer, objective, scale, parallel)
+
+    def _round(self, start: Line, aim: Aim, length: int) -> Steps:
+        layout, keeper = (
+            self.layout,
+            Keeper(record(value=np.float64), start.legs.copy(), start.sequence.copy(), start.sequence.copy()),
+        )
+        keeper.state["value"] = np.inf
+        self._figures(start)
+        hottest, batch = (
+            10 ** self.rng.uniform(-2.7, -1.3),
+            max(1, min(length // 8, 2000 // (start.stations * self.scaled.cycles))),
+        )
+        for temperature in np.geomspace(hottest, hottest / 30, max(2, length // batch)):
+            if not (chunk := self.brief.left(self.done, batch)) or keeper.state["value"][0] == 0:
+                break
+            anneal(self.mix, layout, aim, keeper, chunk * MOVES, temperature, self.rng)
+            self.done += chunk
+            if length > 16:
+                yield self.done, None
+        found, plan = Line(keeper.legs, start.stations, keeper.sequence), None
+        if keeper.state["value"][0] < np.inf and (not self.valid or self._key(found) < self._key(self.best)):
+            self.best, self.valid, plan = found, True, to_plan(self.scaled, *found)
+        yield self.done, plan
+
+    def _key(self, line: Line) -> list[float]:
+        figures = self._figures(line)
+        return [round(figures[OBJECTIVES.index(name)], 10) for name in self.brief.objectives]
+
+
+SEARCH = Heuristic(lambda line, brief: _Search(line, brief).steps(), lambda line: len(line.tasks) ** 2)

@@ -1,0 +1,41 @@
+"""A mixed-model plan: each station's legs and operators, the sequence, and the load in each cycle."""
+
+from collections import defaultdict
+
+from ..problems.exact import show
+from ..problems.mixed_model_u.checker import workloads
+from ..problems.mixed_model_u.instance import MixedModelLine, MixedModelPlan
+from ..problems.result import Result
+from .table import Cell, Report, Table
+
+
+def _describe(line: MixedModelLine) -> str:
+    mix = ", ".join(f"{count} × {model}" for model, count in line.part_set.items())
+    return f"{len(line.tasks)} tasks, cycle time {show(line.cycle_time)}, part set {mix}"
+
+
+def _tables(line: MixedModelLine, plan: MixedModelPlan) -> list[Table]:
+    legs, stations = defaultdict(list), workloads(line, plan)
+    for a in plan.assignments:
+        legs[a.station, a.leg].append(a.task)
+    balance: list[list[Cell]] = [
+        [s, work.operators, max(work.loads), ", ".join(legs[s, "front"]), ", ".join(legs[s, "back"])]
+        for s, work in stations.items()
+    ]
+    loads = [
+        (s, ", ".join(f"{show(load)}\xa0({'+'.join(met)})" for load, met in zip(work.loads, work.models, strict=True)))
+        for s, work in stations.items()
+    ]
+    return [
+        Table("Balance", ("Station", "Operators", "Peak load", "Front", "Back"), balance),
+        Table("Load by cycle", ("Station", "Load (models at front + back)"), loads),
+    ]
+
+
+def _figures(result: Result) -> str:
+    assert isinstance(result.plan, MixedModelPlan)
+    figures = ", ".join(f"{label} {result.metrics[label.lower()]:.4f}" for label in ("Cb", "Cw", "Z"))
+    return f"Sequence {' '.join(result.plan.sequence)}. {figures}, ADW {show(result.metrics['adw'])}."
+
+
+REPORT = Report(_describe, _tables, _figures)
