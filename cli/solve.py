@@ -31,6 +31,7 @@ def solve(
     parameters: Annotated[
         list[str] | None, Option("--set", metavar="NAME=VALUE", help="A heuristic's parameter.")
     ] = None,
+    pareto: Annotated[bool, Option("--pareto", help="Find the whole front of two objectives.")] = False,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     output: Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result. May be repeated.")] = None,
 ) -> None:
@@ -49,6 +50,7 @@ def solve(
             formulation=formulation,
             warm_start=warm_start,
             parameters=dict(map(parse_parameter, parameters or [])),
+            pareto=pareto,
             progress=progress,
         )
     deliver(result, output or [], as_json)

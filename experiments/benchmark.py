@@ -89,7 +89,14 @@ def mixed_model_large(data: Path) -> Iterator[Case]:
             yield Case(f"{instance.name} {cycle} {method}", instance, {"method": method, "time_limit": 5})
 
 
+def two_sided(data: Path) -> Iterator[Case]:
+    for row in table(data.parent / "reference" / "two-sided.csv"):
+        known = {"best known": tuple(float(row[name]) for name in ("positions", "stations"))}
+        yield Case(row["file"], read(data / "two_sided" / row["file"]), {"objectives": "positions,stations"}, known)
+
+
 SUITES = {
+    "two-sided": two_sided,
     "kara10": kara10,
     "mixed-model-small": mixed_model_small,
     "mixed-model-large": mixed_model_large,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..formats.instances import read
 from ..heuristics.base import Brief
-from ..heuristics.multi_manned.search import BeamSearch
+from ..heuristics.crewed.search import BeamSearch
 from ..problems.multi_manned.instance import OBJECTIVES, MultiMannedLine
 
 

@@ -1,6 +1,6 @@
 """The fields that every line's document has."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, PlainValidator
@@ -13,7 +13,7 @@ from .schema import Header, Id, Number, Record, Whole
 _SIDES = {"L": ("l", "left", "1"), "R": ("r", "right", "2"), "E": ("e", "either", "b", "both", "3")}
 
 
-def _side(value: object) -> str:
+def parse_side(value: object) -> str:
     for side, spellings in _SIDES.items():
         if str(value).strip().lower().removesuffix(".0") in spellings:
             return side
@@ -28,7 +28,7 @@ class TaskSchema(Record):
     time: Number
     predecessors: tuple[Id, ...] = ()
     name: str | None = None
-    side: Annotated[str, PlainValidator(_side)] | None = None
+    side: Annotated[str, PlainValidator(parse_side)] | None = None
     current_station: Whole | None = None
 
 
@@ -52,3 +52,13 @@ def from_task(task: Task[Any]) -> Document:
 
 def from_line(line: Line, **own_fields: object) -> Document:
     return {"cycle_time": number(line.cycle_time), **own_fields, "tasks": [from_task(task) for task in line.tasks]}
+
+
+def from_timed_plan(plan: Any) -> Document:
+    return {"assignments": [{**vars(a), "start": number(a.start)} for a in plan.assignments]}
+
+
+def any_task(document: Document, test: Callable[[Document], bool]) -> bool:
+    """Whether some task of a document that is not yet validated passes the test."""
+    tasks = document.get("tasks")
+    return isinstance(tasks, list | tuple) and any(isinstance(task, dict) and test(task) for task in tasks)

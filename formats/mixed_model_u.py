@@ -9,7 +9,7 @@ from ..problems.exact import Exact, to_exact
 from ..problems.mixed_model_u.instance import Assignment, MixedModelLine, MixedModelPlan
 from .draft import Document, Format
 from .json_text import number
-from .line import Leg, TaskSchema, from_task, to_tasks
+from .line import Leg, TaskSchema, any_task, from_task, to_tasks
 from .schema import Header, Id, Number, Record, Whole, validate
 
 
@@ -93,10 +93,7 @@ def _to_plan(document: Document) -> MixedModelPlan:
 
 
 def _claims(document: Document) -> bool:
-    tasks = document.get("tasks")
-    return "demand" in document or (
-        isinstance(tasks, list) and any(isinstance(t, dict) and isinstance(t.get("time"), dict) for t in tasks)
-    )
+    return "demand" in document or any_task(document, lambda task: isinstance(task.get("time"), dict))
 
 
 FORMAT = Format(

@@ -2,8 +2,7 @@
 
 from ..problems.multi_manned.instance import Assignment, MultiMannedLine, MultiMannedPlan
 from .draft import Document, Format
-from .json_text import number
-from .line import LineSchema, from_line
+from .line import LineSchema, from_line, from_timed_plan
 from .schema import Id, Number, Record, Whole, validate
 
 
@@ -51,5 +50,5 @@ FORMAT = Format(
     to_plan=lambda document: MultiMannedPlan(
         tuple(Assignment(**dict(a)) for a in validate(_Plan, document).assignments)
     ),
-    from_plan=lambda plan: {"assignments": [{**vars(a), "start": number(a.start)} for a in plan.assignments]},
+    from_plan=from_timed_plan,
 )

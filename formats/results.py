@@ -11,7 +11,7 @@ from ..problems.base import Instance, Plan
 from ..problems.errors import InputError
 from ..problems.exact import Exact, simplest
 from ..problems.registry import definition
-from ..problems.result import Objective, Pass, Result, TracePoint
+from ..problems.result import FrontPoint, Objective, Pass, Result, TracePoint
 from .draft import Document
 from .files import decode, read_bytes
 from .instances import Source, format_of, from_instance, naming, to_instance
@@ -31,6 +31,7 @@ def from_result(result: Result) -> Document:
         "objectives": [_plain(objective) for objective in result.objectives],
         "notes": list(result.notes),
         "plan": None if result.plan is None else format_of(problem).from_plan(result.plan),
+        **({"front": [_from_point(problem, point) for point in result.front]} if result.front else {}),
         "metrics": dict(result.metrics),
         "instance": from_instance(result.instance),
         "settings": dict(result.settings),
@@ -49,11 +50,7 @@ def read_result(path: Source) -> Result:
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"this is not a whole result ({error}); give a file that `solve` wrote") from None
         if result.plan is not None:
-            verdict = definition(result.instance.problem).check(result.instance, result.plan)
-            if not verdict.valid:
-                raise InputError(f"the saved plan is not valid. {verdict.violations[0]}")
-            exact = tuple(_recomputed(objective, verdict.values) for objective in result.objectives)
-            result = replace(result, objectives=exact)
+            return replace(result, objectives=_checked(result.instance, result.plan, result.objectives))
         return result
 
 
@@ -84,10 +81,28 @@ def _to_result(document: Document) -> Result:
         objectives=tuple(_exact(Objective, entry) for entry in document["objectives"]),
         plan=None if document["plan"] is None else format_of(instance.problem).to_plan(document["plan"]),
         instance=instance,
+        front=tuple(_to_point(instance, entry) for entry in document.get("front", ())),
         notes=tuple(document["notes"]),
         passes=tuple(Pass(**entry) for entry in document["passes"]),
         trace=tuple(_exact(TracePoint, entry) for entry in document["trace"]),
     )
+
+
+def _from_point(problem: str, point: FrontPoint) -> Document:
+    objectives = [_plain(objective) for objective in point.objectives]
+    return {"objectives": objectives, "proven": point.proven, "plan": format_of(problem).from_plan(point.plan)}
+
+
+def _to_point(instance: Instance, entry: Document) -> FrontPoint:
+    plan = format_of(instance.problem).to_plan(entry["plan"])
+    return FrontPoint(_checked(instance, plan, tuple(_exact(Objective, one) for one in entry["objectives"])), plan)
+
+
+def _checked(instance: Instance, plan: Plan, objectives: tuple[Objective, ...]) -> tuple[Objective, ...]:
+    verdict = definition(instance.problem).check(instance, plan)
+    if not verdict.valid:
+        raise InputError(f"the saved plan is not valid. {verdict.violations[0]}")
+    return tuple(_recomputed(objective, verdict.values) for objective in objectives)
 
 
 def _plain(record: Objective | TracePoint) -> Document:

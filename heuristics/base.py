@@ -50,6 +50,8 @@ class Heuristic:
     start_effort: Callable[[Any], int]
     """The iterations that it gets on an instance when it only has to seed an exact solve."""
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    front: tuple[str, str] | None = None
+    """The objectives of the Pareto front that one run of it gives, if it does."""
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,17 @@ class Graph(NamedTuple):
     first: Ints
     successors: Ints
     predecessor_counts: Ints
+    sides: Ints
+    """On a two-sided line, the workers who may do each task, one bit each. Otherwise it is empty."""
 
 
-def make_graph(times: Ints, arcs: Ints, cycle: int) -> Graph:
+def make_graph(times: Ints, arcs: Ints, cycle: int, sides: Ints | None = None) -> Graph:
     size = len(times)
     first = np.zeros(size + 1, np.int64)
     np.cumsum(np.bincount(arcs[:, 0], minlength=size), out=first[1:])
     successors = arcs[np.argsort(arcs[:, 0], kind="stable"), 1]
-    return Graph(cycle, np.array(times), first, successors, np.bincount(arcs[:, 1], minlength=size))
+    counts = np.bincount(arcs[:, 1], minlength=size)
+    return Graph(cycle, np.array(times), first, successors, counts, np.array([] if sides is None else sides, np.int64))
 
 
 def part_of(arcs: Ints, tasks: Ints, size: int) -> Ints:

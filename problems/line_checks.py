@@ -46,7 +46,19 @@ def no_empty_place(places: Iterable[int], noun: str) -> Iterator[Violation]:
         last = place
 
 
-def within_cycle(line: Line, timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
+def efficiency(line: Line, workers: int) -> dict[str, float]:
+    work, paid = sum(task.time for task in line.tasks), workers * line.cycle_time
+    return {"work": float(work), "idle_time": float(paid - work), "efficiency": float(work / paid)}
+
+
+def timing(line: Line, timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
+    """`noun` is what the line calls a place along it."""
+    yield from _within_cycle(line, timed, noun)
+    yield from _one_task_at_a_time(timed, noun)
+    yield from _predecessors_finished(line, timed, noun)
+
+
+def _within_cycle(line: Line, timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
     for item in timed:
         subject = f"Task {item.task} at {noun} {item.place}"
         if item.start < 0:
@@ -57,7 +69,7 @@ def within_cycle(line: Line, timed: Sequence[Timed], noun: str) -> Iterator[Viol
             )
 
 
-def one_task_at_a_time(timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
+def _one_task_at_a_time(timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
     agendas = defaultdict(list)
     for item in sorted(timed, key=lambda item: (item.start, item.end)):
         agendas[item.place, item.doer].append(item)
@@ -73,7 +85,7 @@ def one_task_at_a_time(timed: Sequence[Timed], noun: str) -> Iterator[Violation]
                 running = item
 
 
-def predecessors_finished(line: Line, timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
+def _predecessors_finished(line: Line, timed: Sequence[Timed], noun: str) -> Iterator[Violation]:
     by_task = {item.task: item for item in timed}
     pairs = ((by_task.get(before), by_task.get(task.id)) for task in line.tasks for before in task.predecessors)
     for first, second in pairs:

@@ -11,6 +11,7 @@ PROBLEMS = {
     "multi-manned": "multi_manned",
     "part-feeding": "part_feeding",
     "mixed-model-u": "mixed_model_u",
+    "two-sided": "two_sided",
 }
 """Each problem's module name, the same in every folder. Data that name no problem go to the first that claims them."""
 

@@ -23,6 +23,22 @@ class Objective:
 
 
 @dataclass(frozen=True)
+class FrontPoint:
+    """A plan that no other plan found beats in both objectives. Each bound holds given the other objective's value."""
+
+    objectives: tuple[Objective, ...]
+    plan: Plan = field(repr=False)
+
+    @property
+    def proven(self) -> bool:
+        return all(objective.proof for objective in self.objectives)
+
+    @property
+    def values(self) -> dict[str, Exact | None]:
+        return {objective.name: objective.value for objective in self.objectives}
+
+
+@dataclass(frozen=True)
 class TracePoint:
     """A moment at which an objective's incumbent value or its bound changed."""
 
@@ -65,6 +81,8 @@ class Result:
     versions: Mapping[str, str] = field(default_factory=dict, repr=False)
     passes: tuple[Pass, ...] = field(default=(), repr=False)
     trace: tuple[TracePoint, ...] = field(default=(), repr=False)
+    front: tuple[FrontPoint, ...] = ()
+    """With `pareto`. The status is then "optimal" only if this is proven to be the whole front."""
 
     @property
     def values(self) -> dict[str, Exact | None]:

@@ -33,13 +33,19 @@ def verdict(result: Result) -> str:
     values = "; ".join(show(objective.value) for objective in result.objectives if objective.value is not None)
     if result.status == "optimal":
         return f"Optimal: ({names}) = ({values}), proven {after}."
-    unproven = ", ".join(objective.name for objective in result.objectives if not objective.proof)
+    unproven = ", ".join(objective.name for objective in result.objectives if not objective.proof) or "the whole front"
     return f"Feasible: ({names}) = ({values}), {after}. Not proven: {unproven}."
 
 
 def objectives_table(objectives: Sequence[Objective]) -> Table:
     rows = [(objective.name, objective.value, objective.bound, _proof(objective)) for objective in objectives]
     return Table("Objectives", ("Objective", "Value", "Bound", "Proof"), rows)
+
+
+def front_table(result: Result) -> Table:
+    rows = [(*point.values.values(), "proven" if point.proven else "not proven") for point in result.front]
+    whole = result.status == "optimal" and result.settings.get("pareto")
+    return Table("Pareto front, proven complete" if whole else "Pareto front found", (*result.values, "Proof"), rows)
 
 
 def _proof(objective: Objective) -> str:

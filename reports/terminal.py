@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ..problems.exact import show
 from ..problems.result import Objective, Result
-from .summary import objectives_table, report_of, title, verdict
+from .summary import front_table, objectives_table, report_of, title, verdict
 from .table import Table
 
 
@@ -24,16 +24,14 @@ def make_console(stderr: bool = False) -> Console:
     return console
 
 
-def render(table: Table) -> rich.table.Table:
-    drawn = rich.table.Table(
-        title=Text(table.title), title_justify="left", box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False
-    )
+def render(table: Table) -> Group:
+    drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, heading in enumerate(table.headings):
         is_text = any(isinstance(row[column], str) for row in table.rows)
         drawn.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text)
     for row in table.rows:
         drawn.add_row(*(Text("" if cell is None else cell if isinstance(cell, str) else show(cell)) for cell in row))
-    return drawn
+    return Group(Text(table.title, style="bold"), drawn)
 
 
 def print_result(result: Result, console: Console) -> None:
@@ -47,6 +45,8 @@ def print_result(result: Result, console: Console) -> None:
         console.print(f"\n{report.figures(result)}", soft_wrap=True)
     if result.status != "infeasible":
         console.print("", render(objectives_table(result.objectives)))
+    if result.front:
+        console.print("", render(front_table(result)))
     console.print()
     for note in result.notes:
         console.print(note, soft_wrap=True)

@@ -15,11 +15,12 @@ from .formats.instances import build, read
 from .formats.results import read_result
 from .problems.base import Instance, Plan, Verdict, Violation
 from .problems.errors import InputError
-from .problems.result import Objective, Result
+from .problems.result import FrontPoint, Objective, Result
 from .reports.output import to_dict, write
 from .warmstart.solve import solve
 
 __all__ = [
+    "FrontPoint",
     "InputError",
     "Instance",
     "Objective",

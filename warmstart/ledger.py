@@ -46,6 +46,9 @@ class Ledger:
         self.notes: list[str] = []
         self.trace: list[TracePoint] = []
         self.standing: tuple[Objective, ...] = ()
+        self.axes: tuple[str, ...] = ()
+        self.archive: list[tuple[Values, Plan]] = []
+        """The plans that no other beats in all of `axes`, if those are set."""
         self._claims: list[Claim] = []
         self._witnesses: list[Values] = []
         self._activity = "bounds"
@@ -63,6 +66,9 @@ class Ledger:
         self._witnesses.append(verdict.values)
         self.infeasible = False
         self._claims = [claim for claim in self._claims if self._stands(claim, [verdict.values])]
+        if self.axes and not any(self._covers(values, verdict.values) for values, _ in self.archive):
+            self.archive = [entry for entry in self.archive if not self._covers(verdict.values, entry[0])]
+            self.archive.append((verdict.values, plan))
         if self.plan is None or self._key(verdict.values) < self._key(self.verdict.values):
             self.plan, self.verdict = plan, verdict
         self._refresh(source)
@@ -88,6 +94,23 @@ class Ledger:
             self.note(reason)
             self._refresh("milp")
         return self.infeasible
+
+    def reorder(self, instance: Instance, objectives: tuple[str, ...]) -> None:
+        """Turn to another order of the objectives, or other targets. All that is proven stays."""
+        self.instance, self.objectives = instance, objectives
+        if self.archive:
+            _, plan = min(self.archive, key=lambda entry: self._key(entry[0]))
+            if plan is not self.plan:
+                self.plan, self.verdict = plan, self.problem.check(instance, plan)
+        self.standing = tuple(self._judge(name) for name in objectives)
+
+    def best_claim(self, objective: str, limits: Values) -> Claim:
+        """The strongest bound on an objective over the plans within the limits."""
+        claims = sorted((claim for claim in self._claims if claim.covers(limits)), key=lambda claim: claim.bound)
+        strongest = {claim.objective: claim for claim in claims}
+        floors = {name: claim.bound for name, claim in strongest.items() if name != objective}
+        cheap = Claim(objective, limits, self.problem.lower_bound(self.instance, objective, limits, floors), "bound")
+        return max(strongest.get(objective, cheap), cheap, key=lambda claim: claim.bound)
 
     def limits(self, objective: str) -> dict[str, Exact]:
         """What the stages before this one have fixed: their incumbent values, or their targets if those are higher."""
@@ -123,6 +146,9 @@ class Ledger:
         targets = self.instance.targets
         return tuple(max(values[name], targets.get(name, values[name])) for name in self.objectives)
 
+    def _covers(self, values: Values, others: Values) -> bool:
+        return all(values[name] <= others[name] for name in self.axes)
+
     def _stands(self, claim: Claim, witnesses: list[Values]) -> bool:
         for values in witnesses:
             if claim.refuted_by(values):
@@ -136,16 +162,10 @@ class Ledger:
     def _judge(self, objective: str) -> Objective:
         if self.infeasible:
             return Objective(objective, None, None, None)
-        limits = self.limits(objective)
-        claims = sorted((claim for claim in self._claims if claim.covers(limits)), key=lambda claim: claim.bound)
-        strongest = {claim.objective: claim for claim in claims}
-        floors = {name: claim.bound for name, claim in strongest.items() if name != objective}
-        best = Claim(objective, limits, self.problem.lower_bound(self.instance, objective, limits, floors), "bound")
+        best = self.best_claim(objective, self.limits(objective))
         value, target = self.verdict.values.get(objective), self.instance.targets.get(objective)
         if self.plan and not self._stands(best, [self.verdict.values]):
             return Objective(objective, value, None, None, target)
-        if objective in strongest and strongest[objective].bound >= best.bound:
-            best = strongest[objective]
         met = value is not None and target is not None and value <= target
         proof = best.proof if value == best.bound else "target" if met else None
         return Objective(objective, value, best.bound, proof, target)

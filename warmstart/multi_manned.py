@@ -1,83 +1,9 @@
 """How `auto` proves a stage of a multi-manned line."""
 
-from dataclasses import dataclass, field
-from functools import partial
-
-import numpy as np
-
-from ..heuristics.sequencing import FAILS, FITS, culprits, sequence
-from ..models.base import Model
-from ..models.multi_manned import relaxation
-from ..problems.multi_manned.instance import MultiMannedLine
-from ..problems.multi_manned.schedule import Schedule, to_plan
-from ..problems.scaled import Ints
-from .passes import Job, fits_in_time, solve_job
+from ..models.multi_manned.tight import relax
+from .crewed import decomposing_prover
 from .run import Prover, Run
-from .stages import milp_prover
-
-
-@dataclass
-class _Benders:
-    """Logic-based Benders decomposition: the station relaxation proposes, and an exact scheduler answers.
-
-    If every station of a proposal can be scheduled, it is a plan. Each one that cannot yields a cut, which holds
-    for every stage. When no proposal beats the incumbent, the stage is proven.
-    """
-
-    run: Run
-    line: MultiMannedLine
-    conflicts: dict[relaxation.Conflict, None] = field(default_factory=dict)
-
-    def prove(self, objective: str, deadline: float) -> bool:
-        run, ledger = self.run, self.run.ledger
-        while run.clock.left(deadline):
-            stage, limits, known = ledger.stage(objective), ledger.limits(objective), len(self.conflicts)
-            if stage.proof or stage.value is None or stage.bound is None:
-                return True
-            size = relaxation.nonzeros(self.line, {**limits, objective: stage.value - 1})
-            if not fits_in_time(run, "relaxation", size, deadline):
-                return False
-            job = Job(
-                objective,
-                limits,
-                stage.value - 1,
-                "relaxation",
-                build=partial(relaxation.build, self.line, conflicts=self.conflicts),
-                on_solution=partial(self._examine, deadline),
-                floor=max(stage.bound, stage.target or 0),
-            )
-            outcome = solve_job(run, job, deadline)
-            stuck = known == len(self.conflicts) and stage == ledger.stage(objective)
-            if outcome == "fault" or (outcome == "optimal" and stuck):
-                return False
-        return True
-
-    def _examine(self, deadline: float, model: Model) -> bool:
-        scaled, complete = self.line.scaled, True
-        schedule = Schedule.blank(scaled.size)
-        for number, (tasks, crew) in enumerate(relaxation.read_stations(model)):
-            if not self.run.clock.left(deadline):
-                return True
-            verdict, schedule.worker[tasks], schedule.start[tasks] = sequence(scaled, tasks, crew)
-            schedule.station[tasks] = number
-            complete &= verdict == FITS
-            if verdict == FAILS:
-                self._learn(tasks, crew)
-        return not complete or self.run.ledger.offer(to_plan(scaled, *schedule), "relaxation")
-
-    def _learn(self, tasks: Ints, crew: int) -> None:
-        scaled = self.line.scaled
-        while crew < self.line.largest_crew and sequence(scaled, tasks, crew + 1)[0] == FAILS:
-            crew += 1
-        for order in (tasks[np.argsort(scaled.times[tasks], kind="stable")], tasks, tasks[::-1]):
-            self.conflicts[tuple(scaled.ids[task] for task in culprits(scaled, tasks, crew, order)), crew] = None
 
 
 def make_prover(run: Run) -> Prover:
-    assert isinstance(run.ledger.instance, MultiMannedLine)
-    benders, tight = _Benders(run, run.ledger.instance), milp_prover(run, "tight")
-
-    def prove(objective: str, deadline: float) -> bool:
-        return benders.prove(objective, deadline) or tight(objective, deadline)
-
-    return prove
+    return decomposing_prover(run, relax, {"stations", "workers", "smoothness"})

@@ -35,6 +35,7 @@ class Run:
         brief = Brief(
             settings.objectives, rng, settings.iterations, settings.parameters, ledger.bounds, lambda: ledger.plan
         )
+        self.iterations = 0
         self.steps = heuristic.run(ledger.instance, brief)
 
     def step(self) -> None:

@@ -15,6 +15,7 @@ class Settings:
     formulation: str | None
     warm_start: str | None
     parameters: Mapping[str, float]
+    pareto: bool = False
 
     @property
     def heuristic(self) -> str | None:

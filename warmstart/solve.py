@@ -15,6 +15,7 @@ from ..problems.result import Result
 from .choices import check_settings, choose_objectives, default_threads
 from .clock import Clock
 from .ledger import Ledger, Watcher
+from .pareto import axes, front_of, trace_front
 from .run import Run
 from .settings import Settings
 from .stages import solve_by_auto, solve_by_milp
@@ -34,6 +35,7 @@ def solve(
     formulation: str | None = None,
     warm_start: str | None = None,
     parameters: Mapping[str, float] | None = None,
+    pareto: bool = False,
     progress: Watcher | None = None,
 ) -> Result:
     """Solve an instance, one objective after another. Ctrl-C ends the solve early and returns the best plan so far.
@@ -49,6 +51,7 @@ def solve(
         formulation: For "milp": "tight" (the default) or "textbook".
         warm_start: For "milp": the heuristic that seeds it, "search" by default, or "none".
         parameters: The heuristic's own parameters.
+        pareto: Also find the Pareto front of the two objectives, as `Result.front`.
         progress: Called with each stage's `Objective` and the current activity, whenever one changes.
 
     Raises:
@@ -71,6 +74,7 @@ def solve(
         formulation=formulation or ("tight" if method == "milp" else None),
         warm_start=warm_start or ("search" if method == "milp" else None),
         parameters=dict(parameters or {}),
+        pareto=pareto,
     )
     toolbox = module_for(instance.problem, "taktline.heuristics").TOOLBOX
     check_settings(settings, toolbox)
@@ -82,7 +86,13 @@ def solve(
             run.ledger.note(
                 f"No MILP can minimise {', '.join(left_out)}, which is not linear; {settings.objectives[-1]} stands in."
             )
-        if not run.ledger.infeasible:
+        own_front = toolbox.heuristics[method].front if method in toolbox.heuristics else None
+        gives_front = own_front is not None and {*own_front} == {*settings.objectives}
+        if pareto or gives_front:
+            run.ledger.axes = axes(instance, settings.objectives)
+        if pareto and not gives_front:
+            trace_front(run, lambda: _work(run, toolbox))
+        elif not run.ledger.infeasible:
             _work(run, toolbox)
         return _result(run)
 
@@ -107,8 +117,10 @@ def _work(run: Run, toolbox: Toolbox) -> None:
 
 def _result(run: Run) -> Result:
     ledger = run.ledger
+    front, whole = front_of(ledger) if ledger.axes else ((), False)
     return Result(
-        status=ledger.status,
+        status="feasible" if run.settings.pareto and front and not whole else ledger.status,
+        front=front,
         objectives=ledger.standing,
         plan=ledger.plan,
         instance=ledger.instance,

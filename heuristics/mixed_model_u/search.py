@@ -89,11 +89,13 @@ class _Search:
         rng, best, objectives = self.rng, self.best, self.brief.objectives
         operators, parallel = int(figures[0]), bool(self.scaled.crews.max() > 1)
         fewest = self.brief.bounds().get("operators", lower_bound(self.line, "operators", {}, {}))
+        target = int(self.line.targets.get("operators", 0))
+        fewest = max(fewest, target)
         evened = next((OBJECTIVES.index(name) for name in objectives if name != "operators"), 0)
         free = not self.valid or objectives[0] != "operators"
         fewer = not free and operators > fewest and (not evened or rng.random() < 0.6)
         stations = best.stations - fewer
-        if free or parallel:
+        if free or parallel or target:
             stations += int(rng.choice([-2, -1, 0, 0, 0, 1, 2]))
         if not self.valid and rng.random() < 0.3:
             stations = int(rng.integers(1, len(best.legs) + 1))
@@ -106,7 +108,7 @@ class _Search:
                 start = _merged(start, int(rng.integers(1, start.stations)))
         objective = 0 if fewer or not self.valid else evened
         scale = 10 ** rng.uniform(-1.5, 0) * (1 / self.scaled.whole.cycle if objective == 2 else stations**0.5)
-        return start, Aim(10**9 if free else operators - fewer, objective, scale, parallel)
+        return start, Aim(10**9 if free else max(target, operators - fewer), objective, scale, parallel)
 
     def _round(self, start: Line, aim: Aim, length: int) -> Steps:
         layout, keeper = (
@@ -133,6 +135,7 @@ class _Search:
 
     def _key(self, line: Line) -> list[float]:
         figures = self._figures(line)
+        figures[0] = max(figures[0], int(self.line.targets.get("operators", 0)))
         return [round(figures[OBJECTIVES.index(name)], 10) for name in self.brief.objectives]
 
 

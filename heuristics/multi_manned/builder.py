@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...problems.multi_manned.schedule import Schedule
+from ...problems.crewed.schedule import Schedule
 from ...problems.scaled import Ints
+from ..crewed.loading import Station, crew_in_use, first_free, make_station, open_station, place, resume_line
+from ..crewed.ranking import UNLIMITED, Ranking, Score, better, smoothness
 from ..graph import Graph
 from ..kernel import copy_into, inline, kernel, record
-from ..loading import Station, crew_in_use, first_free, make_station, open_station, place, resume_line
-from .ranking import UNLIMITED, Ranking, Score, better, smoothness
 
 
 class Layout(NamedTuple):
@@ -31,7 +31,6 @@ class Builder(NamedTuple):
     state: NDArray[Any]
     ranking: Ranking
     station: Station
-    loads: Ints
     configuration: Ints
     """The workers on offer at each station: the paper's LConf."""
     tried: NDArray[np.bool_]
@@ -50,7 +49,6 @@ def make_builder(graph: Graph, ranking: Ranking, crew: int) -> Builder:
         state=record(step=np.int64),
         ranking=ranking,
         station=make_station(graph, crew),
-        loads=np.zeros(crew, np.int64),
         configuration=np.zeros(size, np.int64),
         tried=np.zeros(size, np.bool_),
         current=make_layout(size),
@@ -91,17 +89,15 @@ def _load_station(graph: Graph, station: Station, priority: Ints) -> None:
 
 
 @inline
-def _note_station(graph: Graph, builder: Builder, level: int) -> None:
+def _note_station(builder: Builder, level: int) -> None:
     station, layout = builder.station, builder.current
-    builder.loads[:] = 0
     for depth in range(station.state[0].placed):
         entry = station.stack[depth]
         layout.schedule.station[entry.task] = level
         layout.schedule.worker[entry.task], layout.schedule.start[entry.task] = entry.worker, entry.start
-        builder.loads[entry.worker] += graph.times[entry.task]
     layout.crews[level], layout.lightest[level] = crew_in_use(station), UNLIMITED
     for worker in range(layout.crews[level]):
-        layout.lightest[level] = min(layout.lightest[level], builder.loads[worker])
+        layout.lightest[level] = min(layout.lightest[level], station.loads[worker])
 
 
 @kernel
@@ -112,9 +108,9 @@ def assign(graph: Graph, builder: Builder, priority: Ints) -> None:
     resume_line(graph, station, layout.schedule.station)
     stations = workers = squares = largest = 0
     while station.state[0].available:
-        open_station(graph, station, builder.configuration[stations])
+        open_station(graph, station, 0, builder.configuration[stations])
         _load_station(graph, station, priority)
-        _note_station(graph, builder, stations)
+        _note_station(builder, stations)
         crew = layout.crews[stations]
         stations, workers, squares, largest = stations + 1, workers + crew, squares + crew * crew, max(largest, crew)
     layout.score[0], layout.score[1] = stations, workers
@@ -134,7 +130,7 @@ def _next_restriction(builder: Builder) -> bool:
             chosen = level
     if chosen < 0:
         return False
-    builder.configuration[:] = len(builder.loads)
+    builder.configuration[:] = len(builder.station.free)
     copy_into(builder.configuration, best.crews[: best.score[0]])
     builder.configuration[chosen] -= 1
     builder.tried[chosen] = True
@@ -148,7 +144,7 @@ def build_step(graph: Graph, builder: Builder, priority: Ints) -> bool:
     The first steps try equal crews of every size, the paper's set IS. Assigning again to the best of these
     configurations, as steps 2 and 3 would, gives that same line.
     """
-    state, crew = builder.state[0], len(builder.loads)
+    state, crew = builder.state[0], len(builder.station.free)
     if state.step < crew:
         builder.configuration[:] = crew - state.step
     assign(graph, builder, priority)

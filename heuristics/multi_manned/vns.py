@@ -13,13 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.multi_manned.instance import MultiMannedLine
-from ...problems.multi_manned.schedule import to_plan
 from ...problems.scaled import Ints
 from ..base import Brief, Heuristic, Parameter, Steps
+from ..crewed.ranking import better, make_ranking
 from ..graph import Graph, make_graph
 from ..kernel import below, copy_into, inline, kernel, record
 from .builder import Builder, Layout, build_step, copy_layout, make_builder, make_layout, score_of
-from .ranking import better, make_ranking
 
 EVERYWHERE, NOWHERE, WHERE_SHAKEN = range(3)
 
@@ -154,7 +153,7 @@ def _run(local_search: int, share: float, line: MultiMannedLine, brief: Brief) -
         # On a long line the first build can outlast the time limit, so its best line so far is offered too.
         layout = walk.best if walk.state["news"][0] else None if done else builder.best
         walk.state["news"] = False
-        yield done, to_plan(scaled, *layout.schedule) if layout else None
+        yield done, line.plan_of(*layout.schedule) if layout else None
 
 
 def _variant(local_search: int, share: float) -> Heuristic:

@@ -87,7 +87,7 @@ def _timetable(feeding: PartFeeding, brief: Brief) -> Timetable:
     bins, first = feeding.bins, brief.objectives[0]
     fewest = int(bins.latest_tours.sum())
     prices = {"tours": (0.0, 1.0), "inventory": (0.5 / feeding.tours, 1.0), "weighted": feeding.weights}[first]
-    most_tours = fewest if first == "tours" else feeding.tours
+    most_tours = max(fewest, int(feeding.targets.get("tours", 0))) if first == "tours" else feeding.tours
     counts = np.tile(np.concatenate([[0], bins.latest_tours.cumsum()]), (3, 1))
     return Timetable(
         bins.train, bins.due, bins.covers, float(prices[0]), float(prices[1]), most_tours, counts, np.full(3, np.inf)

@@ -4,59 +4,19 @@ As printed, it counts idle workers and empty stations once a target leaves slack
 equation number repair that.
 """
 
-import numpy as np
 import pyomo.environ as pyo
 
 from ...problems.base import Values
 from ...problems.multi_manned.instance import OBJECTIVES, MultiMannedLine, MultiMannedPlan
-from ...problems.scaled import MOST_TASKS_FOR_PAIRS
-from ..base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family, set_values
-from ..timing import set_times
-from .plans import load_seats, read_plan
-
-
-def _station_of(m: Model, i: str) -> Row:
-    return sum(j * m.does[i, j, k] for j in m.stations for k in m.workers)
-
-
-def _tasks_at(m: Model, j: int) -> Row:
-    return sum(m.does[i, j, k] for i in m.tasks for k in m.workers)
-
-
-@family("tasks", equation=7)
-def one_worker_per_task(m: Model, i: str) -> Row:
-    """Each task is done by one worker at one station."""
-    return sum(m.does[i, j, k] for j in m.stations for k in m.workers) == 1
-
-
-@family("arcs", equation=8)
-def precedence(m: Model, h: str, i: str) -> Row:
-    """On a clock that runs along the whole line, a task starts after its predecessor ends."""
-    return m.cycle * (_station_of(m, h) - _station_of(m, i)) + m.start[h] + m.time[h] <= m.start[i]
-
-
-@family("tasks", equation=9)
-def ends_within_cycle(m: Model, i: str) -> Row:
-    """Each task ends within the cycle."""
-    return m.start[i] + m.time[i] <= m.cycle
-
-
-@family("unrelated", "stations", "workers", equation=10)
-def first_ends_before_second(m: Model, i: str, h: str, j: int, k: int) -> Row:
-    """If one worker does both tasks and the first comes first, it ends before the second starts."""
-    return m.start[h] + m.cycle * (3 - m.does[h, j, k] - m.does[i, j, k] - m.before[i, h]) >= m.start[i] + m.time[i]
-
-
-@family("unrelated", "stations", "workers", equation=11)
-def second_ends_before_first(m: Model, i: str, h: str, j: int, k: int) -> Row:
-    """If one worker does both tasks and the second comes first, it ends before the first starts."""
-    return m.start[i] + m.cycle * (2 - m.does[h, j, k] - m.does[i, j, k] + m.before[i, h]) >= m.start[h] + m.time[h]
+from ..base import Checkpoint, Formulation, Model, Row, add_families, family, set_values
+from ..crewed import plain
+from ..crewed.plans import read_plan
 
 
 @family("tasks", equation=12)
 def line_reaches_task(m: Model, i: str) -> Row:
     """The line is at least as long as each task's station number."""
-    return _station_of(m, i) <= m.length
+    return plain.station_of(m, i) <= m.length
 
 
 @family(equation=13)
@@ -86,7 +46,7 @@ def largest_crew(m: Model, j: int) -> Row:
 @family("stations", equation=17)
 def task_opens_station(m: Model, j: int) -> Row:
     """A station with a task is open."""
-    return len(m.tasks) * m.open[j] >= _tasks_at(m, j)
+    return len(m.tasks) * m.open[j] >= plain.tasks_at(m, j)
 
 
 @family("stations", equation=18)
@@ -119,18 +79,8 @@ def crew_is_busy(m: Model, j: int) -> Row:
     return m.crew[j] <= sum(m.busy[j, k] for k in m.workers)
 
 
-@family("stations")
-def no_empty_station(m: Model, j: int) -> Row:
-    """The station before an open one has a task."""
-    return m.open[j] <= _tasks_at(m, j - 1) if j > 1 else SKIP
-
-
 FAMILIES = (
-    one_worker_per_task,
-    precedence,
-    ends_within_cycle,
-    first_ends_before_second,
-    second_ends_before_first,
+    *plain.FAMILIES,
     line_reaches_task,
     stations_goal,
     crew_reaches_worker,
@@ -142,33 +92,17 @@ FAMILIES = (
     smoothness_goal,
     busy_worker_has_task,
     crew_is_busy,
-    no_empty_station,
+    plain.no_empty_station,
 )
 
 
 def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Model:
-    scaled, ids = line.scaled, line.scaled.ids
-    m = pyo.ConcreteModel("textbook")
-    m.line, m.target = line, {name: line.targets.get(name, 0) for name in OBJECTIVES}
-    set_times(m, scaled)
-    m.tasks = pyo.Set(initialize=ids)
-    m.stations = pyo.RangeSet(scaled.size)
-    m.workers = pyo.RangeSet(line.largest_crew)
-    m.arcs = pyo.Set(dimen=2, initialize=[(ids[h], ids[i]) for h, i in scaled.arcs])
-    m.unrelated = pyo.Set(
-        dimen=2, initialize=[(ids[i], ids[h]) for h, i in np.argwhere(np.tril(~scaled.ancestors, -1))]
-    )
+    m = plain.declare(line, len(line.tasks))
+    m.target = {name: line.targets.get(name, 0) for name in OBJECTIVES}
     m.goals = pyo.Set(initialize=OBJECTIVES)
 
-    m.does = pyo.Var(
-        m.tasks, m.stations, m.workers, domain=pyo.Binary, doc="x: the worker at the station does the task"
-    )
-    m.before = pyo.Var(m.unrelated, domain=pyo.Binary, doc="y: if one worker does both, the first comes first")
-    m.start = pyo.Var(m.tasks, domain=pyo.NonNegativeReals, doc="st: the task's start within the cycle")
     m.crew = pyo.Var(m.stations, domain=pyo.NonNegativeIntegers, doc="w: the workers at the station")
-    m.open = pyo.Var(m.stations, domain=pyo.Binary, doc="u: the station is open")
     m.short = pyo.Var(m.stations, m.workers, domain=pyo.Binary, doc="alpha: the crew is this many under the largest")
-    m.busy = pyo.Var(m.stations, m.workers, domain=pyo.Binary, doc="the worker has a task")
     m.length = pyo.Var(domain=pyo.NonNegativeReals, doc="ll: the number of stations")
     m.largest = pyo.Var(domain=pyo.NonNegativeReals, doc="mw: the largest crew")
     m.over = pyo.Var(m.goals, domain=pyo.NonNegativeReals, doc="d+: the excess over the goal's target")
@@ -179,21 +113,11 @@ def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Mode
     return m
 
 
-def nonzeros(line: MultiMannedLine, limits: Values) -> int:
-    size = line.scaled.size
-    related = int(line.scaled.ancestors.sum()) if size <= MOST_TASKS_FOR_PAIRS else 0
-    per_seat = 10 * (size * (size - 1) // 2 - related) + 2 * len(line.scaled.arcs) + 6 * size
-    return per_seat * size * line.largest_crew
-
-
 def load(m: Model, plan: MultiMannedPlan) -> None:
-    seats, crews, sequence = load_seats(m, plan)
+    crews = plain.load(m, plan).crews
     largest = max(crews.values())
-    set_values(m.before, {(i, h): int(sequence[i] <= sequence[h]) for i, h in m.unrelated})
     set_values(m.crew, crews)
-    set_values(m.open, dict.fromkeys(crews, 1))
     set_values(m.short, {(j, largest - crew): 1 for j, crew in crews.items()})
-    set_values(m.busy, dict.fromkeys(seats.values(), 1))
     m.length.value, m.largest.value = len(crews), largest
     values = (len(crews), crews.total(), sum((largest - crew) ** 2 for crew in crews.values()))
     deviation = {goal: value - m.target[goal] for goal, value in zip(OBJECTIVES, values, strict=True)}
@@ -201,4 +125,4 @@ def load(m: Model, plan: MultiMannedPlan) -> None:
     set_values(m.under, {goal: max(0, -excess) for goal, excess in deviation.items()})
 
 
-FORMULATION = Formulation(build, nonzeros, load, read_plan)
+FORMULATION = Formulation(build, lambda line, limits: plain.nonzeros(line, len(line.tasks)), load, read_plan)

@@ -1,140 +1,63 @@
-"""The station relaxation, with a worker and a start for each task."""
+"""The tight multi-manned formulation, and its relaxation to stations and crew sizes."""
 
 from collections import Counter
+from collections.abc import Iterable
 
-import numpy as np
 import pyomo.environ as pyo
 
 from ...problems.base import Values
 from ...problems.multi_manned.instance import MultiMannedLine, MultiMannedPlan
-from ...problems.scaled import MOST_TASKS_FOR_PAIRS, Ints
 from ..base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family, set_values
-from . import relaxation
-from .plans import load_seats, read_plan
+from ..crewed import scheduling, stations
+from ..crewed.plans import read_plan
 
 
-def _employed(m: Model, s: int, w: int) -> Row:
-    return sum(m.has_crew[s, k] for k in m.sizes if k >= w)
+@family()
+def one_largest_crew(m: Model) -> Row:
+    """One size is the largest crew's."""
+    return sum(m.largest.values()) == 1
 
 
-def _load(m: Model, s: int, w: int) -> Row:
-    return sum(m.time[i] * m.does[i, s, w] for i in m.candidates[s])
+@family("crews")
+def crews_are_tallied(m: Model, k: int) -> Row:
+    """The stations with each crew size are tallied, under a largest crew of that size or more."""
+    return sum(m.tally[k, top] for top in m.crews if top >= k) == sum(m.has_crew[s, k] for s in m.stations)
 
 
-def _station_of(m: Model, i: str) -> Row:
-    return sum(s * m.at[i, s] for s in m.window[i])
+@family("crews")
+def tally_under_largest(m: Model, top: int) -> Row:
+    """Only the true largest crew has a tally, which makes the squared shortfalls linear."""
+    return sum(m.tally[k, top] for k in m.crews if k <= top) <= len(m.stations) * m.largest[top]
 
 
-@family("slots")
-def one_worker_per_task(m: Model, i: str, s: int) -> Row:
-    """A task at a station is done by one of its workers."""
-    return sum(m.does[i, s, w] for w in m.sizes) == m.at[i, s]
-
-
-@family("slots", "sizes")
-def worker_is_employed(m: Model, i: str, s: int, w: int) -> Row:
-    """Worker w has a task only in a crew of w or more."""
-    return m.does[i, s, w] <= _employed(m, s, w)
-
-
-@family("stations", "sizes")
-def worker_has_task(m: Model, s: int, w: int) -> Row:
-    """Each member of a crew has a task."""
-    return _employed(m, s, w) <= sum(m.does[i, s, w] for i in m.candidates[s])
-
-
-@family("stations", "sizes")
-def worker_has_time(m: Model, s: int, w: int) -> Row:
-    """A worker's tasks fit the cycle. The start times imply this, but their LP relaxation does not."""
-    return _load(m, s, w) <= m.cycle * _employed(m, s, w)
-
-
-@family("stations", "sizes")
+@family("stations", "workers")
 def busiest_worker_first(m: Model, s: int, w: int) -> Row:
     """Workers are alike, so of all their numberings only the one by falling load is kept."""
-    return _load(m, s, w) <= _load(m, s, w - 1) if w > 1 else SKIP
+    return scheduling.load_of(m, s, w) <= scheduling.load_of(m, s, w - 1) if w > 1 else SKIP
 
 
-@family("arcs")
-def predecessor_ends_first(m: Model, h: str, i: str) -> Row:
-    """At a shared station, a task starts after its predecessor ends."""
-    return m.start[h] + m.time[h] <= m.start[i] + m.cycle * (_station_of(m, i) - _station_of(m, h))
-
-
-@family("meetings", "sizes")
-def shared_worker_orders_tasks(m: Model, h: str, i: str, s: int, w: int) -> Row:
-    """Of two tasks of one worker, one comes first."""
-    return m.does[h, s, w] + m.does[i, s, w] <= 1 + m.before[h, i] + m.before[i, h]
-
-
-@family("rivals")
-def first_ends_before_second(m: Model, h: str, i: str) -> Row:
-    """The task that comes first ends before the other starts. The cycle is the smallest big-M that serves."""
-    return m.start[h] + m.time[h] <= m.start[i] + m.cycle * (1 - m.before[h, i])
-
-
-@family("rivals")
-def one_comes_first(m: Model, h: str, i: str) -> Row:
-    """Two tasks do not both come first."""
-    return m.before[h, i] + m.before[i, h] <= 1 if h < i else SKIP
-
-
-FAMILIES = (
-    one_worker_per_task,
-    worker_is_employed,
-    worker_has_task,
-    worker_has_time,
-    busiest_worker_first,
-    predecessor_ends_first,
-    shared_worker_orders_tasks,
-    first_ends_before_second,
-    one_comes_first,
-)
-
-
-def _shared_stations(line: MultiMannedLine, limits: Values) -> Ints:
-    """[i, h], for h < i: at how many stations one worker might do both tasks, in an order that is not yet fixed."""
-    scaled, (first, last) = line.scaled, relaxation.windows(line, limits)
-    shared = np.maximum(0, np.minimum.outer(last, last) - np.maximum.outer(first, first) + 1)
-    shared *= ~scaled.ancestors & (np.add.outer(scaled.times, scaled.times) <= scaled.cycle)
-    return np.asarray(np.tril(shared, -1))
-
-
-def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Model:
-    m, ids = relaxation.build(line, limits, checkpoint), line.scaled.ids
-    m.name = "tight"
-    pairs = [(ids[h], ids[i]) for i, h in np.argwhere(_shared_stations(line, limits))]
-    arcs = [(ids[h], ids[i]) for h, i in line.scaled.arcs]
-    m.arcs = pyo.Set(
-        dimen=2, initialize=[(h, i) for h, i in arcs if not m.gap[h, i] and m.window[i].start in m.window[h]]
-    )
-    m.rivals = pyo.Set(dimen=2, initialize=[*pairs, *((i, h) for h, i in pairs)])
-    m.meetings = pyo.Set(dimen=3, initialize=[(h, i, s) for h, i in pairs for s in m.window[h] if s in m.window[i]])
-
-    m.does = pyo.Var(m.slots, m.sizes, domain=pyo.Binary, doc="the worker at the station does the task")
-    m.start = pyo.Var(m.tasks, bounds=lambda m, i: (0, m.cycle - m.time[i]), doc="the task's start within the cycle")
-    m.before = pyo.Var(m.rivals, domain=pyo.Binary, doc="the first task ends before the second starts")
-    add_families(m, FAMILIES, checkpoint)
+def relax(
+    line: MultiMannedLine, limits: Values, checkpoint: Checkpoint, conflicts: Iterable[stations.Conflict] = ()
+) -> Model:
+    m = stations.build(line, limits, checkpoint, conflicts)
+    m.size_pairs = pyo.Set(dimen=2, initialize=[(k, top) for top in m.crews for k in range(1, top + 1)])
+    m.largest = pyo.Var(m.crews, domain=pyo.Binary, doc="this size is the largest crew's")
+    m.tally = pyo.Var(m.size_pairs, domain=pyo.NonNegativeIntegers, doc="the stations of a size, given the largest")
+    m.value["smoothness"] = sum((top - k) ** 2 * m.tally[k, top] for k, top in m.size_pairs) + 0 * m.largest[1]
+    add_families(m, (one_largest_crew, crews_are_tallied, tally_under_largest), checkpoint)
     return m
 
 
-def nonzeros(line: MultiMannedLine, limits: Values) -> int:
-    estimate = relaxation.nonzeros(line, limits)
-    if line.scaled.size <= MOST_TASKS_FOR_PAIRS:
-        estimate += (4 * line.largest_crew + 2) * int(_shared_stations(line, limits).sum())
-    return estimate
+def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Model:
+    m = scheduling.extend(relax(line, limits, checkpoint), limits, checkpoint)
+    add_families(m, (busiest_worker_first,), checkpoint)
+    return m
 
 
 def load(m: Model, plan: MultiMannedPlan) -> None:
-    seats, crews, sequence = load_seats(m, plan)
-    largest = max(crews.values())
-    set_values(m.at, {(i, s): 1 for i, (s, _) in seats.items()})
-    set_values(m.has_crew, dict.fromkeys(crews.items(), 1))
-    set_values(m.largest, {largest: 1})
-    set_values(m.tally, Counter((k, largest) for k in crews.values()))
-    set_values(
-        m.before, {(h, i): 1 for h, i in m.rivals if seats[h] == seats[i] and (sequence[h], h) < (sequence[i], i)}
-    )
+    crews = scheduling.load(m, plan).crews.values()
+    set_values(m.largest, {max(crews): 1})
+    set_values(m.tally, Counter((k, max(crews)) for k in crews))
 
 
-FORMULATION = Formulation(build, nonzeros, load, read_plan)
+FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan)

@@ -19,9 +19,7 @@ def violations(line: MultiMannedLine, plan: MultiMannedPlan) -> list[Violation]:
         *line_checks.each_task_once(line.tasks, (a.task for a in plan.assignments)),
         *line_checks.no_empty_place((a.station for a in plan.assignments), "station"),
         *_crews_allowed(line, plan),
-        *line_checks.within_cycle(line, timed, "station"),
-        *line_checks.one_task_at_a_time(timed, "station"),
-        *line_checks.predecessors_finished(line, timed, "station"),
+        *line_checks.timing(line, timed, "station"),
     ]
 
 
@@ -33,13 +31,7 @@ def values(line: MultiMannedLine, plan: MultiMannedPlan) -> Values:
 
 def metrics(line: MultiMannedLine, plan: MultiMannedPlan) -> dict[str, object]:
     crews = _crews(plan)
-    work, paid = sum(task.time for task in line.tasks), crews.total() * line.cycle_time
-    return {
-        "crews": [crews[station] for station in sorted(crews)],
-        "work": float(work),
-        "idle_time": float(paid - work),
-        "efficiency": float(work / paid),
-    }
+    return {"crews": [crews[station] for station in sorted(crews)], **line_checks.efficiency(line, crews.total())}
 
 
 def _crews(plan: MultiMannedPlan) -> Counter[int]:

@@ -5,9 +5,9 @@ from hypothesis import given
 import taktline
 from support.lines import jackson, key, orders, random_tasks, tasks_of
 from support.multi_manned import NAMES, instances, outcomes
+from taktline.heuristics.crewed.ranking import make_ranking
 from taktline.heuristics.graph import make_graph
 from taktline.heuristics.multi_manned.builder import assign, build_step, make_builder
-from taktline.heuristics.multi_manned.ranking import make_ranking
 from taktline.heuristics.multi_manned.vns import NOWHERE, make_walk, shake
 
 # Figure 1 of the paper is lost from its text. This line is one that fits every step of Tables 1 and 2.

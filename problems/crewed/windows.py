@@ -2,17 +2,21 @@
 
 import numpy as np
 
-from .scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
+from ..scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
 
 
-def earliest_stations(line: ScaledLine, crew: int) -> Ints:
+def earliest_stations(line: ScaledLine, crew: int, sides: Ints | None = None) -> Ints:
     """Each task's earliest station, counted from 1.
 
     One clock runs along the line, a cycle to each station. A task starts once its predecessors have ended and full
     crews could have done all its ancestors, and it moves on to the next station if it would overrun the cycle.
     """
     cycle = line.cycle
-    work_before = line.ancestors @ line.times if line.size <= MOST_TASKS_FOR_PAIRS else np.zeros_like(line.times)
+    work_before = np.zeros_like(line.times)
+    if line.size <= MOST_TASKS_FOR_PAIRS:
+        work_before = line.ancestors @ line.times
+        for side in () if sides is None else (1, 2):
+            work_before = np.maximum(work_before, crew * (line.ancestors @ (line.times * (sides == side))))
     ends: list[int] = []
     for time, work, before in zip(line.times.tolist(), work_before.tolist(), line.predecessors, strict=True):
         start = max([-(-work // crew), *(ends[task] for task in before)])
@@ -20,8 +24,3 @@ def earliest_stations(line: ScaledLine, crew: int) -> Ints:
             start += cycle - start % cycle
         ends.append(start + time)
     return np.maximum(1, -(-np.array(ends, np.int64) // cycle))
-
-
-def stations_to_end(line: ScaledLine, crew: int) -> Ints:
-    """For each task, the fewest stations from its own to the end of the line, both included."""
-    return earliest_stations(line.mirrored, crew)[::-1]

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problems.scaled import Ints
-from .graph import Graph
-from .kernel import Floats, below, inline
+from ...problems.scaled import Ints
+from ..graph import Graph
+from ..kernel import Floats, below, inline
 from .loading import Station, first_free, place, take_back
 
 
@@ -35,10 +35,24 @@ class Demands(NamedTuple):
     level: int
     tasks_due: int
     least_work: int
+    most_work: int
+    least_load: int
+    """Of each worker who has a task. This and its two neighbours limit the idle time of a two-sided line."""
+    most_load: int
 
 
 @inline
-def _dispatch(graph: Graph, station: Station, taste: Taste, rng: np.random.Generator) -> None:
+def _side_for(graph: Graph, station: Station, demands: Demands, task: int, first: int, rng: np.random.Generator) -> int:
+    """A side that may take the task, or −1. Of two, mostly the one that is free first."""
+    time, options = graph.times[task], 0
+    for side in range(2):
+        fits = station.free[side] + time <= graph.cycle and station.loads[side] + time <= demands.most_load
+        options |= graph.sides[task] & (fits << side)
+    return options - 1 if options < 3 else first if rng.random() < 0.85 else 1 - first
+
+
+@inline
+def _dispatch(graph: Graph, station: Station, taste: Taste, demands: Demands, rng: np.random.Generator) -> None:
     """Hand tasks to the first free worker until none fits.
 
     Any task that fits can be chosen, also one that keeps the worker waiting. Every schedule can be reached so,
@@ -46,21 +60,29 @@ def _dispatch(graph: Graph, station: Station, taste: Taste, rng: np.random.Gener
     """
     state = station.state[0]
     while True:
-        worker = first_free(station)
-        now, chosen, highest = station.free[worker], -1, -np.inf
+        first = first_free(station)
+        now, chosen, doer, highest = station.free[first], -1, first, -np.inf
         for slot in range(state.available):
-            task = station.available[slot]
-            start = max(now, station.ready[task])
+            task, worker = station.available[slot], first
+            if len(graph.sides):
+                worker = _side_for(graph, station, demands, task, first, rng)
+                if worker < 0:
+                    continue
+            start = max(station.free[worker], station.ready[task])
             left = graph.cycle - start - graph.times[task]
             if left >= 0:
-                key = taste.priority[task] - taste.impatience * (start - now) + 0.5 * (left <= taste.snug)
+                snug = (
+                    left <= taste.snug
+                    or station.loads[worker] < demands.least_load <= station.loads[worker] + graph.times[task]
+                )
+                key = taste.priority[task] - taste.impatience * (start - now) + 0.5 * snug
                 if key + taste.noise > highest:
                     key += taste.noise * rng.random()
                     if key > highest:
-                        chosen, highest = slot, key
+                        chosen, doer, highest = slot, worker, key
         if chosen < 0:
             return
-        place(graph, station, chosen, worker)
+        place(graph, station, chosen, doer)
         state.decisions += 1
         if taste.laziness > 0 and rng.random() < taste.laziness:
             return
@@ -75,7 +97,13 @@ def _merit(graph: Graph, station: Station, taste: Taste, demands: Demands) -> tu
         task = station.stack[depth].task
         worth += taste.worth[task]
         overdue -= demands.due[task] <= demands.level
-    short = max(0, demands.least_work - state.work)
+    short = max(0, demands.least_work - state.work) + max(0, state.work - demands.most_work)
+    if demands.least_load:
+        # Work over the least that each side needs is then no merit: it is missed further along the line.
+        worth -= 1.5 * state.work
+        for worker in range(state.crew):
+            if station.free[worker] <= graph.cycle:
+                short += max(0, demands.least_load - station.loads[worker])
     return worth - 4.0 * short - 2.0 * overdue * graph.cycle, overdue == 0 and short == 0
 
 
@@ -89,7 +117,7 @@ def fill(graph: Graph, station: Station, taste: Taste, demands: Demands, kept: I
             cut = below(rng, length)
             while state.placed > cut:
                 take_back(graph, station)
-        _dispatch(graph, station, taste, rng)
+        _dispatch(graph, station, taste, demands, rng)
         merit, meets = _merit(graph, station, taste, demands)
         if (meets, merit) >= (met, best):
             best, met, length = merit, meets, state.placed
@@ -100,6 +128,6 @@ def fill(graph: Graph, station: Station, taste: Taste, demands: Demands, kept: I
                 take_back(graph, station)
             for depth in range(cut, length):
                 place(graph, station, kept[depth, 0], kept[depth, 1])
-        if state.available == 0:
+        if length == 0 or (state.available == 0 and met):
             break
-    return met
+    return met and length > 0

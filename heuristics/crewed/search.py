@@ -10,22 +10,22 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ...problems.multi_manned.instance import OBJECTIVES, MultiMannedLine, MultiMannedPlan
-from ...problems.multi_manned.schedule import from_plan, to_plan
+from ...problems.base import Plan
+from ...problems.crewed.line import CrewedLine
 from ...problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
 from ..base import Brief, Heuristic, Steps
-from ..filling import Taste
 from ..graph import Graph, make_graph, part_of
 from ..kernel import Floats
-from ..loading import make_station
 from .beam import START, STATION, WORKER, Aim, advance, make_beam, time_to_end
+from .filling import Taste
+from .loading import make_station
 from .ranking import UNLIMITED, make_ranking
 
-Pass = Generator[tuple[int, MultiMannedPlan | None], None, None]
+Pass = Generator[tuple[int, Plan | None], None, None]
 
 
 class BeamSearch:
-    def __init__(self, line: MultiMannedLine, brief: Brief) -> None:
+    def __init__(self, line: CrewedLine, brief: Brief) -> None:
         self.line, self.scaled, self.brief, self.rng = line, line.scaled, brief, brief.rng
         self.ranking = make_ranking(line, brief.objectives)
         self.followers = {False: _work_after(self.scaled), True: _work_after(self.scaled.mirrored)[::-1]}
@@ -65,17 +65,16 @@ class BeamSearch:
 
     def _adopt_incumbent(self) -> None:
         plan = self.brief.incumbent()
-        if plan is not self.seen and isinstance(plan, MultiMannedPlan):
-            rows = np.array(from_plan(self.scaled, plan))
+        if plan is not self.seen and plan is not None:
+            rows = np.array(self.line.schedule_of(plan))
             if (key := self._key(rows)) < self.best_key:
                 self.best_rows, self.best_key = rows, key
         self.seen = plan
 
     def _focus(self) -> int | None:
         """A stage that is still open, most often the first. None if all are closed."""
-        bounds, targets = self.brief.bounds(), self.line.targets
-        stages = enumerate(zip(self.brief.objectives, self.best_key, strict=True))
-        still_open = [i for i, (name, value) in stages if value > max(bounds.get(name, 0), targets.get(name, 0))]
+        floors = np.maximum(self._bounds(), self.ranking.targets)[self.ranking.order]
+        still_open = [stage for stage, value in enumerate(self.best_key) if value > floors[stage]]
         if not still_open:
             return None
         focus = still_open[(self.rng.geometric(0.5) - 1) % len(still_open)]
@@ -83,9 +82,22 @@ class BeamSearch:
             self.rows = self.best_rows
         return focus
 
+    def _bounds(self) -> list[int]:
+        bounds = self.brief.bounds()
+        return [self.line.in_ticks(name, bounds[name]) if name in bounds else 0 for name in self.line.objectives]
+
+    def _staffing(self, rows: Ints) -> tuple[Ints, Ints]:
+        """Each station's crew, and the work of its lightest worker."""
+        shape = (rows[STATION].max() + 1, rows[WORKER].max() + 1)
+        loads, used = np.zeros(shape, np.int64), np.zeros(shape, np.bool_)
+        np.add.at(loads, (rows[STATION], rows[WORKER]), self.scaled.times)
+        used[rows[STATION], rows[WORKER]] = True
+        return used.sum(axis=1), loads.min(axis=1, where=used, initial=UNLIMITED)
+
     def _key(self, rows: Ints) -> tuple[int, ...]:
-        crews = _crews(rows)
-        score = np.array([len(crews), crews.sum(), ((crews.max() - crews) ** 2).sum()])
+        crews, lightest = self._staffing(rows)
+        uneven = ((crews.max() - crews) ** 2).sum() if self.line.sides is None else self.scaled.cycle - lightest.min()
+        score = np.array([len(crews), crews.sum(), uneven])
         return tuple(np.maximum(score, self.ranking.targets)[self.ranking.order].tolist())
 
     def _limits(self, focus: int, gain: int) -> list[int]:
@@ -95,31 +107,38 @@ class BeamSearch:
             limits[objective] = min(limits[objective], value - gain * (stage == focus))
         return limits
 
-    def _aim(self, limits: list[int], fixed: Ints) -> Aim:
-        stations, workers, smoothness = limits
-        stations, crew = min(stations, workers), self.line.largest_crew
-        if smoothness < UNLIMITED and self.rng.random() < 0.7:
-            needed = -(-self.line.fewest_workers // stations)
-            crew = int(self.rng.integers(min(needed, crew), crew + 1))
-        # The bound on stations holds for the whole aim only if no other objective comes before it.
-        fewest = int(self.brief.bounds().get("stations", 0)) if self.brief.objectives[0] == OBJECTIVES[0] else 0
-        sums = (len(fixed), fixed.sum(), fixed @ fixed, fixed.max(initial=0))
-        return Aim(stations, workers, smoothness, fewest, crew, *map(int, sums))
+    def _aim(self, limits: list[int], rebuilt: slice) -> Aim:
+        stations, workers, unevenness = limits
+        stations, crew, cycle = min(stations, workers), self.line.largest_crew, self.scaled.cycle
+        most_load = cycle
+        if unevenness < UNLIMITED and self.rng.random() < 0.7:
+            if self.line.sides is None:
+                crew = int(self.rng.integers(min(-(-self.line.fewest_workers // max(1, stations)), crew), crew + 1))
+            else:
+                most_load -= int(unevenness * (1 - self.rng.random() ** 3))
+        # A bound holds for the whole aim only if no other objective comes before its own.
+        first = self.brief.objectives[0]
+        fewest = self.line.fewest({first: self.brief.bounds().get(first, 0)})
+        crews, lightest = (np.delete(column, rebuilt) for column in self._staffing(self.rows))
+        sums = (len(crews), crews.sum(), crews @ crews, crews.max(initial=0), lightest.min(initial=cycle))
+        return Aim(stations, workers, unevenness, *fewest, most_load, crew, *map(int, sums))
 
     def _pass(self, first: int, last: int, backward: bool, limits: list[int], effort: int) -> Pass:
         """Build stations `first` to `last` − 1 anew, within the limits on the whole line."""
         scaled, rng, old = self.scaled, self.rng, self.rows
         tasks = np.flatnonzero((first <= old[STATION]) & (old[STATION] < last))[:: -1 if backward else 1]
         arcs = part_of(scaled.arcs[:, ::-1] if backward else scaled.arcs, tasks, scaled.size)
-        graph = make_graph(scaled.times[tasks], arcs, scaled.cycle)
-        aim = self._aim(limits, np.delete(_crews(old), slice(first, last)))
+        graph = make_graph(
+            scaled.times[tasks], arcs, scaled.cycle, None if self.line.sides is None else self.line.sides[tasks]
+        )
+        aim = self._aim(limits, slice(first, last))
         tails = np.zeros(len(tasks), np.int64)
         time_to_end(graph, tails)
         taste = _draw_taste(graph, tails, self.followers[backward][tasks], effort, rng)
         shape = (min(2 ** (effort - 1), 1 + 100_000 // len(tasks)), 12, 1 + effort // 2) if effort else (1, 1, 1)
         beam = make_beam(graph, aim, shape, rng.random() if effort else 0.3, rng)
         beam.due[:] = aim.stations - aim.fixed_stations - np.maximum(1, -(-tails // graph.cycle))
-        station = make_station(graph, aim.crew)
+        station = make_station(graph, self.line.largest_crew)
         # One load costs about the tasks placed times the tasks looked at. A node must stay well under a second.
         per_load = min((1 + graph.cycle / max(1, graph.times.mean())) * aim.crew, len(tasks)) * (len(tasks) + aim.crew)
         loads = min(aim.crew, 20) * beam.samples
@@ -142,13 +161,7 @@ class BeamSearch:
         rows[STATION, tasks] += first
         if (key := self._key(rows)) < self.best_key:
             self.best_rows, self.best_key = rows, key
-            yield self.done, to_plan(scaled, *rows)
-
-
-def _crews(rows: Ints) -> Ints:
-    crews = np.zeros(rows[STATION].max() + 1, np.int64)
-    np.maximum.at(crews, rows[STATION], rows[WORKER] + 1)
-    return crews
+            yield self.done, self.line.plan_of(*rows)
 
 
 def _work_after(line: ScaledLine) -> Ints:
@@ -160,14 +173,23 @@ def _draw_taste(graph: Graph, tails: Ints, followers: Ints, effort: int, rng: np
     def spread(values: Ints) -> Floats:
         return np.asarray((values - values.min()) / max(1, np.ptp(values)))
 
-    traits = np.array([spread(tails), spread(followers), spread(graph.times)])
+    traits = np.array(
+        [
+            spread(tails),
+            spread(followers),
+            spread(graph.times),
+            spread(np.minimum(graph.sides % 3, 1) if len(graph.sides) else 0 * tails),
+        ]
+    )
     if not effort:
-        return Taste(np.array([0.5, 0.2, 0.3]) @ traits, graph.times.astype(float), 0.01, 4 / graph.cycle, 0, 2, 0.0)
+        return Taste(
+            np.array([0.5, 0.2, 0.3, 0.1]) @ traits, graph.times.astype(float), 0.01, 4 / graph.cycle, 0, 2, 0.0
+        )
     lazy = rng.random() < 0.1
     typical = max(1.0, graph.times.mean())
-    premium = rng.dirichlet([0.7] * 3) @ traits * 10 ** rng.uniform(-2, 0)
+    premium = rng.dirichlet([0.7] * 4) @ traits * 10 ** rng.uniform(-2, 0)
     return Taste(
-        priority=rng.dirichlet([0.7] * 3) @ traits,
+        priority=rng.dirichlet([0.7] * 4) @ traits,
         worth=graph.times * (1 + premium) + 1e-3,
         noise=10 ** rng.uniform(-0.8, 0.3),
         impatience=10 ** rng.uniform(-0.3, 1.3) / typical,

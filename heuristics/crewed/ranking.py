@@ -1,16 +1,16 @@
-"""Compares two lines by their objectives in order (section 4.3 of the paper)."""
+"""Compares two lines by their objectives in order as in section 4.3 of Kellegöz (2016)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.multi_manned.instance import OBJECTIVES, MultiMannedLine
+from ...problems.crewed.line import CrewedLine
 from ...problems.scaled import Ints
 from ..kernel import inline
 
 Score = tuple[int, int, int]
-"""Stations, workers, smoothness."""
+"""Stations, workers, and how uneven the line is: its smoothness, or if it is two-sided its largest idle time."""
 
 UNLIMITED = 1 << 60
 
@@ -20,9 +20,11 @@ class Ranking(NamedTuple):
     targets: Ints
 
 
-def make_ranking(line: MultiMannedLine, objectives: Sequence[str]) -> Ranking:
-    targets = [int(line.targets.get(name, 0)) for name in OBJECTIVES]
-    return Ranking(np.array([OBJECTIVES.index(name) for name in objectives], np.int64), np.array(targets, np.int64))
+def make_ranking(line: CrewedLine, objectives: Sequence[str]) -> Ranking:
+    targets = [int(line.targets.get(name, 0)) for name in line.objectives]
+    return Ranking(
+        np.array([line.objectives.index(name) for name in objectives], np.int64), np.array(targets, np.int64)
+    )
 
 
 @inline

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problems.scaled import Ints
-from .graph import Graph, successors_of
-from .kernel import inline, record
+from ...problems.scaled import Ints
+from ..graph import Graph, successors_of
+from ..kernel import inline, record
 
 
 class Station(NamedTuple):
@@ -27,13 +27,14 @@ class Station(NamedTuple):
     """For each worker, when the last task ends."""
     duties: Ints
     """For each worker, the number of tasks."""
+    loads: Ints
 
 
 def make_station(graph: Graph, crew: int) -> Station:
     size = len(graph.times)
     state = record(available=np.int64, placed=np.int64, crew=np.int64, work=np.int64, decisions=np.int64)
     stack = record(size, task=np.int64, worker=np.int64, start=np.int64, slot=np.int64, was_free=np.int64)
-    lengths = (size, size, size, len(graph.successors), crew, crew)
+    lengths = (size, size, size, len(graph.successors), crew, crew, crew)
     return Station(state, stack, *(np.zeros(length, np.int64) for length in lengths))
 
 
@@ -55,15 +56,19 @@ def resume_line(graph: Graph, station: Station, station_of: Ints) -> None:
 
 
 @inline
-def open_station(graph: Graph, station: Station, crew: int) -> None:
-    """Start an empty station. Whatever is on the stack stays behind, at the station before."""
+def open_station(graph: Graph, station: Station, first: int, crew: int) -> None:
+    """Start an empty station with workers `first` to `crew` − 1.
+
+    Whatever is on the stack stays behind, at the station before.
+    """
     state = station.state[0]
     for depth in range(state.placed):
         for after in successors_of(graph, station.stack[depth].task):
             station.ready[after] = 0
     state.placed, state.work, state.crew = 0, 0, crew
-    for worker in range(crew):
-        station.free[worker] = station.duties[worker] = 0
+    for worker in range(len(station.free)):
+        station.free[worker] = 0 if first <= worker < crew else graph.cycle + 1
+        station.duties[worker] = station.loads[worker] = 0
 
 
 @inline
@@ -76,6 +81,7 @@ def place(graph: Graph, station: Station, slot: int, worker: int) -> None:
     end = top.start + graph.times[task]
     station.free[worker] = end
     station.duties[worker] += 1
+    station.loads[worker] += graph.times[task]
     state.placed += 1
     state.work += graph.times[task]
     state.available -= 1
@@ -108,6 +114,7 @@ def take_back(graph: Graph, station: Station) -> None:
     state.work -= graph.times[top.task]
     station.free[top.worker] = top.was_free
     station.duties[top.worker] -= 1
+    station.loads[top.worker] -= graph.times[top.task]
 
 
 @inline

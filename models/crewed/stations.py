@@ -12,20 +12,23 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from ...problems.base import Values
-from ...problems.multi_manned.bounds import lower_bound, most_stations
-from ...problems.multi_manned.instance import OBJECTIVES, MultiMannedLine
+from ...problems.crewed.line import Crew, CrewedLine
 from ...problems.packing import rounded_times
 from ...problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
 from ..base import SKIP, Checkpoint, Model, Row, add_families, chosen, family
-from ..timing import set_times
+from .timing import set_times
 
 
 def crew(m: Model, s: int) -> Row:
-    return sum(k * m.has_crew[s, k] for k in m.sizes)
+    return sum(len(m.members[k]) * m.has_crew[s, k] for k in m.crews)
 
 
 def is_open(m: Model, s: int) -> Row:
-    return sum(m.has_crew[s, k] for k in m.sizes)
+    return sum(m.has_crew[s, k] for k in m.crews)
+
+
+def employed(m: Model, s: int, w: int) -> Row:
+    return sum(m.has_crew[s, k] for k in m.crews if w - 1 in m.members[k])
 
 
 def _done_by(m: Model, i: str, s: int) -> Row:
@@ -39,8 +42,8 @@ def one_station_per_task(m: Model, i: str) -> Row:
 
 
 @family("stations")
-def one_crew_size(m: Model, s: int) -> Row:
-    """A station has at most one crew size, and none if the station before it has none."""
+def one_crew(m: Model, s: int) -> Row:
+    """A station has at most one crew, and none if the station before it has none."""
     return is_open(m, s) <= (is_open(m, s - 1) if s > 1 else 1)
 
 
@@ -48,7 +51,7 @@ def one_crew_size(m: Model, s: int) -> Row:
 def line_reaches_task(m: Model, i: str, s: int) -> Row:
     """A station beyond the fewest possible is open if a task is there, or so near it that the successors reach it."""
     last = s + m.to_end[i] - 1
-    return 1 - _done_by(m, i, s - 1) <= is_open(m, last) if last > m.fewest["stations"] else SKIP
+    return 1 - _done_by(m, i, s - 1) <= is_open(m, last) if last > m.fewest[m.line.objectives[0]] else SKIP
 
 
 @family("stations")
@@ -85,7 +88,9 @@ def crew_too_small(m: Model, number: int, s: int) -> Row:
     tasks, small = m.conflict[number]
     if any(s not in m.window[i] for i in tasks):
         return SKIP
-    return sum(m.at[i, s] for i in tasks) <= len(tasks) - 1 + sum(m.has_crew[s, k] for k in m.sizes if k > small)
+    return sum(m.at[i, s] for i in tasks) <= len(tasks) - 1 + sum(
+        m.has_crew[s, k] for k in m.crews if not {*m.members[k]} <= {*small}
+    )
 
 
 @family("objectives")
@@ -94,27 +99,9 @@ def known_bound(m: Model, name: str) -> Row:
     return m.value[name] >= m.fewest[name]
 
 
-@family()
-def one_largest_crew(m: Model) -> Row:
-    """One size is the largest crew's."""
-    return sum(m.largest.values()) == 1
-
-
-@family("sizes")
-def crews_are_tallied(m: Model, k: int) -> Row:
-    """The stations with each crew size are tallied, under a largest crew of that size or more."""
-    return sum(m.tally[k, top] for top in m.sizes if top >= k) == sum(m.has_crew[s, k] for s in m.stations)
-
-
-@family("sizes")
-def tally_under_largest(m: Model, top: int) -> Row:
-    """Only the true largest crew has a tally, which makes the squared shortfalls linear."""
-    return sum(m.tally[k, top] for k in m.sizes if k <= top) <= len(m.stations) * m.largest[top]
-
-
 FAMILIES = (
     one_station_per_task,
-    one_crew_size,
+    one_crew,
     line_reaches_task,
     crew_has_time,
     crew_has_room,
@@ -122,18 +109,15 @@ FAMILIES = (
     precedence,
     crew_too_small,
     known_bound,
-    one_largest_crew,
-    crews_are_tallied,
-    tally_under_largest,
 )
 
-Conflict = tuple[tuple[str, ...], int]
+Conflict = tuple[tuple[str, ...], Crew]
 """Tasks, and the largest crew that is known to be too small for them."""
 
 
-def windows(line: MultiMannedLine, limits: Values) -> tuple[Ints, Ints]:
+def windows(line: CrewedLine, limits: Values) -> tuple[Ints, Ints]:
     """Each task's first and last station."""
-    return line.earliest_stations, most_stations(line, limits) + 1 - line.stations_to_end
+    return line.earliest_stations, line.most_stations(limits) + 1 - line.stations_to_end
 
 
 def _outermost(apart: NDArray[np.bool_], line: ScaledLine) -> list[list[int]]:
@@ -146,7 +130,7 @@ def _outermost(apart: NDArray[np.bool_], line: ScaledLine) -> list[list[int]]:
     return pairs
 
 
-def _crews_too_small(line: MultiMannedLine) -> Ints:
+def _crews_too_small(line: CrewedLine) -> Ints:
     """[i, h] is the largest crew that cannot do task h, task i and all tasks between them at one station, or 0."""
     scaled = line.scaled
     ancestors = scaled.ancestors.astype(float)
@@ -154,18 +138,21 @@ def _crews_too_small(line: MultiMannedLine) -> Ints:
     span = scaled.cycle - scaled.times[:, None] - scaled.times
     # Floats are exact here unless the line's work passes 2^53 ticks; the margin covers that too.
     too_small = np.ceil(between * (1 - 1e-9) / np.maximum(span, 1)).astype(np.int64) - 1
+    for side in () if line.sides is None else (1, 2):
+        tied = scaled.times * (line.sides == side)
+        too_small[((ancestors * tied) @ ancestors) * (1 - 1e-9) > span] = line.largest_crew
     too_small[scaled.longest_paths > scaled.cycle] = line.largest_crew
     return np.asarray(np.clip(too_small, 0, line.largest_crew) * scaled.ancestors)
 
 
-def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint, conflicts: Iterable[Conflict] = ()) -> Model:
+def build(line: CrewedLine, limits: Values, checkpoint: Checkpoint, conflicts: Iterable[Conflict] = ()) -> Model:
     scaled, ids = line.scaled, line.scaled.ids
     m = pyo.ConcreteModel("relaxation")
     m.line = line
     set_times(m, scaled)
     m.window = {i: range(first, last + 1) for i, first, last in zip(ids, *windows(line, limits), strict=True)}
     m.to_end = dict(zip(ids, line.stations_to_end.tolist(), strict=True))
-    m.fewest = {name: lower_bound(line, name, limits, {}) for name in OBJECTIVES}
+    m.fewest = dict(zip(line.objectives, line.fewest({}), strict=False))
     m.rounded = {p: dict(zip(ids, rounded_times(scaled.times, scaled.cycle, p).tolist(), strict=True)) for p in (2, 3)}
     too_small = _crews_too_small(line)
     m.gap = {(ids[h], ids[i]): 0 for h, i in scaled.arcs.tolist()}
@@ -174,37 +161,41 @@ def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint, conflic
     for small in range(1, min(line.largest_crew, too_small.max() + 1)):
         checkpoint()
         pairs = _outermost(too_small >= small, scaled)
-        m.conflict += [((ids[h], ids[i]), small) for h, i in pairs if too_small[i, h] == small]
+        m.conflict += [
+            ((ids[h], ids[i]), few)
+            for h, i in pairs
+            if too_small[i, h] == small
+            for few in line.crews
+            if len(few) == small
+        ]
+    m.members = dict(enumerate(line.crews, 1))
+    sides = [-1] * len(ids) if line.sides is None else line.sides.tolist()
+    m.may = {i: [w + 1 for w in range(line.largest_crew) if bits >> w & 1] for i, bits in zip(ids, sides, strict=True)}
     m.candidates = defaultdict(list)
     for i in ids:
         for s in m.window[i]:
             m.candidates[s].append(i)
 
     m.tasks = pyo.Set(initialize=ids)
-    m.stations = pyo.RangeSet(most_stations(line, limits))
-    m.sizes = pyo.RangeSet(line.largest_crew)
+    m.stations = pyo.RangeSet(line.most_stations(limits))
+    m.workers = pyo.RangeSet(line.largest_crew)
+    m.crews = pyo.Set(initialize=list(m.members))
     m.slots = pyo.Set(dimen=2, initialize=[(i, s) for i in ids for s in m.window[i]])
     m.ordered = pyo.Set(dimen=2, initialize=list(m.gap))
     m.conflicts = pyo.Set(initialize=range(len(m.conflict)))
     m.parts = pyo.Set(initialize=list(m.rounded))
-    m.objectives = pyo.Set(initialize=OBJECTIVES)
-    m.size_pairs = pyo.Set(dimen=2, initialize=[(k, top) for top in m.sizes for k in range(1, top + 1)])
+    m.objectives = pyo.Set(initialize=list(m.fewest))
 
     m.at = pyo.Var(m.slots, domain=pyo.Binary, doc="the task is at the station")
-    m.has_crew = pyo.Var(m.stations, m.sizes, domain=pyo.Binary, doc="the station has a crew of this size")
-    m.largest = pyo.Var(m.sizes, domain=pyo.Binary, doc="this size is the largest crew's")
-    m.tally = pyo.Var(m.size_pairs, domain=pyo.NonNegativeIntegers, doc="the stations of a size, given the largest")
-    values = {
-        "stations": sum(is_open(m, s) for s in m.stations),
-        "workers": sum(crew(m, s) for s in m.stations),
-        "smoothness": sum((top - k) ** 2 * m.tally[k, top] for k, top in m.size_pairs) + 0 * m.largest[1],
-    }
-    m.value = pyo.Expression(m.objectives, initialize=values)
+    m.has_crew = pyo.Var(m.stations, m.crews, domain=pyo.Binary, doc="the station has this crew")
+    m.value = pyo.Expression(pyo.Any)
+    m.value[line.objectives[0]] = sum(is_open(m, s) for s in m.stations)
+    m.value[line.objectives[1]] = sum(crew(m, s) for s in m.stations)
     add_families(m, FAMILIES, checkpoint)
     return m
 
 
-def nonzeros(line: MultiMannedLine, limits: Values) -> int:
+def nonzeros(line: CrewedLine, limits: Values) -> int:
     first, last = windows(line, limits)
     widths = np.maximum(0, last - first + 1)
     estimate = int((widths * (6 + widths * (1 + 3 * len(line.scaled.arcs) / len(widths)))).sum())
@@ -212,8 +203,8 @@ def nonzeros(line: MultiMannedLine, limits: Values) -> int:
     return estimate if line.scaled.size <= MOST_TASKS_FOR_PAIRS else max(estimate, line.scaled.size**3)
 
 
-def read_stations(m: Model) -> list[tuple[Ints, int]]:
+def read_stations(m: Model) -> list[tuple[Ints, Crew]]:
     """Each station's tasks, by their numbers in the scaled line, and its crew."""
     station_of = dict(chosen(m.at))
     stations = np.array([station_of[i] for i in m.line.scaled.ids])
-    return [(np.flatnonzero(stations == s), k) for s, k in sorted(chosen(m.has_crew))]
+    return [(np.flatnonzero(stations == s), m.members[k]) for s, k in sorted(chosen(m.has_crew))]

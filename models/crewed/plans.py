@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.multi_manned.instance import MultiMannedPlan
-from ...problems.multi_manned.schedule import from_plan, to_plan
+from ...problems.base import Plan
 from ..base import Model, chosen, set_values
 
 
@@ -17,9 +16,9 @@ class Loaded(NamedTuple):
     """Each task's start and end, by which one worker's tasks sort in order."""
 
 
-def load_seats(m: Model, plan: MultiMannedPlan) -> Loaded:
+def load_seats(m: Model, plan: object) -> Loaded:
     line = m.line.scaled
-    station, worker, start = (column.tolist() for column in from_plan(line, plan))
+    station, worker, start = (column.tolist() for column in m.line.schedule_of(plan))
     seats = {task: (station[i] + 1, worker[i] + 1) for i, task in enumerate(line.ids)}
     set_values(m.does, {(task, *seat): 1 for task, seat in seats.items()})
     set_values(m.start, dict(zip(line.ids, m.in_units(np.array(start)), strict=True)))
@@ -27,8 +26,9 @@ def load_seats(m: Model, plan: MultiMannedPlan) -> Loaded:
     return Loaded(seats, Counter(s for s, _ in set(seats.values())), sequence)
 
 
-def read_plan(m: Model) -> MultiMannedPlan:
+def read_plan(m: Model) -> Plan:
     line = m.line.scaled
     seats = {task: (s - 1, w - 1) for task, s, w in chosen(m.does)}
     station, worker = np.array([seats[task] for task in line.ids]).T
-    return to_plan(line, station, worker, np.array([(m.start[task].value or 0) * m.ticks for task in line.ids]))
+    plan: Plan = m.line.plan_of(station, worker, np.array([(m.start[i].value or 0) * m.ticks for i in line.ids]))
+    return plan

@@ -1,14 +1,17 @@
-"""A multi-manned plan as arrays over the scaled line, as models and heuristics take it."""
+"""A plan as arrays over the scaled line, as models and heuristics take it."""
 
+from collections import Counter
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..exact import simplest
+from ..exact import Exact, simplest
 from ..scaled import Ints, ScaledLine
-from .instance import Assignment, MultiMannedPlan
+
+Row = tuple[str, int, int, Exact]
+"""A task, its station, its worker and its start."""
 
 
 class Schedule(NamedTuple):
@@ -24,43 +27,44 @@ class Schedule(NamedTuple):
 
 
 def tidy(line: ScaledLine, station: Ints, worker: Ints, start: NDArray[Any]) -> Schedule:
-    """Start each task as early as its worker's order allows, and number each crew from its busiest worker.
+    """Start each task as early as its worker's order allows.
 
     `start` only gives that order, so it may be a solver's floats: the new starts are exact.
     """
     times, seats = line.times.tolist(), list(zip(station.tolist(), worker.tolist(), strict=True))
     starts = [0] * line.size
-    free, load = dict.fromkeys(seats, 0), dict.fromkeys(seats, 0)
+    free = dict.fromkeys(seats, 0)
     # Midpoints put a task of no time on the right side of the task that starts or ends with it.
     for task in _in_order(line, (start + line.times / 2).tolist(), station.tolist()):
         seat = seats[task]
         ends = [starts[before] + times[before] for before in line.predecessors[task] if seats[before][0] == seat[0]]
         starts[task] = max([free[seat], *ends])
         free[seat] = starts[task] + times[task]
-        load[seat] += times[task]
-    number, crews = {}, dict.fromkeys(station.tolist(), 0)
-    for seat in sorted(load, key=lambda seat: (-load[seat], seat)):
+    return Schedule(station.copy(), worker.copy(), np.array(starts, np.int64))
+
+
+def busiest_first(line: ScaledLine, schedule: Schedule) -> Schedule:
+    """Number each crew from its busiest worker."""
+    seats = list(zip(schedule.station.tolist(), schedule.worker.tolist(), strict=True))
+    loads: Counter[tuple[int, int]] = Counter()
+    for seat, time in zip(seats, line.times.tolist(), strict=True):
+        loads[seat] += time
+    number, crews = {}, Counter[int]()
+    for seat in sorted(loads, key=lambda seat: (-loads[seat], seat)):
         number[seat] = crews[seat[0]]
         crews[seat[0]] += 1
-    return Schedule(station.copy(), np.array([number[seat] for seat in seats]), np.array(starts, np.int64))
+    return schedule._replace(worker=np.array([number[seat] for seat in seats]))
 
 
-def to_plan(line: ScaledLine, station: Ints, worker: Ints, start: NDArray[Any]) -> MultiMannedPlan:
-    rows = zip(*(column.tolist() for column in tidy(line, station, worker, start)), range(line.size), strict=True)
-    return MultiMannedPlan(
-        tuple(Assignment(line.ids[i], s + 1, w + 1, simplest(at * line.tick)) for s, w, at, i in sorted(rows))
-    )
+def to_rows(line: ScaledLine, schedule: Schedule) -> list[Row]:
+    rows = sorted(zip(*(column.tolist() for column in schedule), range(line.size), strict=True))
+    return [(line.ids[i], station, worker, simplest(start * line.tick)) for station, worker, start, i in rows]
 
 
-def from_plan(line: ScaledLine, plan: MultiMannedPlan) -> Schedule:
-    by_task = {assignment.task: assignment for assignment in plan.assignments}
-    rows = [by_task[task] for task in line.ids]
-    return tidy(
-        line,
-        np.array([row.station - 1 for row in rows]),
-        np.array([row.worker for row in rows]),
-        np.array([float(row.start / line.tick) for row in rows]),
-    )
+def from_rows(line: ScaledLine, rows: list[Row]) -> Schedule:
+    by_task = {task: (station, worker, float(start / line.tick)) for task, station, worker, start in rows}
+    station, worker, start = (np.array(column) for column in zip(*(by_task[task] for task in line.ids), strict=True))
+    return tidy(line, station, worker, start)
 
 
 def _in_order(line: ScaledLine, moment: list[float], station: list[int]) -> list[int]:

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.scaled import Ints
-from ..filling import Demands, Taste, fill
 from ..graph import Graph, successors_of
 from ..kernel import below, copy_into, inline, kernel, record
-from ..loading import Station, crew_in_use, open_station, resume_line, take_back
+from .filling import Demands, Taste, fill
+from .loading import Station, crew_in_use, open_station, resume_line, take_back
 from .ranking import UNLIMITED, Ranking, better, smoothness
 
 STATION, WORKER, START = range(3)
@@ -24,13 +24,16 @@ class Aim(NamedTuple):
 
     stations: int
     workers: int
-    smoothness: int
+    unevenness: int
     fewest_stations: int
+    fewest_workers: int
+    most_load: int
     crew: int
     fixed_stations: int
     fixed_workers: int
     fixed_squares: int
     fixed_largest: int
+    fixed_lightest: int
 
 
 class Beam(NamedTuple):
@@ -58,9 +61,19 @@ def make_beam(graph: Graph, aim: Aim, shape: tuple[int, int, int], thrift: float
     """A beam of (width, buckets, samples) that holds the empty line. Its `due` is still to be set."""
     size, slots = len(graph.times), shape[0] * shape[1]
     state = record(1, **dict.fromkeys(("level", "cursor", "fewest", "spread", "over"), np.int64))
-    counts = dict.fromkeys(("alive", "left", "workers", "squares", "largest", "key"), np.int64)
+    counts = dict.fromkeys(("alive", "left", "workers", "squares", "largest", "lightest", "key"), np.int64)
     nodes = record(2 * slots, **counts, worth=np.float64, rank=np.float64).reshape(2, slots)
-    nodes[0, 0] = (1, graph.times.sum(), aim.fixed_workers, aim.fixed_squares, aim.fixed_largest, 0, 0, 0)
+    nodes[0, 0] = (
+        1,
+        graph.times.sum(),
+        aim.fixed_workers,
+        aim.fixed_squares,
+        aim.fixed_largest,
+        aim.fixed_lightest,
+        0,
+        0,
+        0,
+    )
     state["fewest"], state["spread"] = aim.fixed_workers + 1, aim.crew
     rows = np.empty((2, slots, 3, size), np.int64)
     rows[0, 0] = -1
@@ -90,7 +103,7 @@ def _can_be_smooth(aim: Aim, stations: int, workers: int, squares: int, largest:
         each, extra = divmod(shortfall, max(1, to_come))
         if (
             smoothness(stations, workers, squares, top) + to_come * each * each + extra * (2 * each + 1)
-            <= aim.smoothness
+            <= aim.unevenness
         ):
             return True
     return False
@@ -134,25 +147,35 @@ def _offer(graph: Graph, aim: Aim, ranking: Ranking, taste: Taste, beam: Beam, s
     node = beam.nodes[level % 2, parent]
     stations, workers = aim.fixed_stations + level + 1, node.workers + crew
     squares, largest = node.squares + crew * crew, max(node.largest, crew)
+    sided, lightest = len(graph.sides) > 0, node.lightest
+    for worker in range(station.state[0].crew):
+        lightest = min(lightest, station.loads[worker]) if station.duties[worker] else lightest
     if station.state[0].available == 0:
-        score = (stations, workers, smoothness(stations, workers, squares, largest))
+        score = (
+            stations,
+            workers,
+            graph.cycle - lightest if sided else smoothness(stations, workers, squares, largest),
+        )
         kept = beam.best_score
-        if score[2] <= aim.smoothness and better(ranking, score, (kept[0], kept[1], kept[2])):
+        if score[2] <= aim.unevenness and better(ranking, score, (kept[0], kept[1], kept[2])):
             kept[0], kept[1], kept[2] = score
             _write_line(beam, station, parent, beam.best)
         return
-    if stations == aim.stations or not _can_be_smooth(aim, stations, workers, squares, largest):
+    if stations == aim.stations or not (sided or _can_be_smooth(aim, stations, workers, squares, largest)):
         return
     worth, key = node.worth, node.key
     for depth in range(station.state[0].placed):
         worth += taste.worth[station.stack[depth].task]
         key ^= beam.keys[station.stack[depth].task]
     rank = worth - graph.cycle * (beam.thrift * workers + 1e-3 * squares)
+    if sided and aim.unevenness < graph.cycle:
+        rank += 1.5 * (node.left - station.state[0].work + workers * graph.cycle)
     slot = _slot_for(beam, workers, key, rank)
     if slot >= 0:
         child = beam.nodes[(level + 1) % 2, slot]
         child.alive, child.left, child.worth, child.rank = 1, node.left - station.state[0].work, worth, rank
-        child.workers, child.squares, child.largest, child.key = workers, squares, largest, key
+        child.workers, child.squares, child.largest, child.lightest = workers, squares, largest, lightest
+        child.key = key
         _write_line(beam, station, parent, beam.rows[(level + 1) % 2, slot])
 
 
@@ -167,6 +190,8 @@ def _expand(
     for task in range(len(graph.times)):
         tasks_due += station_of[task] < 0 and beam.due[task] <= level
     seats_later = (aim.stations - aim.fixed_stations - level - 1) * aim.crew
+    sided = len(graph.sides) > 0
+    least_load = max(0, graph.cycle - aim.unevenness) if sided else 0
     crew, most = 0, min(aim.crew, aim.workers - node.workers)
     while crew < most:
         # Every small size is tried, and a sample of the large ones.
@@ -174,14 +199,20 @@ def _expand(
         least_work = node.left - min(seats_later, aim.workers - node.workers - crew) * graph.cycle
         if least_work > crew * graph.cycle:
             continue
-        open_station(graph, station, crew)
-        crowded = True
-        for _ in range(beam.samples):
-            if fill(graph, station, taste, Demands(beam.due, level, tasks_due, least_work), beam.kept, rng):
-                _offer(graph, aim, ranking, taste, beam, station, parent)
-            crowded &= crew_in_use(station) < crew
-            while station.state[0].placed:
-                take_back(graph, station)
+        most_work = node.left - max(0, aim.fewest_workers - node.workers - crew) * least_load
+        demands, crowded = (
+            Demands(beam.due, level, tasks_due, least_work, most_work, least_load, aim.most_load),
+            not sided,
+        )
+        # One worker on a two-sided line is on the left or on the right.
+        for first in range(2 if sided and crew == 1 else 1):
+            open_station(graph, station, first, first + crew)
+            for _ in range(beam.samples):
+                if fill(graph, station, taste, demands, beam.kept, rng):
+                    _offer(graph, aim, ranking, taste, beam, station, parent)
+                crowded &= crew_in_use(station) < crew
+                while station.state[0].placed:
+                    take_back(graph, station)
         if crowded:
             break
 

@@ -1,7 +1,7 @@
 """Task times as the models of lines write them."""
 
-from ..problems.scaled import Ints, ScaledLine
-from .base import Model
+from ...problems.scaled import Ints, ScaledLine
+from ..base import Model
 
 FINEST = 10**6
 """The most steps into which a model divides the cycle. HiGHS has given false proofs on much finer times."""

@@ -1,0 +1,1 @@
+"""Scheduling and search for multi-manned and two-sided lines."""

@@ -1,0 +1,1 @@
+"""The constraints that multi-manned and two-sided lines share."""

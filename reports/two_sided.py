@@ -1,0 +1,14 @@
+"""How a two-sided plan is shown."""
+
+from ..problems.exact import show
+from ..problems.two_sided.instance import TwoSidedLine
+from .crewed import agenda, efficiency
+from .table import Report
+
+
+def _describe(line: TwoSidedLine) -> str:
+    either = sum(task.side == "E" for task in line.tasks)
+    return f"{len(line.tasks)} tasks, {either} of them for either side, cycle time {show(line.cycle_time)}"
+
+
+REPORT = Report(_describe, agenda("Position", "Side"), efficiency)

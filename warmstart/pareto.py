@@ -1,0 +1,109 @@
+"""The Pareto front of two objectives, by epsilon-constraint passes of the staged solve.
+
+Two lexicographic solves give the ends of the front. Between them one objective, a count, is capped at each whole
+number in turn while the other is minimised. The plan for one cap is valid under the next, so every pass is seeded.
+"""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
+from itertools import pairwise
+
+from ..problems.base import Grid, Instance, Values
+from ..problems.errors import InputError
+from ..problems.registry import definition
+from ..problems.result import FrontPoint, Objective
+from .ledger import Ledger
+from .run import Run
+
+Question = tuple[tuple[str, ...], Values]
+"""An order of the objectives, and targets."""
+
+
+def axes(instance: Instance, objectives: tuple[str, ...]) -> tuple[str, str]:
+    """The objective to be capped, and the other."""
+    problem = definition(instance.problem)
+    if len(objectives) != 2:
+        raise InputError(
+            f"a Pareto front is of two objectives; add --objectives "
+            f"{','.join(objectives[:1] + problem.objectives[1:2])}"
+        )
+    if instance.targets:
+        raise InputError("a Pareto front shows every trade-off, so targets do not apply; leave them out")
+    count, other = sorted(objectives, key=problem.objectives.index)
+    if problem.grid(instance, count, {}) != Grid():
+        raise InputError(
+            f"a Pareto front needs one objective that is a count; pair {other} with {problem.objectives[0]}"
+        )
+    return count, other
+
+
+def trace_front(run: Run, work: Callable[[], None]) -> None:
+    """Ask each question in turn, with a share of the time; and again, while time is left and some are open."""
+    ledger, clock, settings, instance = run.ledger, run.clock, run.settings, run.ledger.instance
+    count, other = ledger.axes
+    limit, asked = clock.limit, dict[object, int]()
+    while clock.left() and not ledger.infeasible:
+        waiting = [question for question in _questions(ledger, count, other) if _is_open(ledger, instance, question)]
+        fresh = [question for question in waiting if repr(question) not in asked]
+        repeats = settings.method in ("auto", "search") and settings.iterations is None and clock.left() > 0.05
+        if not (queue := fresh or waiting * repeats):
+            break
+        question = min(queue, key=lambda question: asked.get(repr(question), 0))
+        asked[repr(question)] = asked.get(repr(question), 0) + 1
+        _pose(ledger, instance, question)
+        run.settings = replace(settings, objectives=question[0])
+        clock.limit = clock.share(1 / (len(queue) + (len(asked) < 3)) if asked[repr(question)] < 4 else 1)
+        work()
+        clock.limit = limit
+    run.settings = settings
+    _pose(ledger, instance, (settings.objectives, {}))
+
+
+def front_of(ledger: Ledger) -> tuple[tuple[FrontPoint, ...], bool]:
+    """The front in the order of the stages, and whether it is proven to be the whole front."""
+    count, other = ledger.axes
+    points = []
+    for values, plan in sorted(ledger.archive, key=lambda entry: entry[0][ledger.objectives[0]]):
+        within = ledger.best_claim(other, {count: values[count]})
+        fewer = ledger.best_claim(count, {other: values[other]})
+        one_less = ledger.best_claim(other, {count: values[count] - 1})
+        if fewer.bound < values[count] and one_less.bound > values[other]:
+            fewer = replace(one_less, bound=values[count])
+        stages = {
+            name: Objective(name, values[name], claim.bound, claim.proof if claim.bound == values[name] else None)
+            for name, claim in ((count, fewer), (other, within))
+        }
+        points.append(FrontPoint(tuple(stages[name] for name in ledger.objectives), plan))
+    ends = all(
+        ledger.best_claim(name, {}).bound == min(values[name] for values, _ in ledger.archive)
+        for name in ledger.axes
+        if points
+    )
+    return tuple(points), bool(points) and ends and all(point.proven for point in points) and _no_gaps(ledger)
+
+
+def _no_gaps(ledger: Ledger) -> bool:
+    """Whether no further point can hide between two neighbours."""
+    count, other = ledger.axes
+    points = sorted((values[count], values[other]) for values, _ in ledger.archive)
+    pairs = pairwise(points)
+    return all(ledger.best_claim(other, {count: after - 1}).bound >= value for (_, value), (after, _) in pairs)
+
+
+def _questions(ledger: Ledger, count: str, other: str) -> list[Question]:
+    counts = [int(values[count]) for values, _ in ledger.archive]
+    caps = range(min(counts, default=0) + 1, max(counts, default=0))
+    return [((count, other), {}), ((other, count), {}), *(((count, other), {count: cap}) for cap in caps)]
+
+
+def _is_open(ledger: Ledger, instance: Instance, question: Question) -> bool:
+    _pose(ledger, instance, question)
+    return not ledger.closed
+
+
+def _pose(ledger: Ledger, instance: Instance, question: Question) -> None:
+    if question[1]:
+        instance = copy(instance)  # A copy keeps what the instance has computed and cached.
+        object.__setattr__(instance, "targets", question[1])
+    ledger.reorder(instance, question[0])
