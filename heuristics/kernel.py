@@ -72,6 +72,15 @@ def below(rng: np.random.Generator, count: int) -> int:
 
 
 @inline
+def scramble(number: int) -> int:
+    """The finaliser of SplitMix64: a hash in which every bit depends on every bit of the number."""
+    x = np.uint64(number) + np.uint64(0x9E3779B97F4A7C15)
+    x = (x ^ x >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ x >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return np.int64(x ^ x >> np.uint64(31))  # type: ignore[return-value]
+
+
+@inline
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     for i in range(len(source)):
         target[i] = source[i]

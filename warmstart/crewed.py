@@ -79,7 +79,7 @@ class _Benders:
 def decomposing_prover(run: Run, relax: Callable[..., Model], held: set[str]) -> Prover:
     """Benders decomposition where the relaxation holds every objective in play; else, or if it stalls, `tight`."""
     assert isinstance(run.ledger.instance, CrewedLine)
-    benders, tight = _Benders(run, run.ledger.instance, relax), milp_prover(run, "tight")
+    benders, tight = _Benders(run, run.ledger.instance, relax), milp_prover(run, "tight", undercut=True)
 
     def prove(objective: str, deadline: float) -> bool:
         decomposes = {objective, *run.ledger.limits(objective)} <= held

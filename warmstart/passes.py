@@ -58,11 +58,18 @@ def fits_in_time(run: Run, name: str, nonzeros: int, deadline: float) -> bool:
     return False
 
 
-def milp_pass(run: Run, name: str, formulation: Formulation, objective: str, deadline: float) -> bool:
-    """Solve a stage on a full formulation, from the incumbent. False if more time would not help."""
+def milp_pass(
+    run: Run, name: str, formulation: Formulation, objective: str, deadline: float, undercut: bool = False
+) -> bool:
+    """Solve a stage on a full formulation, from the incumbent. False if more time would not help.
+
+    With `undercut`, only better plans are admitted. That leaves no start, but a model that is tighter.
+    """
     ledger = run.ledger
     plan, limits, stage = ledger.plan, ledger.limits(objective), ledger.stage(objective)
     ceiling = None if stage.value is None else max(stage.value, stage.target or stage.value)
+    if undercut and ceiling is not None:
+        plan, ceiling = None, ceiling - ledger.problem.grid(ledger.instance, objective, limits).step
     nonzeros = formulation.nonzeros(ledger.instance, _with(limits, objective, ceiling))
     if not fits_in_time(run, name, nonzeros, run.clock.limit):
         return False
@@ -77,7 +84,7 @@ def milp_pass(run: Run, name: str, formulation: Formulation, objective: str, dea
         on_solution=lambda model: ledger.offer(formulation.read(model), "milp"),
         load_start=(lambda model: formulation.load(model, plan)) if plan else None,
         floor=stage.target,
-        options={"mip_heuristic_run_feasibility_jump": plan is None},
+        options={"mip_heuristic_run_feasibility_jump": ledger.plan is None},
     )
     # The stage's share is stretched if building would use most of it.
     return solve_job(run, job, max(deadline, run.clock.now() + 2 * nonzeros / NONZEROS_A_SECOND)) in (

@@ -49,8 +49,8 @@ def close_stages(run: Run, prover: Prover) -> None:
         turn *= 2
 
 
-def milp_prover(run: Run, name: str) -> Prover:
+def milp_prover(run: Run, name: str, undercut: bool = False) -> Prover:
     from .passes import milp_pass  # Pyomo is slow to import, and many solves never need it.
 
     formulation = module_for(run.ledger.instance.problem, "taktline.models").FORMULATIONS[name]
-    return lambda objective, deadline: milp_pass(run, name, formulation, objective, deadline)
+    return lambda objective, deadline: milp_pass(run, name, formulation, objective, deadline, undercut)

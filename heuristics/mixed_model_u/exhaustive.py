@@ -1,8 +1,10 @@
 """Branch and bound over all balances, station by station from the outside in, and over the sequences of each.
 
-Until a balance is complete its lags are unknown, so a station only has to pass the test that holds for every
-sequence: its models can meet in pairs that fit. Sets of tasks that cannot be completed even so are remembered.
-Loads need not be maximal, since one more leg changes which models meet elsewhere.
+A station's lag depends on the legs further in, so the search runs in two phases. The survey asks of a station
+only what holds for every sequence, that its models can meet in pairs that fit, and notes with how many legs each
+set of tasks can then be completed. The second phase takes each total of legs in turn. Lags are then known at once,
+and a partial balance is dropped as soon as no sequence suits it. Loads need not be maximal, since one more leg
+changes which models meet elsewhere.
 """
 
 from collections.abc import Iterator
@@ -15,9 +17,20 @@ from ...problems.base import Values
 from ...problems.mixed_model_u.instance import MixedModelLine, MixedModelPlan
 from ...problems.mixed_model_u.scaled import to_plan
 from ...problems.scaled import Ints
-from ..kernel import Floats, inline, kernel, record
+from ..kernel import Floats, copy_into, inline, kernel, record, scramble
 from .layout import OBJECTIVES, Layout, Mix, figure, gather, make_layout, make_mix, play
-from .sequences import EXHAUSTED, FOUND, PAUSED, Tree, begin, can_pair_off, make_tree, next_sequence, rank_models
+from .sequences import (
+    EXHAUSTED,
+    FOUND,
+    PAUSED,
+    Tree,
+    add_crossing,
+    begin,
+    can_pair_off,
+    make_tree,
+    next_sequence,
+    rank_models,
+)
 
 MOST_TASKS = 62
 """A set of tasks is one integer."""
@@ -26,6 +39,7 @@ TOLERANCE = 1e-11
 """Imbalance and ADW are compared as floats. Values closer than this, relatively, count as equal."""
 
 BEFORE, AFTER, APART, TOGETHER = range(4)
+SURVEYED, FAILED = range(2)
 
 
 class Stack(NamedTuple):
@@ -42,20 +56,45 @@ class Stack(NamedTuple):
     ranked: Ints
     unmet: Ints
     memory: Ints
-    """Rows of a set of tasks left, and the most operators with which it is known not to fit. A clash overwrites."""
+    """[SURVEYED or FAILED, slot]: a set of tasks left, a tag for the circumstances, and what was found.
+
+    A clash overwrites, which only costs time.
+    """
     limits: Floats
 
 
 @inline
-def _slot(stack: Stack, left: int) -> int:
-    return int((np.uint64(left) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)) % len(stack.memory)
+def _recall(stack: Stack, kind: int, left: int, tag: int) -> int:
+    """−1, which as a set of leg counts rules out nothing, if there is no entry."""
+    entry = stack.memory[kind, scramble(left ^ scramble(tag)) % stack.memory.shape[1]]
+    return int(entry[2]) if entry[0] == left and entry[1] == tag else -1
 
 
 @inline
-def _open(mix: Mix, stack: Stack, operators: int) -> None:
+def _note(stack: Stack, kind: int, left: int, tag: int, found: int) -> None:
+    entry = stack.memory[kind, scramble(left ^ scramble(tag)) % stack.memory.shape[1]]
+    entry[0], entry[1], entry[2] = left, tag, found
+
+
+@inline
+def _tag(operators: int, legs: int, demands: int) -> int:
+    """`demands` is a hash of what the stations further out ask of the sequence."""
+    return scramble(64 * operators + legs) ^ demands
+
+
+@inline
+def _open(mix: Mix, stack: Stack, tree: Tree, operators: int, legs: int, demands: int) -> None:
     state = stack.state[0]
     station = stack.stations[state.station]
-    station.left, station.operators, station.completed, station.largest = state.left, operators, False, 1
+    station.left, station.operators, station.legs, station.demands = state.left, operators, legs, demands
+    station.crossings, station.found, station.largest, station.fronts, station.backs = (
+        tree.state[0].crossings,
+        0,
+        1,
+        0,
+        0,
+    )
+    stack.actions[state.depth] = -1
     for task in range(len(mix.crews)):
         if state.left >> task & 1:
             station.largest = max(station.largest, min(operators, mix.crews[task]))
@@ -67,7 +106,8 @@ def _book(mix: Mix, stack: Stack, action: int, sign: int) -> None:
     side, task = action // size, min(action, 2 * size - 1 - action)
     state.left ^= 1 << task
     state.work_left -= sign * mix.forward.times[task]
-    state.backs += sign * side
+    stack.stations[state.station].fronts += sign * (1 - side)
+    stack.stations[state.station].backs += sign * side
     for model in range(len(mix.counts)):
         stack.work[state.station, side, model] += sign * mix.times[task, model]
 
@@ -107,7 +147,7 @@ def _operators_after_closing(mix: Mix, stack: Stack) -> int:
     if (
         load == 0
         or state.work_left > (station.operators - 1) * mix.forward.cycle
-        or (state.left == 0 and state.backs > station.backs)
+        or (state.left == 0 and station.backs > 0)
     ):
         return -1
     for task in range(len(mix.crews)):
@@ -118,12 +158,15 @@ def _operators_after_closing(mix: Mix, stack: Stack) -> int:
     later = int(station.operators - crew)
     if later < (state.left != 0) or state.work_left > later * mix.forward.cycle:
         return -1
-    slot = _slot(stack, state.left)
-    if state.left and stack.memory[slot, 0] == state.left and stack.memory[slot, 1] >= later:
-        return -1
     for side in range(2):
         rank_models(work[side], stack.ranked[side])
     return later if can_pair_off(work[0], work[1], stack.ranked, stack.unmet, crew * mix.cycle) else -1
+
+
+@inline
+def _legs_in_use(stack: Stack) -> int:
+    station = stack.stations[stack.state[0].station]
+    return int(station.fronts > 0) + int(station.backs > 0)
 
 
 @inline
@@ -135,11 +178,48 @@ def _complete(mix: Mix, stack: Stack, layout: Layout, tree: Tree) -> None:
             station += 1
         else:
             layout.legs[min(action, 2 * size - 1 - action)] = station if action < size else 2 * state.station - station
-    for station in range(state.station + 1):
-        stack.stations[station].completed = True
     gather(mix, layout)
-    begin(mix, layout, tree)
+    begin(mix, tree)
     state.sequencing = True
+
+
+@inline
+def _some_sequence_may_fit(mix: Mix, tree: Tree) -> bool:
+    state, budget = tree.state[0], tree.state[0].budget
+    begin(mix, tree)
+    state.budget = 20_000
+    outcome = next_sequence(mix, tree)
+    state.budget += budget - 20_000
+    return outcome != EXHAUSTED
+
+
+@inline
+def _close(mix: Mix, stack: Stack, layout: Layout, tree: Tree, later: int) -> None:
+    """Go on to the next station, unless the memory or the sequence settles what would follow."""
+    state = stack.state[0]
+    station, used = stack.stations[state.station], _legs_in_use(stack)
+    possible = _recall(stack, SURVEYED, state.left, later) if state.left else 1
+    legs, demands = station.legs - used, station.demands
+    tree.state[0].crossings = station.crossings
+    if state.surveying:
+        if possible >= 0:
+            station.found |= possible << used
+            return
+    elif legs < 0 or not possible >> legs & 1:
+        return
+    elif state.left == 0:
+        _complete(mix, stack, layout, tree)
+        return
+    else:
+        capacity = (station.operators - later) * mix.cycle
+        demands += add_crossing(tree, stack.work[state.station], (legs + 1) % len(tree.places), capacity)
+        if _recall(stack, FAILED, state.left, _tag(later, legs, demands)) == 0:
+            return
+        if tree.state[0].crossings > station.crossings and not _some_sequence_may_fit(mix, tree):
+            _note(stack, FAILED, state.left, _tag(later, legs, demands), 0)
+            return
+    state.depth, state.station = state.depth + 1, state.station + 1
+    _open(mix, stack, tree, later, legs, demands)
 
 
 @inline
@@ -150,10 +230,12 @@ def _go_back(mix: Mix, stack: Stack) -> None:
         _book(mix, stack, stack.actions[state.depth], -1)
         return
     station = stack.stations[state.station]
-    if not station.completed:
-        slot = _slot(stack, station.left)
-        stack.memory[slot, 0], stack.memory[slot, 1] = station.left, station.operators
     state.station -= 1
+    if state.surveying:
+        _note(stack, SURVEYED, station.left, station.operators, station.found)
+    elif not station.found:
+        _note(stack, FAILED, station.left, _tag(station.operators, station.legs, station.demands), 0)
+    stack.stations[state.station].found |= station.found << (_legs_in_use(stack) if state.surveying else 0)
 
 
 @inline
@@ -169,12 +251,8 @@ def _step(mix: Mix, stack: Stack, layout: Layout, tree: Tree) -> bool:
         _book(mix, stack, action, 1)
         state.depth += 1
         stack.actions[state.depth] = action
-    elif later >= 0 and state.left == 0:
-        _complete(mix, stack, layout, tree)
     elif later >= 0:
-        state.depth, state.station = state.depth + 1, state.station + 1
-        stack.actions[state.depth], stack.stations[state.station].backs = -1, state.backs
-        _open(mix, stack, later)
+        _close(mix, stack, layout, tree, later)
     elif state.depth:
         _go_back(mix, stack)
     else:
@@ -183,27 +261,33 @@ def _step(mix: Mix, stack: Stack, layout: Layout, tree: Tree) -> bool:
 
 
 @kernel
+def _begin_phase(mix: Mix, stack: Stack, tree: Tree, legs: int) -> None:
+    """With 0 legs, the survey."""
+    stack.state[0].surveying, tree.state[0].crossings = legs == 0, 0
+    _open(mix, stack, tree, int(stack.limits[0]), legs, 0)
+
+
+@kernel
 def _advance(mix: Mix, stack: Stack, layout: Layout, tree: Tree, budget: int) -> int:
     """Go on until the layout holds a plan within the limits."""
     state = stack.state[0]
     tree.state[0].budget = budget
-    if state.depth == 0 and stack.actions[0] < 0:
-        _open(mix, stack, int(stack.limits[0]))
     while tree.state[0].budget > 0:
         tree.state[0].budget -= 1
         if not state.sequencing:
             if not _step(mix, stack, layout, tree):
                 return EXHAUSTED
             continue
-        outcome = next_sequence(mix, layout, tree)
+        outcome = next_sequence(mix, tree)
         state.sequencing = outcome != EXHAUSTED
         if outcome == FOUND:
+            stack.stations[state.station].found = 1
+            copy_into(layout.sequence, tree.sequence)
             play(mix, layout)
             within = True
             for objective in range(1, 3):
-                within = within and (
-                    stack.limits[objective] == np.inf or figure(mix, layout, objective) <= stack.limits[objective]
-                )
+                limit = stack.limits[objective]
+                within = within and (limit == np.inf or figure(mix, layout, objective) <= limit)
             if within:
                 return FOUND
     return PAUSED
@@ -215,7 +299,7 @@ class Exhaustive:
     def __init__(self, line: MixedModelLine) -> None:
         self.scaled, self.mix = line.scaled, make_mix(line.scaled)
         size = line.scaled.whole.size
-        self.memory, self.masks = np.zeros((2 ** min(size + 2, 22), 2), np.int64), np.zeros((4, size), np.int64)
+        self.memory, self.masks = np.zeros((2, 2 ** min(size + 2, 20), 3), np.int64), np.zeros((4, size), np.int64)
         arcs = line.scaled.whole.arcs
         both_ways = (np.concatenate([pairs, pairs[:, ::-1]]) for pairs in (line.scaled.apart, line.scaled.together))
         for masks, pairs in zip(self.masks, (arcs[:, ::-1], arcs, *both_ways), strict=True):
@@ -232,12 +316,11 @@ class Exhaustive:
         self.limits = np.array([scaled.crews.sum(), np.inf, np.inf])
         for name, limit in limits.items():
             self._limit(name, float(limit), TOLERANCE)
-        numbers = dict.fromkeys(("depth", "station", "left", "work_left", "backs"), np.int64)
-        state = record(1, **numbers, sequencing=np.bool_)
+        numbers = dict.fromkeys(("depth", "station", "left", "work_left"), np.int64)
+        state = record(1, **numbers, sequencing=np.bool_, surveying=np.bool_)
         state["left"], state["work_left"] = (1 << size) - 1, scaled.whole.times.sum()
-        stations = record(
-            size + 1, **dict.fromkeys(("left", "operators", "largest", "backs"), np.int64), completed=np.bool_
-        )
+        counts = ("left", "operators", "legs", "demands", "crossings", "found", "largest", "fronts", "backs")
+        stations = record(size + 1, **dict.fromkeys(counts, np.int64))
         work, ranked = np.zeros((size + 1, 2, models), np.int64), np.zeros((2, models), np.int64)
         stack = Stack(
             state,
@@ -253,12 +336,14 @@ class Exhaustive:
         return self._walk(stack, make_layout(scaled), make_tree(scaled))
 
     def _walk(self, stack: Stack, layout: Layout, tree: Tree) -> Iterator[MixedModelPlan | None]:
-        while (outcome := _advance(self.mix, stack, layout, tree, 100_000)) != EXHAUSTED:
-            yield (
-                to_plan(self.scaled, layout.legs, int(layout.state["stations"][0]), layout.sequence)
-                if outcome == FOUND
-                else None
-            )
+        totals = [0]
+        for legs in totals:
+            _begin_phase(self.mix, stack, tree, legs)
+            while (outcome := _advance(self.mix, stack, layout, tree, 300_000)) != EXHAUSTED:
+                stations = int(layout.state["stations"][0])
+                yield to_plan(self.scaled, layout.legs, stations, layout.sequence) if outcome == FOUND else None
+            if legs == 0:
+                totals += [total for total in range(1, MOST_TASKS + 1) if stack.stations["found"][0] >> total & 1]
 
     def _limit(self, objective: str, value: float, margin: float) -> None:
         value = value / self.scaled.whole.tick if objective == "adw" else value

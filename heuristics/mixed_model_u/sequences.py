@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ...problems.mixed_model_u.scaled import ScaledMix
 from ...problems.scaled import Ints
-from ..kernel import copy_into, inline, kernel, record
-from .layout import Layout, Mix
+from ..kernel import copy_into, inline, kernel, record, scramble
+from .layout import Mix
 
 FOUND, EXHAUSTED, PAUSED = range(3)
 
@@ -17,6 +17,8 @@ class Tree(NamedTuple):
     state: NDArray[Any]
     crossings: NDArray[Any]
     """The stations that some pair of models would overload."""
+    work: Ints
+    """[crossing, front or back, model]."""
     ranked: Ints
     """[crossing, front or back]: the models by rising work."""
     unmet: Ints
@@ -24,12 +26,13 @@ class Tree(NamedTuple):
     places: Ints
     """The order in which places of the sequence are filled."""
     unused: Ints
+    sequence: Ints
 
 
 def make_tree(mix: ScaledMix) -> Tree:
     size, models = mix.times.shape
-    crossings = record(size, front=np.int64, back=np.int64, lag=np.int64, capacity=np.int64)
-    shapes = ((size, 2, models), (size, 2, models), mix.cycles, models)
+    crossings = record(size, lag=np.int64, capacity=np.int64, excess=np.int64)
+    shapes = (*[(size, 2, models)] * 3, mix.cycles, models, mix.cycles)
     return Tree(
         record(crossings=np.int64, depth=np.int64, budget=np.int64),
         crossings,
@@ -61,50 +64,55 @@ def can_pair_off(front: Ints, back: Ints, ranked: Ints, unmet: Ints, capacity: i
     return True
 
 
-@kernel
-def begin(mix: Mix, layout: Layout, tree: Tree) -> None:
-    """Prepare for a gathered layout.
-
-    Places are filled along the lag of the tightest station, so that it prunes early.
-    """
-    state, cycles, stride, worst = tree.state[0], len(tree.places), 1, 0
-    state.crossings = state.depth = 0
-    for front in range(layout.state[0].stations - 1):
-        back, number = 2 * layout.state[0].stations - 2 - front, state.crossings
-        for side in range(2):
-            rank_models(layout.work[back if side else front], tree.ranked[number, side])
-            copy_into(tree.unmet[number, side], mix.counts)
-        capacity, lag = layout.crews[front] * mix.cycle, (layout.passed[back] - layout.passed[front]) % cycles
-        excess = (
-            layout.work[front, tree.ranked[number, 0, -1]] + layout.work[back, tree.ranked[number, 1, -1]] - capacity
-        )
+@inline
+def add_crossing(tree: Tree, work: Ints, lag: int, capacity: int) -> int:
+    """Add a station if some pair of models would overload it. Returns a hash of those pairs and the lag, else 0."""
+    number, models = tree.state[0].crossings, work.shape[1]
+    crossing, mark = tree.crossings[number], 0
+    crossing.lag, crossing.capacity, crossing.excess = lag, capacity, 0
+    for pair in range(models * models):
+        excess = work[0, pair // models] + work[1, pair % models] - capacity
         if excess > 0:
-            crossing = tree.crossings[number]
-            crossing.front, crossing.back, crossing.lag, crossing.capacity = front, back, lag, capacity
-            state.crossings += 1
-            if excess > worst:
-                stride, worst = lag, excess
-    layout.sequence[:] = 0
+            crossing.excess, mark = max(crossing.excess, excess), scramble(mark + pair + models * models * lag + 1)
+    if crossing.excess:
+        for side in range(2):
+            copy_into(tree.work[number, side], work[side])
+            rank_models(work[side], tree.ranked[number, side])
+        tree.state[0].crossings += 1
+    return mark
+
+
+@kernel
+def begin(mix: Mix, tree: Tree) -> None:
+    """Start from the empty sequence. Places are filled along the tightest station's lag, so that it prunes early."""
+    state, cycles, stride, worst = tree.state[0], len(tree.places), 1, 0
+    state.depth = 0
+    for number in range(state.crossings):
+        for side in range(2):
+            copy_into(tree.unmet[number, side], mix.counts)
+        if tree.crossings[number].excess > worst:
+            stride, worst = tree.crossings[number].lag, tree.crossings[number].excess
+    tree.sequence[:] = 0
     place = 0
     for depth in range(cycles):
-        while layout.sequence[place] < 0:
+        while tree.sequence[place] < 0:
             place = (place + 1) % cycles
-        tree.places[depth], layout.sequence[place] = place, -1
+        tree.places[depth], tree.sequence[place] = place, -1
         place = (place + stride) % cycles
     copy_into(tree.unused, mix.counts)
 
 
 @inline
-def _meet(layout: Layout, tree: Tree, place: int, change: int) -> bool:
+def _meet(tree: Tree, place: int, change: int) -> bool:
     """Book (−1) or unbook (+1) the meetings that the model at this place completes.
 
     Returns whether all can still fit.
     """
-    sequence, fits = layout.sequence, True
+    sequence, fits = tree.sequence, True
     tree.unused[sequence[place]] += change
     for number in range(tree.state[0].crossings):
         crossing, unmet = tree.crossings[number], tree.unmet[number]
-        front, back = layout.work[crossing.front], layout.work[crossing.back]
+        front, back = tree.work[number, 0], tree.work[number, 1]
         for later in range(2 if crossing.lag else 1):
             at_front = place + later * (crossing.lag - len(sequence))
             one, other = sequence[at_front], sequence[place if later else place - crossing.lag]
@@ -117,9 +125,9 @@ def _meet(layout: Layout, tree: Tree, place: int, change: int) -> bool:
 
 
 @kernel
-def next_sequence(mix: Mix, layout: Layout, tree: Tree) -> int:
-    """Leave the next fitting sequence in the layout. Sequences repeat, so all start with the rarest model."""
-    state, sequence, rarest = tree.state[0], layout.sequence, 0
+def next_sequence(mix: Mix, tree: Tree) -> int:
+    """Leave the next fitting sequence in the tree. Sequences repeat, so all start with the rarest model."""
+    state, sequence, rarest = tree.state[0], tree.sequence, 0
     for model in range(len(mix.counts)):
         rarest = model if mix.counts[model] < mix.counts[rarest] else rarest
     while state.budget > 0:
@@ -127,7 +135,7 @@ def next_sequence(mix: Mix, layout: Layout, tree: Tree) -> int:
         place = tree.places[state.depth]
         model = sequence[place] + 1
         if model:
-            _meet(layout, tree, place, 1)
+            _meet(tree, place, 1)
         while model < len(mix.counts) and (tree.unused[model] == 0 or (state.depth == 0 and model != rarest)):
             model += 1
         if model == len(mix.counts):
@@ -137,7 +145,7 @@ def next_sequence(mix: Mix, layout: Layout, tree: Tree) -> int:
             state.depth -= 1
             continue
         sequence[place] = model
-        if _meet(layout, tree, place, -1):
+        if _meet(tree, place, -1):
             if state.depth == len(sequence) - 1:
                 return FOUND
             state.depth += 1
