@@ -69,3 +69,22 @@ def mixed_model_u(
     base = read(line, cycle_time=cycle_time, max_workers=1) if line else None
     options = {"line": base, "tasks": tasks, "models": models, "part_set": part_set, "spread": spread}
     _deliver(build(to_dict(generators.generate("mixed-model-u", seed, **options)), cycle_time=cycle_time), output)
+
+
+@generate.command("u-line")
+@generate.command("straight")
+def simple_line(
+    context: typer.Context,
+    subassemblies: Annotated[int, Option(metavar="N", help="With 0, a plain line without alternatives.")] = 4,
+    alternatives: Annotated[int, Option(metavar="N", help="For each subassembly.")] = 3,
+    tasks: Annotated[int | None, Option(metavar="N", help="For each alternative (6), or the plain line (50).")] = None,
+    complexity: Annotated[float, Option(metavar="0..1", help="Of each alternative's graph.")] = 0.4,
+    cycle_time: Annotated[int | None, Option(metavar="TIME", help="By default 14, or 150 for a plain line.")] = None,
+    seed: Seed = 0,
+    output: Output = None,
+) -> None:
+    """A line with alternative subassemblies, after Özmehmet Tasan (2012)."""
+    sizes = {"subassemblies": subassemblies, "alternatives": alternatives, "tasks": tasks}
+    _deliver(
+        generators.generate(str(context.info_name), seed, complexity=complexity, cycle_time=cycle_time, **sizes), output
+    )

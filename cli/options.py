@@ -21,6 +21,7 @@ def _option(kind: type, metavar: str, text: str) -> Any:
 OVERRIDES = {
     "problem": _option(str, "NAME", f"One of {', '.join(PROBLEMS)}. By default the data decide."),
     "cycle_time": _option(str, "TIME", "The time that each station has for one workpiece."),
+    "stations": _option(int, "N", "Straight or U: the most stations. Without --cycle-time, find the shortest cycle."),
     "max_workers": _option(int, "N", "The most workers who may share a station. Makes the line multi-manned."),
     "target_stations": _option(int, "N", "Any number of stations up to this is equally good."),
     "target_workers": _option(int, "N", "Any number of workers up to this is equally good."),

@@ -20,5 +20,5 @@ def generate(problem: str, seed: int = 0, **options: Any) -> Instance:
             raise unknown_name(f"{problem} generator option", name, known)
     if seed < 0:
         raise InputError(f"the seed is {seed}; give 0 or more")
-    instance: Instance = generator(seed=seed, **options)
+    instance: Instance = generator(seed=seed, **options, **({"problem": problem} if "problem" in known else {}))
     return instance

@@ -21,6 +21,7 @@ SOURCES = {
     'mixed-model assembly lines", Table 4',
     "kara10": f"{_HAMZADAYI}, Table 4.9; the line is from Kara et al. (2007)",
     "kara10-parallel": f"{_HAMZADAYI}, Table 4.14",
+    "alternatives": "Our own: choosing the alternatives first and balancing second loses a station",
 }
 
 

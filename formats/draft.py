@@ -38,3 +38,5 @@ class Format:
     from_instance: Callable[[Any], Document]
     to_plan: Callable[[Document], Any]
     from_plan: Callable[[Any], Document]
+    replaces: Mapping[str, str] = field(default_factory=dict)
+    """For an option that asks another question than the file does, the file's field that it sets aside."""

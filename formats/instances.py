@@ -9,7 +9,7 @@ from typing import Any
 
 from ..problems.base import Instance
 from ..problems.errors import InputError, unknown_name
-from ..problems.registry import PROBLEMS, module_for
+from ..problems.registry import DEFAULT_PROBLEM, PROBLEMS, module_for
 from .benchmarks import read_alb, read_in2
 from .bundled import PREFIX, example_path
 from .draft import Document, Draft, Format, Misread
@@ -83,7 +83,11 @@ def to_instance(document: Document, overrides: Mapping[str, object]) -> Instance
     check_format(document)
     given = {name: value for name, value in overrides.items() if value is not None}
     problem = str(given.pop("problem", None) or _problem_of(document, given))
-    layout, document = format_of(problem), {**document, "problem": problem}
+    layout, stated = format_of(problem), document.get("problem", problem)
+    aside = {layout.replaces.get(option) for option in given}
+    if stated != problem:
+        aside |= {path[0] for option, path in format_of(str(stated)).options.items() if option not in layout.options}
+    document = {**{name: value for name, value in document.items() if name not in aside}, "problem": problem}
     if "name" in given:
         document["name"] = given.pop("name")
     for option, value in given.items():
@@ -122,12 +126,8 @@ def _problem_of(document: Document, given: Mapping[str, object]) -> object:
     for problem in PROBLEMS:
         if format_of(problem).claims(dict(given)):
             return problem
-    if document.get("problem") in tuple(PROBLEMS):
-        return document["problem"]
-    for problem in PROBLEMS:
-        if format_of(problem).claims(document):
-            return problem
-    raise InputError("the data do not say how many workers may share a station; give --max-workers")
+    claimed = (problem for problem in PROBLEMS if format_of(problem).claims(document))
+    return document.get("problem") or next(claimed, DEFAULT_PROBLEM)
 
 
 def _with_field(document: Document, path: tuple[str, ...], value: object) -> Document:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.base import Instance, Plan, Values
+from ..problems.base import Claim, Impossible, Instance, Plan, Values
+from ..problems.result import Objective
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ class Brief:
     """Each objective's proven bound, given the incumbent's earlier values. It can rise during the run."""
     incumbent: Callable[[], Plan | None] = lambda: None
     """The best plan from any source."""
+    stage: Callable[[str], tuple[Objective, Values]] = lambda name: (Objective(name, None, None, "bound"), {})
+    """An objective's standing, and the limits that the stages before it have set."""
+    threads: int = 1
+    solve_by_milp: Callable[[Instance, str], Plan | None] = lambda instance, objective: None
 
     def with_defaults(self, parameters: Mapping[str, "Parameter"]) -> dict[str, float]:
         return {name: p.default for name, p in parameters.items() if p.default is not None} | dict(self.parameters)
@@ -30,8 +35,8 @@ class Brief:
         return chunk if self.iterations is None else max(0, min(chunk, self.iterations - done))
 
 
-Steps = Iterator[tuple[int, Plan | None]]
-"""Every few milliseconds, the iterations done so far and any new best plan. The caller watches the clock between."""
+Steps = Iterator[tuple[int, Plan | Claim | Impossible | None]]
+"""Every few milliseconds, the iterations so far and any new plan or proof. The caller watches the clock between."""
 
 
 @dataclass(frozen=True)
@@ -61,5 +66,5 @@ class Toolbox:
     heuristics: Mapping[str, Heuristic]
     sample: Instance
     """A tiny instance on which every heuristic calls all its kernels, so that they compile before the clock starts."""
-    exercise_provers: Callable[[], object] = lambda: None
-    """Calls the kernels that only `auto` uses."""
+    exercise: Mapping[str, Callable[[], object]] = field(default_factory=dict)
+    """For "auto" or a heuristic, a call of the kernels that the sample does not reach."""

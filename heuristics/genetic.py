@@ -19,21 +19,23 @@ def swap_mutation(genes: Ints, rng: np.random.Generator) -> None:
 
 
 @inline
-def order_from_both_ends(forward: Graph, backward: Graph, priority: Ints, waiting: Ints, order: Ints) -> None:
-    """Take tasks by priority, each once all its predecessors or all its successors are taken.
+def order_by_priority(graphs: tuple[Graph, Graph], sides: int, priority: Ints, waiting: Ints, order: Ints) -> None:
+    """Take tasks by priority, each once all its predecessors are taken or, with two sides, all its successors.
 
-    `waiting` is [2, task].
+    Tasks with a negative priority are left out. `waiting` is scratch space of shape [2, task].
     """
-    for task in range(len(order)):
-        waiting[0, task], waiting[1, task] = forward.predecessor_counts[task], backward.predecessor_counts[task]
+    for side in range(2):
+        for task in range(len(priority)):
+            waiting[side, task] = 0 if priority[task] >= 0 and side < sides else -1
+            for before in successors_of(graphs[1 - side], task):
+                waiting[side, task] += priority[before] >= 0 and waiting[side, task] >= 0
     for position in range(len(order)):
         chosen = -1
-        for task in range(len(order)):
+        for task in range(len(priority)):
             if (waiting[0, task] == 0 or waiting[1, task] == 0) and (chosen < 0 or priority[task] > priority[chosen]):
                 chosen = task
         order[position] = chosen
-        waiting[0, chosen] = waiting[1, chosen] = -1
-        for after in successors_of(forward, chosen):
-            waiting[0, after] -= 1
-        for before in successors_of(backward, chosen):
-            waiting[1, before] -= 1
+        for side in range(2):
+            waiting[side, chosen] = -1
+            for after in successors_of(graphs[side], chosen):
+                waiting[side, after] -= 1

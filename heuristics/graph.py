@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problems.scaled import Ints
+from ..problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
 from .kernel import view
 
 
@@ -29,13 +29,19 @@ def make_graph(times: Ints, arcs: Ints, cycle: int, sides: Ints | None = None) -
     return Graph(cycle, np.array(times), first, successors, counts, np.array([] if sides is None else sides, np.int64))
 
 
-def part_of(arcs: Ints, tasks: Ints, size: int) -> Ints:
-    """The arcs among `tasks`, which are renumbered from 0 in the order given."""
-    number = np.full(size, -1, np.int64)
-    number[tasks] = np.arange(len(tasks))
-    renumbered = number[arcs]
-    kept: Ints = renumbered[(renumbered >= 0).all(axis=1)]
-    return kept
+def both_ways(line: ScaledLine) -> tuple[Graph, Graph]:
+    """The graph, and the one in which each task's "successors" are its predecessors."""
+    return make_graph(line.times, line.arcs, line.cycle), make_graph(line.times, line.arcs[:, ::-1], line.cycle)
+
+
+def positional_weights(line: ScaledLine) -> Ints:
+    """Each task's time and that of all its successors. On a very long line, that of its longest path to the end."""
+    if line.size <= MOST_TASKS_FOR_PAIRS:
+        return np.asarray(line.times + np.einsum("ji,j->i", line.ancestors, line.times))
+    weights = line.times.tolist()
+    for task in reversed(range(line.size)):
+        weights[task] += max((weights[after] for after in line.successors[task]), default=0)
+    return np.array(weights)
 
 
 @view

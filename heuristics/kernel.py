@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -81,11 +82,31 @@ def scramble(number: int) -> int:
 
 
 @inline
+def has_bit(bits: NDArray[np.int64], number: int) -> bool:
+    return bool(bits[np.uint64(number) >> np.uint64(6)] >> (number & 63) & 1)
+
+
+@inline
+def set_bit(bits: NDArray[np.int64], number: int) -> None:
+    bits[number >> 6] |= 1 << (number & 63)
+
+
+@inline
+def clear_bit(bits: NDArray[np.int64], number: int) -> None:
+    bits[number >> 6] &= ~(1 << (number & 63))
+
+
+@inline
+def lowest_bit(word: int) -> int:
+    return int(trailing_zeros(word))
+
+
+@inline
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     for i in range(len(source)):
         target[i] = source[i]
 
 
-def record(count: int = 1, **fields: type) -> NDArray[Any]:
+def record(count: int = 1, /, **fields: type) -> NDArray[Any]:
     """An array of records. One of length 1 holds the scalars that a kernel changes and keeps between calls."""
     return np.zeros(count, np.dtype(list(fields.items()), align=True))

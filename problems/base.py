@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil, floor, inf
 from typing import ClassVar, Generic, TypeVar
 
 from .exact import Exact, simplest
@@ -70,28 +70,61 @@ class Grid:
         return simplest(self.offset + (ceil(safe) if self.regular else floor(safe)) * self.step)
 
 
+@dataclass(frozen=True)
+class Claim:
+    """No plan within the limits has this objective under the bound."""
+
+    objective: str
+    limits: Values
+    bound: Exact
+    proof: str
+
+    def covers(self, limits: Values) -> bool:
+        """Whether the claim speaks of all plans within `limits`."""
+        return all(limits.get(name, inf) <= limit for name, limit in self.limits.items())
+
+    def refuted_by(self, values: Values) -> bool:
+        return self.covers(values) and values[self.objective] < self.bound
+
+
+@dataclass(frozen=True)
+class Impossible:
+    """A proof that no plan exists."""
+
+    reason: str
+
+
 InstanceT = TypeVar("InstanceT", bound=Instance)
 PlanT = TypeVar("PlanT", bound=Plan)
 
 
 @dataclass(frozen=True)
 class Problem(Generic[InstanceT, PlanT]):
-    """A problem's definition. All objectives are minimised."""
+    """A problem's definition.
+
+    The solver minimises every objective, so it sees a maximised one negated: in bounds, limits, claims and models.
+    """
 
     objectives: tuple[str, ...]
-    default_objectives: tuple[str, ...]
+    default_objectives: Callable[[InstanceT], tuple[str, ...]]
     violations: Callable[[InstanceT, PlanT], list[Violation]]
     values: Callable[[InstanceT, PlanT], Values]
     metrics: Callable[[InstanceT, PlanT], Mapping[str, object]]
     lower_bound: Callable[[InstanceT, str, Values, Values], Exact]
     """(instance, objective, limits, floors): a cheap bound over the plans that lie between floors and limits."""
     grid: Callable[[InstanceT, str, Values], Grid] = lambda instance, objective, limits: Grid()
+    maximised: tuple[str, ...] = ()
+    why_unavailable: Callable[[InstanceT, str], str | None] = lambda instance, objective: None
     nonlinear: tuple[str, ...] = ()
     """The objectives that no MILP can hold."""
     milp_objectives: tuple[str, ...] | None = None
     """The default for the method "milp", where it differs."""
     why_infeasible: Callable[[InstanceT], list[str]] = lambda instance: []
     """Reasons, each a proof by itself, why no plan exists. An empty list promises nothing."""
+
+    def signed(self, objective: str, value: Exact) -> Exact:
+        """From the user's sign to the solver's, or back."""
+        return -value if objective in self.maximised else value
 
     def check(self, instance: InstanceT, plan: PlanT) -> Verdict:
         """Judge a plan, and recompute its figures from the plan alone."""

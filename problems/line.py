@@ -78,9 +78,9 @@ def check_ids(tasks: Sequence[Task[Any]]) -> None:
                 )
 
 
-def check_times(tasks: Sequence[Task[Exact]], cycle_time: Exact, cycles: int = 1) -> None:
-    """A task may take up to `cycles` cycle times."""
-    if cycle_time <= 0 or 10**MOST_PLACES % cycle_time.denominator:
+def check_times(tasks: Sequence[Task[Exact]], cycle_time: Exact | None, cycles: int = 1) -> None:
+    """A task may take up to `cycles` cycle times, if there is a cycle time."""
+    if cycle_time is not None and (cycle_time <= 0 or 10**MOST_PLACES % cycle_time.denominator):
         raise InputError(f"the cycle time is {cycle_time}; give a decimal above 0, of at most {MOST_PLACES} places")
     for i, task in enumerate(tasks):
         if task.time < 0:
@@ -88,11 +88,11 @@ def check_times(tasks: Sequence[Task[Exact]], cycle_time: Exact, cycles: int = 1
         if 10**MOST_PLACES % task.time.denominator:
             raise InputError(f"task '{task.id}' takes {task.time}; round it to at most {MOST_PLACES} decimal places", i)
     i, longest = max(enumerate(tasks), key=lambda item: item[1].time)
-    if longest.time > cycles * cycle_time:
+    if cycle_time is not None and longest.time > cycles * cycle_time:
         raise InputError(
             f"task '{longest.id}' takes {show(longest.time)}, longer than the cycle time of {show(cycle_time)}; "
             f"split the task, or raise the cycle time to at least {show(longest.time)}",
             i,
         )
-    if cycle_time * common_unit(task.time for task in tasks).denominator > LARGEST:
+    if (cycle_time or longest.time) * common_unit(task.time for task in tasks).denominator > LARGEST:
         raise InputError("the times need more than 12 digits to be compared exactly; round them to fewer places")

@@ -15,14 +15,22 @@ def rounded_times(times: Ints, cycle: int, parts: int) -> Ints:
     return np.where(rest == 0, whole * (parts - 1), whole * parts)
 
 
-def fewest_bins(times: Ints, cycle: int) -> int:
-    """A lower bound, at least 1, on the number of workers among whom the tasks can be shared."""
+def thresholded_times(times: Ints, cycle: int) -> Ints:
+    """For the best size e: tasks under e count for nothing, and those over cycle − e for a whole cycle.
+
+    No task of size e or more fits beside such a long one. This gives the bound L2 of Martello and Toth (1990).
+    """
     ordered = np.sort(times)
     running = np.concatenate([[0], np.cumsum(ordered)])
-    # For each small size e: tasks over cycle − e fill a worker, as no task of size e or more fits beside them.
     small = np.unique(np.append(ordered[2 * ordered <= cycle], 0))
     low, high = np.searchsorted(ordered, small), np.searchsorted(ordered, cycle - small, "right")
-    best = int((len(times) - high - (running[low] - running[high]) // cycle).max())
+    best = small[np.argmax((len(times) - high) * cycle + running[high] - running[low])]
+    return np.where(times > cycle - best, cycle, times * (times >= best))
+
+
+def fewest_bins(times: Ints, cycle: int) -> int:
+    """A lower bound, at least 1, on the number of workers among whom the tasks can be shared."""
+    best = -(-int(thresholded_times(times, cycle).sum()) // cycle)
     for parts in range(2, 12):
         best = max(best, -(-int(rounded_times(times, cycle, parts).sum()) // (parts * (parts - 1))))
     return max(best, 1)

@@ -12,8 +12,12 @@ PROBLEMS = {
     "part-feeding": "part_feeding",
     "mixed-model-u": "mixed_model_u",
     "two-sided": "two_sided",
+    "straight": "simple_line",
+    "u-line": "simple_line",
 }
 """Each problem's module name, the same in every folder. Data that name no problem go to the first that claims them."""
+
+DEFAULT_PROBLEM = "straight"
 
 
 def module_for(problem: str, package: str | None) -> ModuleType:

@@ -79,3 +79,12 @@ def scale_line(times: Mapping[str, Exact], predecessors: Mapping[str, Iterable[s
     arcs = sorted({(number[before], number[task]) for task in times for before in predecessors[task]})
     cycle = max(1, min(cycle_time // tick, int(ticks.sum())))
     return ScaledLine(tuple(times), ticks, np.array(arcs, np.int64).reshape(-1, 2), cycle, tick)
+
+
+def part_of(arcs: Ints, tasks: Ints, size: int) -> Ints:
+    """The arcs among `tasks`, which are renumbered from 0 in the order given."""
+    number = np.full(size, -1, np.int64)
+    number[tasks] = np.arange(len(tasks))
+    renumbered = number[arcs]
+    kept: Ints = renumbered[(renumbered >= 0).all(axis=1)]
+    return kept

@@ -16,11 +16,13 @@ FORMULATIONS = ("tight", "textbook")
 def choose_objectives(instance: Instance, objectives: str | Sequence[str] | None, method: str) -> tuple[str, ...]:
     problem = definition(instance.problem)
     if objectives is None:
-        return (method == "milp" and problem.milp_objectives) or problem.default_objectives
+        return (method == "milp" and problem.milp_objectives) or problem.default_objectives(instance)
     names = tuple(name.strip() for name in (objectives.split(",") if isinstance(objectives, str) else objectives))
     for name in names:
         if name not in problem.objectives:
             raise unknown_name("objective", name, problem.objectives)
+        if reason := problem.why_unavailable(instance, name):
+            raise InputError(reason)
         if method == "milp" and name in problem.nonlinear:
             linear = ",".join(problem.milp_objectives or ())
             raise InputError(

@@ -43,11 +43,14 @@ def compile_kernels(toolbox: Toolbox, name: str, provers: bool, tell: Callable[[
 
     def exercise() -> None:
         try:
-            brief = Brief(definition(problem).default_objectives, np.random.default_rng(0), iterations=3)
+            brief = Brief(
+                definition(problem).default_objectives(toolbox.sample), np.random.default_rng(0), iterations=3
+            )
             for _ in toolbox.heuristics[name].run(toolbox.sample, brief):
                 pass
-            if provers:
-                toolbox.exercise_provers()
+            for method, exercise_more in toolbox.exercise.items():
+                if method == name or (method == "auto" and provers):
+                    exercise_more()
             done.set_result(None)
         except BaseException as error:
             done.set_exception(error)

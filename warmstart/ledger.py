@@ -4,32 +4,13 @@ Plans and bounds come from many sources, in any order. Only this class decides w
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from math import inf
+from dataclasses import replace
 
-from ..problems.base import Instance, Plan, Values, Verdict
+from ..problems.base import Claim, Instance, Plan, Values, Verdict
 from ..problems.exact import Exact, show
 from ..problems.registry import definition
 from ..problems.result import Objective, Status, TracePoint
 from .clock import Clock
-
-
-@dataclass(frozen=True)
-class Claim:
-    """No plan within the limits has this objective under the bound."""
-
-    objective: str
-    limits: Values
-    bound: Exact
-    proof: str
-
-    def covers(self, limits: Values) -> bool:
-        """Whether the claim speaks of all plans within `limits`."""
-        return all(limits.get(name, inf) <= limit for name, limit in self.limits.items())
-
-    def refuted_by(self, values: Values) -> bool:
-        return self.covers(values) and values[self.objective] < self.bound
-
 
 Watcher = Callable[[tuple[Objective, ...], str], None]
 """Told each stage's standing and the current activity, whenever one of them changes."""
@@ -63,16 +44,20 @@ class Ledger:
         if not verdict.valid:
             self.note(f"The checker rejected a plan from {source}, which was dropped. {verdict.violations[0]}")
             return False
+        verdict = self._signed(verdict)
         self._witnesses.append(verdict.values)
         self.infeasible = False
         self._claims = [claim for claim in self._claims if self._stands(claim, [verdict.values])]
         if self.axes and not any(self._covers(values, verdict.values) for values, _ in self.archive):
             self.archive = [entry for entry in self.archive if not self._covers(verdict.values, entry[0])]
             self.archive.append((verdict.values, plan))
-        if self.plan is None or self._key(verdict.values) < self._key(self.verdict.values):
+        if self.would_keep(verdict.values):
             self.plan, self.verdict = plan, verdict
         self._refresh(source)
         return True
+
+    def would_keep(self, values: Values) -> bool:
+        return self.plan is None or self._key(values) < self._key(self.verdict.values)
 
     def prove(self, claim: Claim) -> bool:
         """Record a bound. False if a checked plan contradicts it."""
@@ -92,7 +77,7 @@ class Ledger:
         if self.plan is None:
             self.infeasible = True
             self.note(reason)
-            self._refresh("milp")
+            self._refresh("proof")
         return self.infeasible
 
     def reorder(self, instance: Instance, objectives: tuple[str, ...]) -> None:
@@ -101,7 +86,7 @@ class Ledger:
         if self.archive:
             _, plan = min(self.archive, key=lambda entry: self._key(entry[0]))
             if plan is not self.plan:
-                self.plan, self.verdict = plan, self.problem.check(instance, plan)
+                self.plan, self.verdict = plan, self._signed(self.problem.check(instance, plan))
         self.standing = tuple(self._judge(name) for name in objectives)
 
     def best_claim(self, objective: str, limits: Values) -> Claim:
@@ -133,6 +118,12 @@ class Ledger:
             return "infeasible" if self.infeasible else "unknown"
         return "optimal" if self.closed else "feasible"
 
+    def shown(self, stage: Objective) -> Objective:
+        """With the user's sign."""
+        if stage.name not in self.problem.maximised:
+            return stage
+        return replace(stage, value=stage.value and -stage.value, bound=stage.bound and -stage.bound)
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -140,7 +131,12 @@ class Ledger:
     def announce(self, activity: str) -> None:
         self._activity = activity
         if self.watcher:
-            self.watcher(self.standing, activity)
+            self.watcher(tuple(map(self.shown, self.standing)), activity)
+
+    def _signed(self, verdict: Verdict) -> Verdict:
+        return replace(
+            verdict, values={name: self.problem.signed(name, value) for name, value in verdict.values.items()}
+        )
 
     def _key(self, values: Values) -> tuple[Exact, ...]:
         targets = self.instance.targets
@@ -172,6 +168,6 @@ class Ledger:
 
     def _refresh(self, source: str) -> None:
         before, self.standing = set(self.standing), tuple(self._judge(name) for name in self.objectives)
-        now = self.clock.now()
-        self.trace += [TracePoint(now, s.name, s.value, s.bound, source) for s in self.standing if s not in before]
+        now, news = self.clock.now(), [stage for stage in self.standing if stage not in before]
+        self.trace += [TracePoint(now, s.name, s.value, s.bound, source) for s in map(self.shown, news)]
         self.announce(self._activity)

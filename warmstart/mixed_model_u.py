@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from ..heuristics.mixed_model_u.exhaustive import MOST_TASKS, Exhaustive
-from ..problems.base import Plan, Values
+from ..problems.base import Claim, Plan, Values
 from ..problems.mixed_model_u.instance import MixedModelLine
-from .ledger import Claim
 from .run import Prover, Run
 from .stages import milp_prover
 

@@ -74,7 +74,7 @@ def front_of(ledger: Ledger) -> tuple[tuple[FrontPoint, ...], bool]:
             name: Objective(name, values[name], claim.bound, claim.proof if claim.bound == values[name] else None)
             for name, claim in ((count, fewer), (other, within))
         }
-        points.append(FrontPoint(tuple(stages[name] for name in ledger.objectives), plan))
+        points.append(FrontPoint(tuple(ledger.shown(stages[name]) for name in ledger.objectives), plan))
     ends = all(
         ledger.best_claim(name, {}).bound == min(values[name] for values, _ in ledger.archive)
         for name in ledger.axes

@@ -10,12 +10,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..models.base import UNLIMITED, Checkpoint, Formulation, Model
-from ..problems.base import Grid, Values
+from ..problems.base import Claim, Grid, Values
 from ..problems.exact import Exact
 from ..problems.result import Pass
 from .clock import OutOfTime
 from .highs import prepare_worker, take_worker
-from .ledger import Claim
 from .matrix import Floats, Matrix, to_matrix
 from .run import Run
 

@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..heuristics.base import Brief, Heuristic, Steps
+from ..problems.base import Claim, Impossible, Instance, Plan
 from ..problems.result import Pass
 from .clock import Clock
 from .ledger import Ledger
@@ -29,14 +30,20 @@ class Run:
     steps: Steps | None = None
     """The heuristic, paused. None once it has ended."""
 
-    def start(self, heuristic: Heuristic) -> None:
+    def start(self, heuristic: Heuristic, solve_by_milp: Callable[[Instance, str], Plan | None]) -> None:
         settings, ledger = self.settings, self.ledger
-        rng = np.random.default_rng(settings.seed)
         brief = Brief(
-            settings.objectives, rng, settings.iterations, settings.parameters, ledger.bounds, lambda: ledger.plan
+            settings.objectives,
+            np.random.default_rng(settings.seed),
+            settings.iterations,
+            settings.parameters,
+            bounds=ledger.bounds,
+            incumbent=lambda: ledger.plan,
+            stage=lambda name: (ledger.stage(name), ledger.limits(name)),
+            threads=settings.threads,
+            solve_by_milp=solve_by_milp,
         )
-        self.iterations = 0
-        self.steps = heuristic.run(ledger.instance, brief)
+        self.steps, self.iterations = heuristic.run(ledger.instance, brief), 0
 
     def step(self) -> None:
         """Give the heuristic a few milliseconds."""
@@ -44,16 +51,22 @@ class Run:
         if step is None:
             self.steps = None
             return
-        self.iterations, plan = step
-        if plan is not None:
-            self.ledger.offer(plan, str(self.settings.heuristic))
+        self.iterations, news = step
+        if isinstance(news, Claim):
+            self.ledger.prove(news)
+        elif isinstance(news, Impossible):
+            self.ledger.rule_out(news.reason)
+        elif news is not None:
+            self.ledger.offer(news, str(self.settings.heuristic))
 
-    def search(self, deadline: float, iterations: float = inf) -> None:
+    def search(self, deadline: float, iterations: float = inf, until: Callable[[], bool] = bool) -> None:
         """Run the heuristic until the deadline, a total of iterations, or a proof. It always takes a first step."""
         self.ledger.announce(str(self.settings.heuristic))
         if not self.iterations:
             self.step()
         while self.steps and not self.ledger.closed and self.clock.left(deadline) and self.iterations < iterations:
+            if until():
+                break
             self.step()
 
     def alongside(self, work: Iterator[News | None], wanted: Callable[[], bool]) -> News | None:

@@ -3,12 +3,12 @@
 import logging
 import platform
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
-from functools import cache
+from dataclasses import asdict, replace
+from functools import cache, partial
 from importlib.metadata import version
 
 from ..heuristics.base import Toolbox
-from ..problems.base import Instance
+from ..problems.base import Instance, Plan
 from ..problems.errors import InputError
 from ..problems.registry import module_for
 from ..problems.result import Result
@@ -78,11 +78,14 @@ def solve(
     )
     toolbox = module_for(instance.problem, "taktline.heuristics").TOOLBOX
     check_settings(settings, toolbox)
-    if settings.heuristic and compile_kernels(toolbox, settings.heuristic, method == "auto", log.warning):
+    needed = {settings.heuristic or "search", "search" if method in ("auto", "milp") else method}
+    if [name for name in sorted(needed) if compile_kernels(toolbox, name, method == "auto", log.warning)]:
         clock = Clock(time_limit)
     with clock.catching_interrupts():
         run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
-        if objectives is None and (left_out := set(run.ledger.problem.default_objectives) - set(settings.objectives)):
+        if objectives is None and (
+            left_out := set(run.ledger.problem.default_objectives(instance)) - set(settings.objectives)
+        ):
             run.ledger.note(
                 f"No MILP can minimise {', '.join(left_out)}, which is not linear; {settings.objectives[-1]} stands in."
             )
@@ -101,7 +104,7 @@ def _work(run: Run, toolbox: Toolbox) -> None:
     settings, clock = run.settings, run.clock
     if settings.heuristic:
         heuristic = toolbox.heuristics[settings.heuristic]
-        run.start(heuristic)
+        run.start(heuristic, partial(_solve_by_milp, run))
         if settings.method == settings.heuristic:
             run.search(clock.limit)
         elif settings.iterations is None:
@@ -111,8 +114,33 @@ def _work(run: Run, toolbox: Toolbox) -> None:
     if settings.method == "milp":
         run.steps = None
         solve_by_milp(run)
+        if settings.warm_start != "search" and run.ledger.closed and _refuted_by_search(run, toolbox):
+            solve_by_milp(run)
     elif settings.method == "auto":
         solve_by_auto(run)
+
+
+def _refuted_by_search(run: Run, toolbox: Toolbox) -> bool:
+    """A second opinion on a proof that our best heuristic had no part in, since HiGHS is now and then wrong."""
+    ledger, search = run.ledger, toolbox.heuristics["search"]
+    effort = search.start_effort(ledger.instance)
+    settings = replace(run.settings, method="search", iterations=effort, threads=1, parameters={})
+    second = Run(settings, run.clock, Ledger(ledger.instance, settings.objectives, run.clock))
+    second.start(search, lambda instance, objective: None)
+    second.search(min(run.clock.share(0.5), run.clock.now() + max(0.1, run.clock.now() / 10)))
+    if second.ledger.plan and ledger.would_keep(second.ledger.verdict.values):
+        ledger.offer(second.ledger.plan, "search")
+    return not ledger.closed
+
+
+def _solve_by_milp(run: Run, instance: Instance, objective: str) -> Plan | None:
+    """For a heuristic that calls a solver. It is seeded by nothing, as in the papers, and shares the clock."""
+    options = {"formulation": "tight", "warm_start": "none", "parameters": {}, "pareto": False}
+    settings = replace(run.settings, method="milp", objectives=(objective,), **options)  # type: ignore[arg-type]
+    inner = Run(settings, run.clock, Ledger(instance, settings.objectives, run.clock), run.passes)
+    if not inner.ledger.infeasible:
+        solve_by_milp(inner)
+    return inner.ledger.plan
 
 
 def _result(run: Run) -> Result:
@@ -121,7 +149,7 @@ def _result(run: Run) -> Result:
     return Result(
         status="feasible" if run.settings.pareto and front and not whole else ledger.status,
         front=front,
-        objectives=ledger.standing,
+        objectives=tuple(map(ledger.shown, ledger.standing)),
         plan=ledger.plan,
         instance=ledger.instance,
         seconds=run.clock.now(),

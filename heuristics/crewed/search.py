@@ -12,9 +12,9 @@ import numpy as np
 
 from ...problems.base import Plan
 from ...problems.crewed.line import CrewedLine
-from ...problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
+from ...problems.scaled import Ints, part_of
 from ..base import Brief, Heuristic, Steps
-from ..graph import Graph, make_graph, part_of
+from ..graph import Graph, make_graph, positional_weights
 from ..kernel import Floats
 from .beam import START, STATION, WORKER, Aim, advance, make_beam, time_to_end
 from .filling import Taste
@@ -28,7 +28,7 @@ class BeamSearch:
     def __init__(self, line: CrewedLine, brief: Brief) -> None:
         self.line, self.scaled, self.brief, self.rng = line, line.scaled, brief, brief.rng
         self.ranking = make_ranking(line, brief.objectives)
-        self.followers = {False: _work_after(self.scaled), True: _work_after(self.scaled.mirrored)[::-1]}
+        self.followers = {False: positional_weights(self.scaled), True: positional_weights(self.scaled.mirrored)[::-1]}
         self.done = 0
         self.decisions = 0
         """The tasks chosen and placed so far. A priority decoder makes one such decision a task for each plan."""
@@ -162,11 +162,6 @@ class BeamSearch:
         if (key := self._key(rows)) < self.best_key:
             self.best_rows, self.best_key = rows, key
             yield self.done, self.line.plan_of(*rows)
-
-
-def _work_after(line: ScaledLine) -> Ints:
-    """Each task's positional weight: its time and that of all its successors. Just its time on a very long line."""
-    return line.times + line.times @ line.ancestors if line.size <= MOST_TASKS_FOR_PAIRS else line.times
 
 
 def _draw_taste(graph: Graph, tails: Ints, followers: Ints, effort: int, rng: np.random.Generator) -> Taste:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems.crewed.line import Crew, CrewedLine
-from ...problems.scaled import Ints
-from ..graph import Graph, make_graph, part_of, successors_of
+from ...problems.scaled import Ints, part_of
+from ..graph import Graph, make_graph, successors_of
 from ..kernel import inline, kernel
 from .loading import Station, first_free, make_station, open_station, place, resume_line, take_back
 

@@ -14,5 +14,5 @@ _SAMPLE = MixedModelLine(
 TOOLBOX = Toolbox(
     heuristics={"search": SEARCH, "pga": PGA},
     sample=_SAMPLE,
-    exercise_provers=lambda: next(Exhaustive(_SAMPLE).steps({"operators": 2})),
+    exercise={"auto": lambda: next(Exhaustive(_SAMPLE).steps({"operators": 2}))},
 )

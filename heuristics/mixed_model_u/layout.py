@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...problems.mixed_model_u.scaled import ScaledMix
 from ...problems.scaled import Ints
-from ..graph import Graph, make_graph
+from ..graph import Graph, both_ways
 from ..kernel import below, inline, kernel, record
 
 OBJECTIVES = ("operators", "imbalance", "adw")
@@ -26,8 +26,7 @@ class Mix(NamedTuple):
 
 
 def make_mix(mix: ScaledMix) -> Mix:
-    graphs = (make_graph(mix.whole.times, arcs, mix.whole.cycle) for arcs in (mix.whole.arcs, mix.whole.arcs[:, ::-1]))
-    return Mix(next(graphs), next(graphs), mix.cycle, mix.times, mix.counts, mix.crews, mix.apart, mix.together)
+    return Mix(*both_ways(mix.whole), mix.cycle, mix.times, mix.counts, mix.crews, mix.apart, mix.together)
 
 
 class Layout(NamedTuple):

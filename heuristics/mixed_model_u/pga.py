@@ -13,7 +13,7 @@ from ...problems.mixed_model_u.instance import MixedModelLine
 from ...problems.mixed_model_u.scaled import to_plan
 from ...problems.scaled import Ints
 from ..base import Brief, Heuristic, Parameter, Steps
-from ..genetic import order_from_both_ends, roulette, swap_mutation
+from ..genetic import order_by_priority, roulette, swap_mutation
 from ..graph import successors_of
 from ..kernel import below, copy_into, inline, kernel
 from .layout import Layout, Mix, change_sequence, figure, gather, make_layout, make_mix, play, zoning_faults
@@ -104,7 +104,7 @@ def _copy(sa: Annealing, target: int, source: int) -> None:
 
 @kernel
 def _order(mix: Mix, sa: Annealing, priority: Ints) -> None:
-    order_from_both_ends(mix.forward, mix.backward, priority, sa.waiting, sa.order)
+    order_by_priority((mix.forward, mix.backward), 2, priority, sa.waiting, sa.order)
 
 
 @kernel

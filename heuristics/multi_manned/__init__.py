@@ -14,5 +14,5 @@ _SAMPLE = MultiMannedLine(cycle_time=3, max_workers=2, tasks=(Task("a", 2), Task
 TOOLBOX = Toolbox(
     heuristics={"search": SEARCH, "vns": VNS, "rvns": RVNS, "vnds": VNDS},
     sample=_SAMPLE,
-    exercise_provers=lambda: sequence(_SAMPLE, np.arange(3), range(2)),
+    exercise={"auto": lambda: sequence(_SAMPLE, np.arange(3), range(2))},
 )

@@ -16,5 +16,5 @@ _SAMPLE = TwoSidedLine(
 TOOLBOX = Toolbox(
     heuristics={"search": SEARCH, "eha": EHA, "saa": SAA},
     sample=_SAMPLE,
-    exercise_provers=lambda: sequence(_SAMPLE, np.arange(3), range(2)),
+    exercise={"auto": lambda: sequence(_SAMPLE, np.arange(3), range(2))},
 )

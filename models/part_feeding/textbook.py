@@ -2,6 +2,9 @@
 
 The paper writes a delivery as demand × replenishment rate. That cannot express a delivery in a period of no
 demand, so here the bins themselves are the variable.
+
+Stock is counted in the largest fraction of a bin that makes all of a part's figures whole. With stock in bins and
+demands such as 7/12, HiGHS 1.16.1 has declared a plan optimal that was not.
 """
 
 import numpy as np
@@ -21,13 +24,15 @@ def _stock_before(m: Model, i: str, t: int) -> Row:
 @family("parts", equation=2)
 def demand_is_met(m: Model, i: str) -> Row:
     """Over the whole horizon, deliveries and the initial stock cover the demand."""
-    return sum(m.bins[i, t] for t in m.periods) + m.initial_stock[i] >= sum(m.demand[i, t] for t in m.periods)
+    return m.bin[i] * sum(m.bins[i, t] for t in m.periods) + m.initial_stock[i] >= sum(
+        m.demand[i, t] for t in m.periods
+    )
 
 
 @family("parts", "periods", equation=3)
 def stock_balance(m: Model, i: str, t: int) -> Row:
     """The stock at a period's end is the stock before it, plus the delivery, less the demand."""
-    return m.bins[i, t] + _stock_before(m, i, t) - m.demand[i, t] == m.stock[i, t]
+    return m.bin[i] * m.bins[i, t] + _stock_before(m, i, t) - m.demand[i, t] == m.stock[i, t]
 
 
 @family("periods", equation=4)
@@ -39,7 +44,7 @@ def train_capacity(m: Model, t: int) -> Row:
 @family("parts", "periods", equation=5)
 def rack_capacity(m: Model, i: str, t: int) -> Row:
     """A delivery and the stock before it fit the rack."""
-    return m.bins[i, t] + _stock_before(m, i, t) <= m.capacity[i]
+    return m.bin[i] * m.bins[i, t] + _stock_before(m, i, t) <= m.capacity[i]
 
 
 @family("parts", "periods", equation=6)
@@ -54,18 +59,17 @@ FAMILIES = (demand_is_met, stock_balance, train_capacity, rack_capacity, deliver
 def add_deliveries(m: Model, checkpoint: Checkpoint) -> Row:
     """Add each part's deliveries and stock to a model that has tours. Returns the inventory."""
     feeding = m.feeding
-    m.demand, m.most = {}, {}
+    m.demand, m.most, m.bin, m.capacity, m.initial_stock = {}, {}, {}, {}, {}
     for part, rates in zip(feeding.parts, feeding.bins.rate.tolist(), strict=True):
         figures = part.quantities(feeding.tours)
+        m.bin[part.id], _, m.capacity[part.id], m.initial_stock[part.id] = figures
         for t, (demand, rate) in enumerate(zip(figures.demands, rates, strict=True), 1):
-            m.demand[part.id, t], m.most[part.id, t] = demand / figures.bin, min(rate, int(part.capacity))
-    m.capacity = {part.id: float(part.capacity) for part in feeding.parts}
-    m.initial_stock = {part.id: float(part.initial_stock) for part in feeding.parts}
+            m.demand[part.id, t], m.most[part.id, t] = demand, min(rate, int(part.capacity))
     m.parts = pyo.Set(initialize=list(m.capacity))
     m.bins = pyo.Var(m.parts, m.periods, domain=pyo.NonNegativeIntegers, doc="P: the bins of the part on the tour")
     m.stock = pyo.Var(m.parts, m.periods, domain=pyo.NonNegativeReals, doc="IL: the stock at the period's end")
     add_families(m, FAMILIES, checkpoint)
-    return pyo.quicksum(m.stock.values())
+    return pyo.quicksum(m.stock[i, t] / m.bin[i] for i, t in m.stock)
 
 
 def with_tours(name: str, feeding: PartFeeding) -> Model:
@@ -93,8 +97,8 @@ def load(m: Model, plan: FeedingPlan) -> None:
     for i, row in zip(m.parts, loading.tolist(), strict=True):
         stock = m.initial_stock[i]
         for t, bins in enumerate(row, 1):
-            stock += bins - m.demand[i, t]
-            m.bins[i, t].value, m.stock[i, t].value = bins, max(0.0, stock)
+            stock += m.bin[i] * bins - m.demand[i, t]
+            m.bins[i, t].value, m.stock[i, t].value = bins, stock
 
 
 def read(m: Model) -> FeedingPlan:

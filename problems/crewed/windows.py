@@ -5,13 +5,13 @@ import numpy as np
 from ..scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
 
 
-def earliest_stations(line: ScaledLine, crew: int, sides: Ints | None = None) -> Ints:
+def earliest_stations(line: ScaledLine, crew: int, sides: Ints | None = None, cycle: int | None = None) -> Ints:
     """Each task's earliest station, counted from 1.
 
     One clock runs along the line, a cycle to each station. A task starts once its predecessors have ended and full
     crews could have done all its ancestors, and it moves on to the next station if it would overrun the cycle.
     """
-    cycle = line.cycle
+    cycle = cycle or line.cycle
     work_before = np.zeros_like(line.times)
     if line.size <= MOST_TASKS_FOR_PAIRS:
         work_before = line.ancestors @ line.times

@@ -6,7 +6,7 @@ from .bounds import grid, lower_bound, why_infeasible
 
 PROBLEM = Problem(
     objectives=("operators", "imbalance", "adw"),
-    default_objectives=("operators", "imbalance"),
+    default_objectives=lambda instance: ("operators", "imbalance"),
     violations=checker.violations,
     values=checker.values,
     metrics=checker.metrics,

@@ -8,7 +8,7 @@ from .instance import OBJECTIVES
 
 PROBLEM = Problem(
     objectives=OBJECTIVES,
-    default_objectives=OBJECTIVES,
+    default_objectives=lambda instance: OBJECTIVES,
     violations=checker.violations,
     values=checker.values,
     metrics=checker.metrics,

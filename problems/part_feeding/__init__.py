@@ -8,7 +8,7 @@ from .infeasibility import why_infeasible
 
 PROBLEM = Problem(
     objectives=("tours", "inventory", "weighted"),
-    default_objectives=("tours", "inventory"),
+    default_objectives=lambda instance: ("tours", "inventory"),
     violations=checker.violations,
     values=checker.values,
     metrics=checker.metrics,

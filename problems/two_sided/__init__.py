@@ -8,7 +8,7 @@ from .instance import OBJECTIVES
 
 PROBLEM = Problem(
     objectives=OBJECTIVES,
-    default_objectives=("stations", "max_idle"),
+    default_objectives=lambda instance: ("stations", "max_idle"),
     violations=checker.violations,
     values=checker.values,
     metrics=checker.metrics,

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import taktline
 from taktline.experiments.part_feeding import table_8
+from taktline.experiments.simple_line import complexity
 
 
 def test_table_8_can_drop_tours_and_its_trains_bind():
@@ -34,3 +35,10 @@ def test_any_line_becomes_mixed_model(command):
     assert all(
         max(task.time.values()) <= 1.5 * plain.time + 0.05 for task, plain in zip(line.tasks, base.tasks, strict=True)
     )
+
+
+def test_alternatives_have_the_complexity_asked_for(command):
+    line = taktline.build(json.loads(command("generate", "u-line", "--tasks", 12, "--complexity", 0.7)[1]))
+    assert line.problem == "u-line"
+    for way in (way for part in line.subassemblies for way in part.alternatives):
+        assert abs(complexity(len(way.tasks), sum(len(task.predecessors) for task in way.tasks)) - 0.7) < 0.03

@@ -71,5 +71,6 @@ def assert_optimal(result, outcomes, order):
     if not outcomes:
         return
     assert not [note for note in result.notes if "not linear" not in note]
-    assert key(result.values, order, targets) == min(key(values, order, targets) for values in outcomes)
+    signed = {name: -value if name == "efficiency" else value for name, value in result.values.items()}
+    assert key(signed, order, targets) == min(key(values, order, targets) for values in outcomes)
     assert taktline.check(result.instance, result).valid

@@ -51,6 +51,19 @@ def test_a_faulty_solver_proves_nothing(monkeypatch, lies):
     assert jobs[1]["options"]["presolve"] == "off"
 
 
+def test_a_second_opinion_catches_a_cold_proof_that_is_wrong(monkeypatch):
+    send = highs.Worker.send
+
+    def cut_off_the_optimum(worker, job):
+        monkeypatch.undo()
+        send(worker, {**job, "lower": np.where(job["cost"] > 0, 1.0, job["lower"])})
+
+    monkeypatch.setattr(highs.Worker, "send", cut_off_the_optimum)
+    result = taktline.solve(jackson(10), "milp", formulation="textbook", warm_start="none", objectives="stations")
+    assert (result.status, result.values) == ("optimal", {"stations": 5})
+    assert "contradicts a checked plan" in result.notes[0]
+
+
 def test_a_worker_that_died_is_replaced():
     worker = highs.take_worker()
     worker.release()

@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import taktline
 from support.lines import jackson
+from taktline.problems.base import Claim
 from taktline.problems.multi_manned.instance import MultiMannedPlan
 from taktline.warmstart.clock import Clock
-from taktline.warmstart.ledger import Claim, Ledger
+from taktline.warmstart.ledger import Ledger
 
 LINE = jackson(7, max_workers=4)
 SHORT = taktline.solve(LINE).plan  # (5; 9; 10)

@@ -1,0 +1,23 @@
+"""Heuristics for straight lines and U-lines."""
+
+from ...problems.line import Task
+from ...problems.simple_line.instance import StraightLine
+from ..base import Toolbox
+from .mdga import FEWEST_GA, FEWEST_IP, MDGA
+from .rules import COMSOAL, LCR, RPW
+from .search import SEARCH
+from .tree import exercise
+
+TOOLBOX = Toolbox(
+    heuristics={
+        "search": SEARCH,
+        "mdga": MDGA,
+        "fewest-ip": FEWEST_IP,
+        "fewest-ga": FEWEST_GA,
+        "rpw": RPW,
+        "lcr": LCR,
+        "comsoal": COMSOAL,
+    },
+    sample=StraightLine(cycle_time=4, tasks=(Task("a", 2), Task("b", 3, ("a",)), Task("c", 2, ("b",)))),
+    exercise={"search": exercise},
+)

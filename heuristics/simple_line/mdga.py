@@ -1,0 +1,258 @@
+"""The paper's multi-stage decision based genetic algorithm, and the two hierarchical methods that it is compared with.
+
+An individual is two chromosomes: an alternative for each subassembly, and a priority for each task of those
+alternatives. One iteration decodes one individual.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problems.errors import InputError
+from ...problems.scaled import Ints
+from ...problems.simple_line.bounds import most_stations
+from ...problems.simple_line.instance import SimpleLine
+from ...problems.simple_line.scaled import Pool, to_plan
+from ..base import Brief, Heuristic, Parameter, Steps
+from ..genetic import order_by_priority, roulette
+from ..graph import Graph, both_ways
+from ..kernel import Floats, below, copy_into, inline, kernel
+from .fuzzy import adjustment
+
+PARAMETERS = {
+    "population": Parameter(1000, 2, 10**5, whole=True),
+    "generations": Parameter(100, 0, 10**9, whole=True),
+    "patience": Parameter(40, 1, 10**9, whole=True),
+    "crossover": Parameter(0.75, 0, 1),
+    "mutation": Parameter(0.2, 0, 1),
+    "warm_up": Parameter(5, 2, 10**9, whole=True),
+}
+
+
+class Network(NamedTuple):
+    graphs: tuple[Graph, Graph]
+    sides: int
+    way_of: Ints
+    part_of_way: Ints
+    way_sizes: Ints
+    options: Ints
+    """[subassembly]: its first alternative, and how many it has."""
+    priority: Ints
+    waiting: Ints
+    order: Ints
+    stations: Ints
+
+
+class Population(NamedTuple):
+    choices: Ints
+    genes: Ints
+    """A permutation as long as the choice has tasks, and then −1."""
+
+
+@inline
+def _length(network: Network, choice: Ints) -> int:
+    length = 0
+    for way in choice:
+        length += network.way_sizes[way]
+    return length
+
+
+@kernel
+def decode(network: Network, choice: Ints, genes: Ints) -> float:
+    """Order the tasks by priority, then open a station whenever the next does not fit.
+
+    Returns stations + 1 − efficiency.
+    """
+    graph, length = network.graphs[0], 0
+    for task in range(len(network.way_of)):
+        active = choice[network.part_of_way[network.way_of[task]]] == network.way_of[task]
+        network.priority[task] = genes[length] if active else -1
+        length += active
+    order_by_priority(network.graphs, network.sides, network.priority, network.waiting, network.order[:length])
+    station = load = work = 0
+    for task in network.order[:length]:
+        if load + graph.times[task] > graph.cycle:
+            station, load = station + 1, 0
+        network.stations[task], load, work = station, load + graph.times[task], work + graph.times[task]
+    return station + 2 - work / ((station + 1) * graph.cycle)
+
+
+@kernel
+def _evaluate(network: Network, members: Population, costs: Floats) -> None:
+    for member in range(len(costs)):
+        costs[member] = decode(network, members.choices[member], members.genes[member])
+
+
+@kernel
+def position_based_crossover(child: Ints, other: Ints, free: Ints, rng: np.random.Generator) -> None:
+    """The child keeps some of its genes, and takes the rest in the other parent's order; any that one lacks come
+    last."""
+    length = 0
+    free[:] = 0
+    while length < len(child) and child[length] >= 0:
+        if rng.random() < 0.5:
+            free[child[length]], child[length] = 1, -1
+        length += 1
+    position = 0
+    for i in range(len(other) + length):
+        gene = other[i] if i < len(other) else i - len(other)
+        if gene >= 0 and free[gene]:
+            while child[position] >= 0:
+                position += 1
+            child[position], free[gene] = gene, 0
+
+
+@inline
+def _resize(genes: Ints, length: int, rng: np.random.Generator) -> None:
+    """Make a permutation of another length: drop the highest genes, or put new ones in at random."""
+    kept = 0
+    for position in range(len(genes)):
+        gene, genes[position] = genes[position], -1
+        if 0 <= gene < length:
+            genes[kept], kept = gene, kept + 1
+    for gene in range(kept, length):
+        position = below(rng, gene + 1)
+        genes[gene] = genes[position]
+        genes[position] = gene
+
+
+@kernel
+def _mutate(network: Network, members: Population, member: int, anew: bool, rng: np.random.Generator) -> None:
+    """Random mutation of one choice, or of all if `anew`, and then swap mutation of the priorities."""
+    choice, genes, changed = members.choices[member], members.genes[member], below(rng, len(network.options))
+    for part in range(len(choice)):
+        if anew or part == changed:
+            choice[part] = network.options[part, 0] + below(rng, network.options[part, 1])
+    length = _length(network, choice)
+    _resize(genes, length, rng)
+    one, other = below(rng, length), below(rng, length)
+    genes[one], genes[other] = genes[other], genes[one]
+
+
+@kernel
+def _breed(network: Network, parents: Population, children: Population, rates: Floats, rng: np.random.Generator) -> int:
+    """Each parent has a child by crossover, and one by mutation, each by its chance. Returns how many there are."""
+    count = 0
+    for parent in range(len(parents.genes)):
+        for operator in range(2):
+            if rng.random() < rates[operator]:
+                copy_into(children.choices[count], parents.choices[parent])
+                copy_into(children.genes[count], parents.genes[parent])
+                if operator:
+                    _mutate(network, children, count, count < 0, rng)
+                else:
+                    position_based_crossover(
+                        children.genes[count], parents.genes[below(rng, len(parents.genes))], network.order, rng
+                    )
+                count += 1
+    return count
+
+
+def _diversity(members: Population, best: int) -> float:
+    """The mean share of genes in which a member differs from the best."""
+    return float(np.mean([(part != part[best]).mean() for part in members]))
+
+
+def _survivors(
+    members: Population, costs: Floats, count: int, preserve_diversity: bool, rng: np.random.Generator
+) -> Ints:
+    """An elite, and the rest by roulette. To preserve diversity, the elite shrinks as the members grow alike."""
+    ranked = np.argsort(costs, kind="stable")
+    elite = max(1, round(count * _diversity(members, int(ranked[0])))) if preserve_diversity else 1
+    return np.concatenate([ranked[:elite], roulette(1 / costs, count - elite, rng)])
+
+
+def _fewest_tasks(pool: Pool) -> tuple[int, ...]:
+    return pool.choose(np.bincount(pool.way_of))
+
+
+def _network(line: SimpleLine, hierarchical: bool) -> Network:
+    if line.cycle_time is None:
+        raise InputError("the genetic algorithms balance for a given cycle time; add --cycle-time, or use search")
+    pool, size = line.scaled, line.scaled.line.size
+    options = (
+        [(way, 1) for way in _fewest_tasks(pool)] if hierarchical else [(group[0], len(group)) for group in pool.groups]
+    )
+    parts = np.repeat(np.arange(len(pool.groups)), [len(group) for group in pool.groups])
+    scratch = (np.zeros(shape, np.int64) for shape in (size, (2, size), size, size))
+    return Network(
+        both_ways(pool.line),
+        1 + line.u_shaped,
+        pool.way_of,
+        parts,
+        np.bincount(pool.way_of),
+        np.array(options),
+        *scratch,
+    )
+
+
+def _evolve(hierarchical: bool, line: SimpleLine, brief: Brief) -> Steps:
+    given, rng, network, size = (
+        brief.with_defaults(PARAMETERS),
+        brief.rng,
+        _network(line, hierarchical),
+        line.scaled.line.size,
+    )
+    count, rates = int(given["population"]), np.array([given["crossover"], given["mutation"]], float)
+    everyone, costs = (
+        Population(np.zeros((3 * count, len(network.options)), np.int64), np.full((3 * count, size), -1)),
+        np.zeros(3 * count),
+    )
+
+    def rows(first: int, last: int) -> Population:
+        return Population(*(part[first:last] for part in everyone))
+
+    for member in range(count):
+        _mutate(network, everyone, member, True, rng)
+    done, judged, living, best, stalled, means = 0, 0, count, np.inf, 0, list[float]()
+    for generation in range(int(given["generations"]) + 1):
+        born = _breed(network, rows(0, count), rows(count, 3 * count), rates * (generation > 0), rng)
+        living, stalled = count + born, stalled + 1
+        while judged < living:
+            if not (chunk := min(living - judged, brief.left(done, 1 + 10**7 // size**2))):
+                return
+            _evaluate(network, rows(judged, judged + chunk), costs[judged : judged + chunk])
+            done, judged, plan = done + chunk, judged + chunk, None
+            if costs[fittest := costs[:judged].argmin()] < best:
+                best, stalled, choice = (
+                    decode(network, everyone.choices[fittest], everyone.genes[fittest]),
+                    0,
+                    everyone.choices[fittest],
+                )
+                stations = network.stations[line.scaled.tasks_of(choice)]
+                plan = to_plan(line, choice.tolist(), stations) if stations.max() < most_stations(line, {}) else None
+            yield done, plan
+        if stalled >= given["patience"]:
+            return
+        kept = _survivors(rows(0, living), costs[:living], count, not hierarchical, rng)
+        everyone.choices[:count], everyone.genes[:count], costs[:count] = (
+            everyone.choices[kept],
+            everyone.genes[kept],
+            costs[kept],
+        )
+        means.append(float(costs[:count].mean()))
+        judged = count
+        if generation >= given["warm_up"] and not hierarchical:
+            gains = -np.diff(means)
+            change = adjustment(*gains[-2:] / max(1e-12, np.abs(gains).max()))
+            rates = np.clip(rates + change * np.array([0.08, 0.008]), [0.3, 0.01], [1, 0.5])
+
+
+def _choose_then_solve(line: SimpleLine, brief: Brief) -> Steps:
+    names = dict(line.scaled.names[way] for way in _fewest_tasks(line.scaled))
+    parts = tuple(
+        replace(p, alternatives=tuple(w for w in p.alternatives if w.id == names[p.id])) for p in line.subassemblies
+    )
+    yield (
+        1,
+        brief.solve_by_milp(
+            replace(line, subassemblies=parts), "cycle_time" if line.cycle_time is None else "stations"
+        ),
+    )
+
+
+MDGA = Heuristic(partial(_evolve, False), lambda line: 10**9, PARAMETERS)
+FEWEST_GA = Heuristic(partial(_evolve, True), lambda line: 10**9, PARAMETERS)
+FEWEST_IP = Heuristic(_choose_then_solve, lambda line: 1)

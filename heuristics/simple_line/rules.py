@@ -1,0 +1,111 @@
+"""The classroom rules. Each fills one station after another with the first task on its list that may come next and
+fits. On a U-line that is also a task whose successors are all placed. Of alternatives they take the least work.
+
+- `rpw`: by ranked positional weight, after Helgeson and Birnie (1961).
+- `lcr`: the largest candidate first.
+- `comsoal`: at random, again and again, after Arcus (1966). One iteration is one line.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ...problems.scaled import Ints, ScaledLine
+from ...problems.simple_line.bounds import most_stations, shortest_cycle
+from ...problems.simple_line.instance import SimpleLine
+from ...problems.simple_line.scaled import to_plan
+from ..base import Brief, Heuristic, Steps
+from ..graph import Graph, both_ways, positional_weights, successors_of
+from ..kernel import Floats, below, inline, kernel
+
+
+@inline
+def _release(graph: Graph, task: int, waiting: Ints, stations: Ints, listed: Ints, count: int, side: int) -> int:
+    for after in successors_of(graph, task):
+        waiting[after] -= 1
+        if waiting[after] == 0 and stations[after] < 0:
+            listed[count] = 2 * after + side
+            count += 1
+    return count
+
+
+@kernel
+def _fill(
+    graphs: tuple[Graph, Graph], priority: Floats, cycle: int, scratch: Ints, stations: Ints, rng: np.random.Generator
+) -> int:
+    """`priority` is [side, task], with a row for the back only on a U; a negative one means a random choice.
+
+    Returns the heaviest load.
+    """
+    size, sides, times = len(stations), len(priority), graphs[0].times
+    listed, count = scratch[2 * size :], 0
+    stations[:] = -1
+    for side in range(sides):
+        for task in range(size):
+            scratch[side * size + task] = graphs[side].predecessor_counts[task]
+            if graphs[side].predecessor_counts[task] == 0:
+                listed[count] = 2 * task + side
+                count += 1
+    station, room, placed, heaviest = 0, cycle, 0, 0
+    while placed < size:
+        chosen, highest, fitting, kept = -1, -1.0, 0, 0
+        for entry in listed[:count]:
+            task = entry // 2
+            if stations[task] < 0:
+                listed[kept], kept = entry, kept + 1
+                if times[task] <= room:
+                    fitting, value = fitting + 1, priority[entry % 2, task]
+                    if value > highest if value >= 0 else below(rng, fitting) == 0:
+                        chosen, highest = task, value
+        count = kept
+        if chosen < 0:
+            station, room = station + 1, cycle
+            continue
+        stations[chosen], room, placed = station, room - times[chosen], placed + 1
+        heaviest = max(heaviest, cycle - room)
+        for side in range(sides):
+            count = _release(graphs[side], chosen, scratch[side * size :], stations, listed, count, side)
+    return heaviest
+
+
+def by_positional_weight(line: ScaledLine) -> Floats:
+    return np.array([positional_weights(line), positional_weights(line.mirrored)[::-1]], float)
+
+
+def balancer(
+    line: SimpleLine, chosen: ScaledLine, priority: Floats, rng: np.random.Generator
+) -> Callable[[], tuple[Ints, int]]:
+    """Gives each task's station and the heaviest load. Without a cycle time, it bisects for one that suits the rule."""
+    graphs, scratch, most = both_ways(chosen), np.zeros(4 * chosen.size, np.int64), most_stations(line, {})
+
+    def fill(cycle: int) -> tuple[Ints, int]:
+        stations = np.empty(chosen.size, np.int64)
+        return stations, _fill(graphs, priority[: 1 + line.u_shaped], cycle, scratch, stations, rng)
+
+    def bisect() -> tuple[Ints, int]:
+        low, best = max(shortest_cycle(line.scaled, most), int(chosen.times.max())), fill(chosen.cycle)
+        while low < best[1]:
+            trial = fill(middle := (low + best[1]) // 2)
+            low, best = (low, trial) if trial[0].max() < most else (middle + 1, best)
+        return best
+
+    return bisect if line.cycle_time is None else partial(fill, chosen.cycle)
+
+
+def _run(rule: Callable[[ScaledLine], Floats], repeats: bool, line: SimpleLine, brief: Brief) -> Steps:
+    choice = line.scaled.choose(line.scaled.work)
+    chosen = line.scaled.chosen(choice)
+    balance, done, fronts = balancer(line, chosen, rule(chosen), brief.rng), 0, dict[int, int]()
+    while brief.left(done, 1) and (repeats or not done):
+        (stations, heaviest), done = balance(), done + 1
+        length = int(stations.max()) + 1
+        is_news = length <= most_stations(line, {}) and heaviest < fronts.get(length, heaviest + 1)
+        if is_news:
+            fronts[length] = heaviest
+        yield done, to_plan(line, choice, stations) if is_news else None
+
+
+RPW = Heuristic(partial(_run, by_positional_weight, False), lambda line: 1)
+LCR = Heuristic(partial(_run, lambda line: np.array([line.times, line.times], float), False), lambda line: 1)
+COMSOAL = Heuristic(partial(_run, lambda line: np.full((2, line.size), -1.0), True), lambda line: 1000)

@@ -1,0 +1,151 @@
+"""What both formulations share: tasks at stations, the choice of alternatives, and the objectives."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...problems.base import Values
+from ...problems.simple_line.bounds import longest_cycle, most_stations
+from ...problems.simple_line.instance import SimpleLine, SimplePlan
+from ...problems.simple_line.scaled import from_plan, to_plan
+from ..base import SKIP, Checkpoint, Model, Row, add_families, chosen, family, set_values
+from ..crewed.timing import FINEST
+
+
+def at_station(m: Model, i: str, s: int) -> Row:
+    return sum(m.at[i, s, leg] for leg in m.legs)
+
+
+def load_of(m: Model, s: int) -> Row:
+    return sum(m.time[i] * at_station(m, i, s) for i in m.candidates[s])
+
+
+def is_done(m: Model, i: str) -> Row:
+    return m.choose[m.way[i]] if m.way[i] in m.ways else 1
+
+
+@family("subassemblies")
+def one_alternative(m: Model, part: str) -> Row:
+    """Exactly one alternative of each subassembly is done."""
+    return sum(m.choose[way] for way in m.ways if way[0] == part) == 1
+
+
+@family("tasks")
+def one_station_per_task(m: Model, i: str) -> Row:
+    """A task is at one station, unless it belongs to an alternative that is not done."""
+    return sum(at_station(m, i, s) for s in m.window[i]) == is_done(m, i)
+
+
+@family("stations")
+def load_fits(m: Model, s: int) -> Row:
+    """An open station's work fits the cycle, and a closed one has none."""
+    return load_of(m, s) <= m.cycle * m.open[s]
+
+
+@family("stations")
+def no_empty_station(m: Model, s: int) -> Row:
+    """An open station has a task."""
+    return m.open[s] <= sum(at_station(m, i, s) for i in m.candidates[s])
+
+
+@family("stations")
+def stations_open_in_order(m: Model, s: int) -> Row:
+    """A station is open only if the one before it is."""
+    return m.open[s] <= m.open[s - 1] if s > 1 else SKIP
+
+
+@family("stations")
+def heaviest_covers_load(m: Model, s: int) -> Row:
+    """The shortest cycle is at least each station's work."""
+    return load_of(m, s) <= m.heaviest
+
+
+@family("stations")
+def work_under_length(m: Model, s: int) -> Row:
+    """The work is booked under the line's true length only, which makes work / stations linear."""
+    return m.work_if[s] <= s * m.cycle * (m.open[s] - (m.open[s + 1] if s + 1 in m.stations else 0))
+
+
+@family()
+def all_work_is_booked(m: Model) -> Row:
+    """All the work is booked."""
+    return sum(m.work_if.values()) == sum(m.time[i] * is_done(m, i) for i in m.tasks)
+
+
+FAMILIES = (one_alternative, one_station_per_task, load_fits, no_empty_station, stations_open_in_order)
+
+
+def can_prove(line: SimpleLine) -> bool:
+    return line.scaled.line.cycle <= FINEST
+
+
+def build(name: str, line: SimpleLine, limits: Values, window: Mapping[str, range], checkpoint: Checkpoint) -> Model:
+    """Times are in ticks."""
+    pool, scaled, ids = line.scaled, line.scaled.line, line.scaled.line.ids
+    m = pyo.ConcreteModel(name)
+    m.line, m.window, m.cycle = line, window, longest_cycle(line, limits)
+    m.time = dict(zip(ids, scaled.times.tolist(), strict=True))
+    m.way = {i: pool.names[way] for i, way in zip(ids, pool.way_of, strict=True)}
+    m.candidates = defaultdict(list)
+    for i in ids:
+        for s in window[i]:
+            m.candidates[s].append(i)
+    optional = [pool.names[way] for group in pool.groups if len(group) > 1 for way in group]
+    m.tasks = pyo.Set(initialize=ids)
+    m.stations = pyo.RangeSet(most_stations(line, limits))
+    m.legs = pyo.Set(initialize=("front", "back")[: 1 + line.u_shaped])
+    m.slots = pyo.Set(dimen=2, initialize=[(i, s) for i in ids for s in window[i]])
+    m.arcs = pyo.Set(dimen=2, initialize=[(ids[h], ids[i]) for h, i in scaled.arcs])
+    m.ways = pyo.Set(dimen=2, initialize=optional)
+    m.subassemblies = pyo.Set(initialize=list(dict(optional)))
+
+    m.at = pyo.Var(m.slots, m.legs, domain=pyo.Binary, doc="the task is at the station, on this leg")
+    m.open = pyo.Var(m.stations, domain=pyo.Binary, doc="the station is open")
+    m.choose = pyo.Var(m.ways, domain=pyo.Binary, doc="the subassembly is done by this alternative")
+    add_families(m, FAMILIES, checkpoint)
+    _add_objectives(m, limits, checkpoint)
+    return m
+
+
+def _add_objectives(m: Model, limits: Values, checkpoint: Checkpoint) -> None:
+    pool, tick = m.line.scaled, float(m.line.scaled.line.tick)
+    today = {
+        i: task.current_station for i, task in zip(m.tasks, pool.tasks, strict=True) if task.current_station is not None
+    }
+    m.value = pyo.Expression(pyo.Any)
+    m.value["stations"] = sum(m.open.values())
+    m.value["work"] = tick * sum(m.time[i] * is_done(m, i) for i in m.tasks)
+    m.value["moves"] = sum(is_done(m, i) - (at_station(m, i, s) if s in m.window[i] else 0) for i, s in today.items())
+    if "cycle_time" in limits:
+        m.heaviest = pyo.Var(domain=pyo.NonNegativeIntegers, doc="the heaviest station's work")
+        m.value["cycle_time"] = tick * m.heaviest
+        add_families(m, (heaviest_covers_load,), checkpoint)
+    if "efficiency" in limits:
+        m.work_if = pyo.Var(m.stations, domain=pyo.NonNegativeReals, doc="the work, if the line has this many stations")
+        m.value["efficiency"] = -tick / float(m.line.cycle_time) * sum(m.work_if[s] / s for s in m.stations)
+        add_families(m, (work_under_length, all_work_is_booked), checkpoint)
+
+
+def load(m: Model, plan: SimplePlan) -> None:
+    pool, (choice, assignments) = m.line.scaled, from_plan(m.line, plan)
+    places = {pool.line.ids[task]: a for task, a in zip(pool.tasks_of(choice), assignments, strict=True)}
+    loads: Counter[int] = Counter()
+    for i, a in places.items():
+        loads[a.station] += m.time[i]
+    set_values(m.at, {(i, a.station, a.leg or "front"): 1 for i, a in places.items()})
+    set_values(m.open, dict.fromkeys(loads, 1))
+    set_values(m.choose, {pool.names[way]: 1 for way in choice})
+    if "cycle_time" in m.value:
+        m.heaviest.value = max(loads.values())
+    if "efficiency" in m.value:
+        set_values(m.work_if, {len(loads): loads.total()})
+
+
+def read(m: Model) -> SimplePlan:
+    pool, at = m.line.scaled, {i: s - 1 for i, s, _ in chosen(m.at)}
+    tasks = [task for task, i in enumerate(m.tasks) if i in at]
+    return to_plan(
+        m.line, sorted({*pool.way_of[tasks].tolist()}), np.array([at[pool.line.ids[task]] for task in tasks])
+    )

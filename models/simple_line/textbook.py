@@ -1,0 +1,40 @@
+"""The plain formulation: any task may be at any station, and one row an arc compares station numbers."""
+
+from ...problems.base import Values
+from ...problems.simple_line.bounds import most_stations
+from ...problems.simple_line.instance import SimpleLine
+from ..base import Checkpoint, Formulation, Model, Row, add_families, family
+from . import assignment
+from .assignment import at_station, is_done
+
+
+def _way(m: Model, i: str) -> Row:
+    last = 2 * len(m.stations) + 1
+    return sum((s if leg == "front" else last - s) * m.at[i, s, leg] for s in m.stations for leg in m.legs)
+
+
+@family("arcs")
+def precedence(m: Model, h: str, i: str) -> Row:
+    """With the legs numbered along the way, a task that is done has no lower number than its predecessor."""
+    return _way(m, h) <= _way(m, i) + 2 * len(m.stations) * (1 - is_done(m, i))
+
+
+@family("stations")
+def task_opens_station(m: Model, s: int) -> Row:
+    """A station with a task is open, even if the task takes no time."""
+    return sum(at_station(m, i, s) for i in m.tasks) <= len(m.tasks) * m.open[s]
+
+
+def build(line: SimpleLine, limits: Values, checkpoint: Checkpoint) -> Model:
+    anywhere = dict.fromkeys(line.scaled.line.ids, range(1, most_stations(line, limits) + 1))
+    m = assignment.build("textbook", line, limits, anywhere, checkpoint)
+    add_families(m, (precedence, task_opens_station), checkpoint)
+    return m
+
+
+def nonzeros(line: SimpleLine, limits: Values) -> int:
+    scaled = line.scaled.line
+    return (1 + line.u_shaped) * most_stations(line, limits) * (6 * scaled.size + 2 * len(scaled.arcs))
+
+
+FORMULATION = Formulation(build, nonzeros, assignment.load, assignment.read, assignment.can_prove)

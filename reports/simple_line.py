@@ -1,0 +1,45 @@
+"""How a plan of a straight line or a U-line is shown."""
+
+from collections import defaultdict
+
+from ..problems.exact import show
+from ..problems.result import Result
+from ..problems.simple_line.checker import station_loads
+from ..problems.simple_line.instance import SimpleLine, SimplePlan
+from .table import Cell, Report, Table
+
+
+def _describe(line: SimpleLine) -> str:
+    facts = [f"{len(line.all_tasks)} tasks" + f" in {len(line.subassemblies)} subassemblies" * bool(line.subassemblies)]
+    facts += [f"cycle time {show(line.cycle_time)}"] if line.cycle_time else []
+    return ", ".join(facts + [f"at most {line.stations} stations"] * bool(line.stations))
+
+
+def _tables(line: SimpleLine, plan: SimplePlan) -> list[Table]:
+    loads, legs = station_loads(line, plan), defaultdict(list)
+    for a in plan.assignments:
+        legs[a.station, a.leg or "front"].append(a.task)
+    cycle, sides = line.cycle_time or max(loads.values()), ("front", "back")[: 1 + line.u_shaped]
+    rows: list[list[Cell]] = [
+        [s, load, cycle - load, *(", ".join(legs[s, leg]) for leg in sides)] for s, load in loads.items()
+    ]
+    tables = [Table("Plan", ("Station", "Work", "Idle", *(("Front", "Back") if line.u_shaped else ("Tasks",))), rows)]
+    return tables + [Table("Choices", ("Subassembly", "Alternative"), list(plan.alternatives.items()))] * bool(
+        plan.alternatives
+    )
+
+
+def _figures(result: Result) -> str:
+    metrics = result.metrics
+    text = (
+        f"Line efficiency {metrics['efficiency']:.1%}, balance delay {metrics['balance_delay']:.1%}, "
+        f"smoothness index {metrics['smoothness_index']:.2f}."
+    )
+    if "efficiency" in result.values:
+        text += (
+            " Efficiency is maximised, which rewards slower alternatives; the objectives work and cycle_time do not."
+        )
+    return text
+
+
+REPORT = Report(_describe, _tables, _figures)

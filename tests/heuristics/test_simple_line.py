@@ -1,0 +1,97 @@
+import csv
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import taktline
+from support.lines import jackson, random_tasks, tasks_of
+from support.simple_line import fewest_stations, instances
+from taktline.heuristics.simple_line import tree
+from taktline.heuristics.simple_line.fuzzy import adjustment
+from taktline.heuristics.simple_line.loads import BACK, EXHAUSTED, FOUND, FRONT, make_network
+from taktline.heuristics.simple_line.mdga import position_based_crossover
+from taktline.problems.simple_line.scaled import to_plan
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(st.integers(0, 2**32), st.sampled_from([FRONT, BACK, tree.EITHER, tree.BOTH]))
+def test_each_tree_finds_the_optimum_and_refutes_one_less(seed, ends):
+    rng = random.Random(seed)
+    cycle, density = rng.choice([10, 13, 70, 200]), rng.choice([0, 0.1, 0.25])
+    times = [rng.choice([0, *[rng.randint(1, cycle), rng.randint(cycle // 4, cycle // 2)] * 9]) for _ in range(12)]
+    arcs = [(h, i) for i in range(12) for h in range(i) if rng.random() < density]
+    line = taktline.build(
+        tasks_of(times, [(h + 1, i + 1) for h, i in arcs]),
+        cycle_time=cycle,
+        problem="u-line" if ends == tree.BOTH else "straight",
+    )
+    best, scaled = fewest_stations(times, arcs, cycle, line.u_shaped), line.scaled.line
+    network = make_network(scaled, np.random.default_rng(seed).random((2, 12)), line.u_shaped)
+    enough, too_few = (
+        tree.Tree(network, stations, scaled.cycle, ends, scaled.times * 1.0) for stations in (best, best - 1)
+    )
+    enough.question.state["credit"] = too_few.question.state["credit"] = rng.choice([0, 10**12])
+    assert (enough.advance(10**9), too_few.advance(10**9)) == (FOUND, EXHAUSTED)
+    assert taktline.check(line, to_plan(line, (0,), enough.solution())).values["stations"] == best
+    assert not tree.packing_refutes(scaled.times, best, scaled.cycle)
+
+
+def test_the_lp_sees_what_the_quick_bounds_miss():
+    # The work fills three stations exactly, but a 7 fills one only with the single 3.
+    assert tree.packing_refutes(np.array([7, 7, 3, 4, 4, 5]), 3, 10)
+
+
+def test_rules_on_jackson():
+    # After two stations, task 3 has the higher positional weight, 17, and task 8 the longer time.
+    for method, stations in (("rpw", "1 2 6|4 5|3 7|8|9 10|11"), ("lcr", "1 2 6|4 5|8|3 10|7 9|11")):
+        plan = taktline.solve(jackson(), method).plan
+        loads = [{a.task for a in plan.assignments if a.station == s} for s in range(1, 7)]
+        assert loads == [set(load.split()) for load in stations.split("|")]
+
+
+@given(instances())
+def test_heuristics_give_valid_plans(line):
+    for method in ("rpw", "lcr", "comsoal", "fewest-ip", *(("mdga", "fewest-ga") if line.cycle_time else ())):
+        result = taktline.solve(line, method, iterations=60, parameters={"population": 10} if "ga" in method else {})
+        assert not any("rejected" in note for note in result.notes)
+        assert result.plan or (line.stations and line.cycle_time)
+
+
+@pytest.mark.parametrize("method", ["search", "mdga", "comsoal"])
+def test_a_seed_repeats(method):
+    line = taktline.build(random_tasks(80), cycle_time=101)
+    first, again = (taktline.solve(line, method, iterations=1500, seed=1, threads=1).plan for _ in range(2))
+    assert first == again
+
+
+@pytest.mark.parametrize("lengths", [(6, 6), (6, 3), (3, 6)])
+def test_crossover_keeps_a_permutation_whatever_the_lengths(lengths):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        child, other = (
+            np.concatenate([rng.permutation(length), [-1] * (7 - length)]).astype(np.int64) for length in lengths
+        )
+        position_based_crossover(child, other, np.zeros(7, np.int64), rng)
+        assert sorted(child[: lengths[0]]) == list(range(lengths[0]))
+
+
+def test_the_controller_follows_the_trend_and_stirs_a_stall():
+    assert adjustment(-1, -1) == pytest.approx(-1)
+    assert adjustment(-0.7, -0.6) < adjustment(-0.7, 0.1) < 0 < adjustment(0, 0) < adjustment(0.8, 0.9) < 1
+
+
+def test_scholls_optima_on_the_smaller_graphs(data):
+    rows = [
+        row
+        for row in csv.DictReader((data / "scholl/salbp1-optima.csv").open())
+        if row["graph"] in ("TONGE70", "WARNECKE", "LUTZ2")
+    ]
+    for row in rows:
+        result = taktline.solve(
+            taktline.read(data / f"scholl/{row['graph']}.IN2", cycle_time=row["cycle_time"]), objectives="stations"
+        )
+        assert (result.status, result.values["stations"]) == ("optimal", int(row["stations"]))
+    assert len(rows) > 40
