@@ -15,7 +15,12 @@ ITERATION = 1_000
 """Steps of a tree."""
 CHUNK = 500_000
 
-STYLE = [(EITHER, 0.0, 0.3), (FRONT, 0.0, 0.3), (BACK, 0.0, 0.3)]
+STYLES = {
+    False: ((EITHER, 0.0, 0.3), (FRONT, 0.0, 0.3), (BACK, 0.0, 0.3)),
+    True: ((BOTH, 1.0, 1.0), (BOTH, 0.0, 0.3), (BOTH, 0.8, 3.0)),
+}
+"""For a straight line and for a U, each tree's ends; how far it orders tasks by time instead of positional weight;
+and the premium that it puts on placing long tasks early. No one style is quick on every line."""
 
 Answer = Ints | bool | None
 """Each task's station if it fits, False if it is proven not to, None if that is still open."""
@@ -51,8 +56,8 @@ class Decider:
         for tree in self.trees:
             tree.lower_to(stations)
         while budget > 0:
-            if len(self.trees) < len(STYLE):
-                self.trees.append(self._plant(*STYLE[len(self.trees)]))
+            if len(self.trees) < len(styles := STYLES[self.u_shaped]):
+                self.trees.append(self._plant(*styles[len(self.trees)]))
                 active = self.trees[-1:]
                 chunk = 20_000 + 100 * self.line.size
             else:
@@ -94,7 +99,7 @@ class Decider:
             )
             self._networks[length_first] = make_network(self.line, priority, self.u_shaped)
         burden = times * (1 + premium * times / cycle)
-        return Tree(self._networks[length_first], stations, cycle, BOTH if self.u_shaped else ends, burden)
+        return Tree(self._networks[length_first], stations, cycle, ends, burden)
 
     @cached_property
     def _weights(self) -> np.ndarray:
