@@ -21,8 +21,9 @@ lint: $(READY)
 
 # TAKTLINE_DATA names the folder of public benchmark sets; see docs/benchmarks.md.
 TAKTLINE_DATA ?= ../shared/data
+SUITE ?= benchmarks
 bench: $(READY)
-	$(BIN)/python -m taktline.experiments.benchmark $(SUITE) --data "$(TAKTLINE_DATA)" --out out/bench
+	$(BIN)/taktline reproduce $(SUITE) --data "$(TAKTLINE_DATA)" --out out/bench
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taktline needs Python 3.11 or later: make PYTHON=python3.11")'

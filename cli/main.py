@@ -10,13 +10,15 @@ from typing import Annotated
 import typer
 
 from ..problems.errors import InputError
+from .check import check
 from .convert import convert
 from .examples import examples
 from .generate import generate
 from .solve import solve
+from .studies import compare, reproduce
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (solve, convert, examples):
+for command in (solve, check, compare, reproduce, convert, examples):
     app.command()(command)
 app.add_typer(generate, name="generate")
 

@@ -10,6 +10,7 @@ import typer
 from ..formats.instances import read
 from ..problems.registry import PROBLEMS
 
+_KEYWORD = inspect.Parameter.KEYWORD_ONLY
 _PANEL = "Instance (overrides the file)"
 
 
@@ -41,18 +42,36 @@ OVERRIDES = {
 _SOURCE = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or example:NAME.", show_default=False)]
 
 
-def takes_instance(command: Callable[..., None]) -> Callable[..., None]:
+Objectives = Annotated[str | None, typer.Option(metavar="A,B", help="The objectives, in order.")]
+Iterations = Annotated[int | None, typer.Option(metavar="N", help="A limit on the heuristic's iterations.")]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="The cores to use; by default up to two.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+Command = Callable[..., None]
+
+
+def takes_overrides(command: Command) -> Command:
+    """Replace a command's first parameter, a dict, with the options that override an instance's file."""
+
+    def collecting(**arguments: object) -> None:
+        command({name: arguments.pop(name) for name in OVERRIDES}, **arguments)
+
+    return _with_options(collecting, command, [])
+
+
+def takes_instance(command: Command) -> Command:
     """Replace a command's first parameter, an instance, with the argument and options from which it is read."""
 
-    @wraps(command)
     def reading(source: str, **arguments: object) -> None:
-        overrides = {name: arguments.pop(name) for name in OVERRIDES}
-        command(read(source, **overrides), **arguments)
+        command(read(source, **{name: arguments.pop(name) for name in OVERRIDES}), **arguments)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    own = [parameter.replace(kind=keyword) for parameter in inspect.signature(command).parameters.values()][1:]
-    overrides = [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in OVERRIDES.items()]
-    parameters = [inspect.Parameter("source", keyword, annotation=_SOURCE), *own, *overrides]
-    reading.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    reading.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return reading
+    return _with_options(reading, command, [inspect.Parameter("source", _KEYWORD, annotation=_SOURCE)])
+
+
+def _with_options(wrapper: Command, command: Command, first: list[inspect.Parameter]) -> Command:
+    own = [parameter.replace(kind=_KEYWORD) for parameter in inspect.signature(command).parameters.values()][1:]
+    overrides = [inspect.Parameter(name, _KEYWORD, default=None, annotation=kind) for name, kind in OVERRIDES.items()]
+    wrapper = wraps(command)(wrapper)
+    wrapper.__signature__ = inspect.Signature([*first, *own, *overrides])  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in [*first, *own, *overrides]}
+    return wrapper

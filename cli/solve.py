@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from ..experiments.design import parse_number
 from ..formats.json_text import dump_json
 from ..problems.base import Instance
 from ..problems.errors import InputError
@@ -14,25 +15,25 @@ from ..problems.result import Result
 from ..reports.output import check_output, to_dict, write
 from ..reports.terminal import live_progress, make_console, print_result
 from ..warmstart.solve import solve as solve_instance
-from .options import takes_instance
+from .options import AsJson, Iterations, Objectives, Threads, takes_instance
 
 
 @takes_instance
 def solve(
     instance: Instance,
-    method: Annotated[str, Option(metavar="NAME", help="auto, milp, search, or a paper's algorithm.")] = "auto",
-    objectives: Annotated[str | None, Option(metavar="A,B", help="The objectives, in order.")] = None,
+    method: Annotated[str, Option(metavar="NAME", help="auto, milp, search, a paper's, or MODULE:FUNCTION.")] = "auto",
+    objectives: Objectives = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall time for the whole solve.")] = 60,
-    iterations: Annotated[int | None, Option(metavar="N", help="A limit on the heuristic's iterations.")] = None,
+    iterations: Iterations = None,
     seed: Annotated[int, Option(metavar="N", help="Repeats exactly with --iterations and --threads 1.")] = 0,
-    threads: Annotated[int | None, Option(metavar="N", help="The cores to use; by default up to two.")] = None,
+    threads: Threads = None,
     formulation: Annotated[str | None, Option(metavar="NAME", help="For milp: tight or textbook.")] = None,
     warm_start: Annotated[str | None, Option(metavar="NAME", help="For milp: a heuristic, or none.")] = None,
     parameters: Annotated[
         list[str] | None, Option("--set", metavar="NAME=VALUE", help="A heuristic's parameter.")
     ] = None,
     pareto: Annotated[bool, Option("--pareto", help="Find the whole front of two objectives.")] = False,
-    as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+    as_json: AsJson = False,
     output: Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result. May be repeated.")] = None,
 ) -> None:
     """Find a plan, and prove it optimal if time allows."""
@@ -75,8 +76,4 @@ def deliver(result: Result, paths: list[Path], as_json: bool) -> None:
 
 def parse_parameter(text: str) -> tuple[str, float]:
     name, _, value = text.partition("=")
-    try:
-        number = float(value)
-    except ValueError:
-        raise InputError(f"--set {text}: write NAME=NUMBER, as in k_max=5") from None
-    return name.strip(), int(number) if number.is_integer() else number
+    return name.strip(), parse_number(value, f"--set {text}")

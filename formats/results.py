@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from math import isclose
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..problems.base import Instance, Plan
 from ..problems.errors import InputError
@@ -52,20 +52,6 @@ def read_result(path: Source) -> Result:
         if result.plan is not None:
             return replace(result, objectives=_checked(result.instance, result.plan, result.objectives))
         return result
-
-
-def to_plan(instance: Instance, plan: Plan | Result | Mapping[str, Any] | Source) -> Plan:
-    """The plan in a result, a document or a JSON file of either."""
-    if isinstance(plan, Plan):
-        return plan
-    if isinstance(plan, Result):
-        plan = from_result(plan)
-    with naming(None if isinstance(plan, Mapping) else plan):
-        document = dict(plan) if isinstance(plan, Mapping) else read_document(plan)
-        if not isinstance(inner := document.get("plan", document), dict):
-            raise InputError("the result holds no plan")
-        found: Plan = format_of(instance.problem).to_plan(inner)
-        return found
 
 
 def read_document(path: Source) -> Document:

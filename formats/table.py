@@ -138,3 +138,11 @@ def _split_predecessors(task: Document, ids: set[str]) -> None:
     for separator in (";", ",", None):
         pieces = [part.strip() for piece in pieces for part in ([piece] if piece in ids else piece.split(separator))]
     task["predecessors"] = [piece for piece in pieces if piece in ids or (piece and piece.lower() not in _NONE)]
+
+
+def plan_rows(source: Any) -> tuple[list[Document], list[str]]:
+    import pandas as pd
+
+    frame = source if hasattr(source, "columns") else pd.read_csv(source, dtype=str)
+    rows = [{k: v for k, v in row.items() if v == v} for row in frame.to_dict("records")]
+    return rows, [f"row {i + 2}" for i in range(len(rows))]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.base import Claim, Impossible, Instance, Plan, Values
+from ..problems.base import Claim, Impossible, Instance, Plan, Values, Violation
 from ..problems.result import Objective
 
 
@@ -35,7 +35,15 @@ class Brief:
         return chunk if self.iterations is None else max(0, min(chunk, self.iterations - done))
 
 
-Steps = Iterator[tuple[int, Plan | Claim | Impossible | None]]
+@dataclass(frozen=True)
+class Fault:
+    """A user's heuristic gave an "invalid" plan, or raised an "error"."""
+
+    kind: str
+    message: str
+
+
+Steps = Iterator[tuple[int, Plan | Claim | Impossible | Fault | None]]
 """Every few milliseconds, the iterations so far and any new plan or proof. The caller watches the clock between."""
 
 
@@ -54,7 +62,8 @@ class Heuristic:
     run: Callable[[Any, Brief], Steps]
     start_effort: Callable[[Any], int]
     """The iterations that it gets on an instance when it only has to seed an exact solve."""
-    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    parameters: Mapping[str, Parameter] | None = field(default_factory=dict)
+    """None if it takes any."""
     front: tuple[str, str] | None = None
     """The objectives of the Pareto front that one run of it gives, if it does."""
 
@@ -68,3 +77,5 @@ class Toolbox:
     """A tiny instance on which every heuristic calls all its kernels, so that they compile before the clock starts."""
     exercise: Mapping[str, Callable[[], object]] = field(default_factory=dict)
     """For "auto" or a heuristic, a call of the kernels that the sample does not reach."""
+    complete: Callable[[Any, dict[str, Any]], list[Violation]] = lambda instance, plan: []
+    """Fills in what a plan's document leaves out. Returns what makes that impossible."""

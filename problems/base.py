@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil, floor, inf
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from .exact import Exact, simplest
 
@@ -38,12 +38,29 @@ class Violation:
 
 
 @dataclass(frozen=True)
+class Gap:
+    """A plan is between `low` and `high` from the optimum. They are None if an earlier objective is not tied."""
+
+    name: str
+    value: Exact
+    best: Exact | None
+    bound: Exact | None
+    low: Exact | None
+    high: Exact | None
+
+
+@dataclass(frozen=True)
 class Verdict:
     """What the checker says of a plan. Only a valid plan has values and metrics."""
 
     violations: tuple[Violation, ...]
     values: Values
     metrics: Mapping[str, object]
+    plan: Plan | None = field(default=None, repr=False)
+    """With what it left out filled in."""
+    gaps: tuple[Gap, ...] = ()
+    best: Any = field(default=None, repr=False)
+    """The `Result` of the exact solve that gave the gaps."""
 
     @property
     def valid(self) -> bool:

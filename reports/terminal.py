@@ -78,3 +78,19 @@ def live_progress(console: Console) -> Iterator[Callable[[tuple[Objective, ...],
         yield update
     finally:
         live.stop()
+
+
+@contextmanager
+def progress_bar(console: Console, label: str) -> Iterator[Callable[[int, int], None]]:
+    """Takes the steps done and the steps in all. It draws only on a terminal."""
+    from rich.progress import MofNCompleteColumn, Progress
+
+    with Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

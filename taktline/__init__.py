@@ -9,18 +9,20 @@ from pathlib import Path as _Path
 if not (_Path(__file__).parent / "problems").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
 
+from .experiments.compare import compare, read_study
 from .experiments.generators import generate
-from .formats.checking import check
 from .formats.instances import build, read
 from .formats.results import read_result
-from .problems.base import Instance, Plan, Verdict, Violation
+from .problems.base import Gap, Instance, Plan, Verdict, Violation
 from .problems.errors import InputError
 from .problems.result import FrontPoint, Objective, Result
 from .reports.output import to_dict, write
+from .warmstart.gaps import check
 from .warmstart.solve import solve
 
 __all__ = [
     "FrontPoint",
+    "Gap",
     "InputError",
     "Instance",
     "Objective",
@@ -30,9 +32,11 @@ __all__ = [
     "Violation",
     "build",
     "check",
+    "compare",
     "generate",
     "read",
     "read_result",
+    "read_study",
     "solve",
     "to_dict",
     "write",

@@ -33,9 +33,8 @@ def choose_objectives(instance: Instance, objectives: str | Sequence[str] | None
     return names
 
 
-def default_threads() -> int:
-    """One core for the heuristic and one for HiGHS. More rarely help."""
-    return min(2, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def check_settings(settings: Settings, toolbox: Toolbox) -> None:
@@ -57,6 +56,8 @@ def check_settings(settings: Settings, toolbox: Toolbox) -> None:
 
 def _check_parameters(parameters: Mapping[str, float], heuristic: str | None, toolbox: Toolbox) -> None:
     known = toolbox.heuristics[heuristic].parameters if heuristic else {}
+    if known is None:
+        return
     for name, value in parameters.items():
         if name not in known:
             raise unknown_name(f"{heuristic or 'milp'} parameter", name, known)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import floor, inf, isfinite
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,12 @@ from ..models.base import UNLIMITED, Checkpoint, Formulation, Model
 from ..problems.base import Claim, Grid, Values
 from ..problems.exact import Exact
 from ..problems.result import Pass
+from .child import CRASHED, Child
 from .clock import OutOfTime
-from .highs import prepare_worker, take_worker
 from .matrix import Floats, Matrix, to_matrix
 from .run import Run
+
+HIGHS = str(Path(__file__).with_name("highs_job.py"))
 
 NONZEROS_A_SECOND = 100_000
 """A cautious rate for building a model in Pyomo and turning it into arrays."""
@@ -94,7 +97,7 @@ def milp_pass(
 
 def solve_job(run: Run, job: Job, deadline: float) -> str:
     """Run a job, and say how it ended. After a fault it is run once more, with more careful settings."""
-    prepare_worker()
+    Child.take(HIGHS).release()  # It starts up while the model is being built.
     checkpoint = partial(run.clock.check, deadline)
     try:
         run.ledger.announce(f"{job.objective}: building the model")
@@ -203,7 +206,7 @@ def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats |
     clock, began, findings = run.clock, run.clock.now(), _Findings(run, job)
     threads = run.settings.threads - run.searches_beside
     options = {**_OPTIONS, **job.options, "threads": threads, "random_seed": run.settings.seed % 2**31}
-    worker = take_worker()
+    worker = Child.take(HIGHS)
     worker.send({**matrix.arrays, "start": start, "options": {**options, "time_limit": clock.left(end())}})
     outcome, valid, nodes, first, last = None, True, 0, None, None
     try:
@@ -220,12 +223,15 @@ def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats |
                     outcome = _OUTCOMES.get(status, "fault")
                     if outcome == "fault":
                         run.ledger.note(f"HiGHS failed on the {model.name} model ({status}).")
+                case message if message == CRASHED:
+                    outcome = "fault"
+                    run.ledger.note(f"HiGHS crashed on the {model.name} model.")
                 case None if searching:
                     run.step()
                 case None if _overtaken(run, job):
                     break
     finally:
-        worker.kill() if outcome is None else worker.release()
+        worker.kill() if outcome in (None, "fault") else worker.release()
     if outcome == "infeasible":
         findings.no_solution()
     if findings.contradicted:

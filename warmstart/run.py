@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..heuristics.base import Brief, Heuristic, Steps
+from ..heuristics.base import Brief, Fault, Heuristic, Steps
 from ..problems.base import Claim, Impossible, Instance, Plan
 from ..problems.result import Pass
 from .clock import Clock
@@ -27,6 +27,7 @@ class Run:
     ledger: Ledger
     passes: list[Pass] = field(default_factory=list)
     iterations: int = 0
+    fault: str | None = None
     steps: Steps | None = None
     """The heuristic, paused. None once it has ended."""
 
@@ -56,6 +57,9 @@ class Run:
             self.ledger.prove(news)
         elif isinstance(news, Impossible):
             self.ledger.rule_out(news.reason)
+        elif isinstance(news, Fault):
+            self.fault = news.kind
+            self.ledger.note(news.message)
         elif news is not None:
             self.ledger.offer(news, str(self.settings.heuristic))
 

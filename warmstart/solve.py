@@ -2,19 +2,22 @@
 
 import logging
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import cache, partial
 from importlib.metadata import version
+from typing import Any
 
 from ..heuristics.base import Toolbox
 from ..problems.base import Instance, Plan
 from ..problems.errors import InputError
 from ..problems.registry import module_for
 from ..problems.result import Result
-from .choices import check_settings, choose_objectives, default_threads
+from .child import Child
+from .choices import available_cores, check_settings, choose_objectives
 from .clock import Clock
 from .ledger import Ledger, Watcher
+from .outside import is_own, judge, label, own_heuristic
 from .pareto import axes, front_of, trace_front
 from .run import Run
 from .settings import Settings
@@ -25,7 +28,7 @@ log = logging.getLogger("taktline")
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     *,
     objectives: str | Sequence[str] | None = None,
     time_limit: float = 60,
@@ -33,7 +36,8 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     formulation: str | None = None,
-    warm_start: str | None = None,
+    warm_start: str | Callable[..., Any] | None = None,
+    start: Any = None,
     parameters: Mapping[str, float] | None = None,
     pareto: bool = False,
     progress: Watcher | None = None,
@@ -42,7 +46,8 @@ def solve(
 
     Args:
         instance: From `read` or `build`.
-        method: "auto" (the fastest way to a proof), "milp" (every stage on HiGHS), or a heuristic's name.
+        method: "auto" (the fastest way to a proof), "milp" (every stage on HiGHS), a heuristic's name, or
+            your own heuristic as a function or as "module:function".
         objectives: Their order, as a list or as "a,b". The default is the problem's own order.
         time_limit: Wall seconds for the whole solve.
         iterations: A limit on the heuristic. With it and one thread, a seed repeats exactly.
@@ -50,6 +55,7 @@ def solve(
         threads: The cores to use; by default two, if there are two.
         formulation: For "milp": "tight" (the default) or "textbook".
         warm_start: For "milp": the heuristic that seeds it, "search" by default, or "none".
+        start: A valid plan to begin from, in any form that `check` takes.
         parameters: The heuristic's own parameters.
         pareto: Also find the Pareto front of the two objectives, as `Result.front`.
         progress: Called with each stage's `Objective` and the current activity, whenever one changes.
@@ -58,28 +64,15 @@ def solve(
         InputError: If an argument cannot be used.
     """
     clock = Clock(time_limit)
-    from .compiling import compile_kernels  # numba is slow to import, and reading files does not need it.
-
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"solve takes an instance, not a {type(instance).__name__}; use taktline.read or taktline.build"
-        )
-    settings = Settings(
-        method=method,
-        objectives=choose_objectives(instance, objectives, method),
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        threads=default_threads() if threads is None else threads,
-        formulation=formulation or ("tight" if method == "milp" else None),
-        warm_start=warm_start or ("search" if method == "milp" else None),
-        parameters=dict(parameters or {}),
-        pareto=pareto,
-    )
-    toolbox = module_for(instance.problem, "taktline.heuristics").TOOLBOX
-    check_settings(settings, toolbox)
-    needed = {settings.heuristic or "search", "search" if method in ("auto", "milp") else method}
-    if [name for name in sorted(needed) if compile_kernels(toolbox, name, method == "auto", log.warning)]:
+    options: dict[str, Any] = {
+        "objectives": objectives,
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "seed": seed,
+    }
+    options |= {"threads": threads, "formulation": formulation, "warm_start": warm_start, "parameters": parameters}
+    settings, toolbox = prepare(instance, method, pareto=pareto, **options)
+    if _compile(settings, toolbox):
         clock = Clock(time_limit)
     with clock.catching_interrupts():
         run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
@@ -89,15 +82,78 @@ def solve(
             run.ledger.note(
                 f"No MILP can minimise {', '.join(left_out)}, which is not linear; {settings.objectives[-1]} stands in."
             )
-        own_front = toolbox.heuristics[method].front if method in toolbox.heuristics else None
+        own_front = toolbox.heuristics[settings.method].front if settings.method in toolbox.heuristics else None
         gives_front = own_front is not None and {*own_front} == {*settings.objectives}
         if pareto or gives_front:
             run.ledger.axes = axes(instance, settings.objectives)
+        if start is not None:
+            if not (verdict := judge(instance, start)).valid or verdict.plan is None:
+                raise InputError(f"the start is not a valid plan. {verdict.violations[0]}")
+            run.ledger.offer(verdict.plan, "start")
         if pareto and not gives_front:
             trace_front(run, lambda: _work(run, toolbox))
         elif not run.ledger.infeasible:
             _work(run, toolbox)
         return _result(run)
+
+
+def prepare(
+    instance: Instance,
+    method: str | Callable[..., Any] = "auto",
+    *,
+    objectives: str | Sequence[str] | None = None,
+    time_limit: float = 60,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    formulation: str | None = None,
+    warm_start: str | Callable[..., Any] | None = None,
+    parameters: Mapping[str, float] | None = None,
+    pareto: bool = False,
+) -> tuple[Settings, Toolbox]:
+    """Check the arguments of `solve`. The toolbox includes the user's own heuristic."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"solve takes an instance, not a {type(instance).__name__}; use taktline.read or taktline.build"
+        )
+    settings = Settings(
+        method=label(method),
+        objectives=choose_objectives(instance, objectives, label(method)),
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=min(2, available_cores()) if threads is None else threads,
+        formulation=formulation or ("tight" if method == "milp" else None),
+        warm_start=label(warm_start) if warm_start else "search" if method == "milp" else None,
+        parameters=dict(parameters or {}),
+        pareto=pareto,
+    )
+    toolbox = module_for(instance.problem, "taktline.heuristics").TOOLBOX
+    offered = {"seed": seed, "time_limit": time_limit * (1 if is_own(method) else 0.2), "threads": settings.threads}
+    own = {label(given): own_heuristic(given, **offered) for given in (method, warm_start) if given and is_own(given)}
+    toolbox = replace(toolbox, heuristics={**toolbox.heuristics, **own})
+    check_settings(settings, toolbox)
+    return settings, toolbox
+
+
+def load_code(instance: Instance, options: Mapping[str, Any]) -> None:
+    """Load all that a solve with these keywords might, so that a timed run does not pay for it."""
+    settings, toolbox = prepare(instance, **options)
+    _compile(settings, toolbox)
+    if settings.method in ("auto", "milp"):
+        from .passes import HIGHS
+
+        module_for(instance.problem, "taktline.models")
+        Child.take(HIGHS).release()
+
+
+def _compile(settings: Settings, toolbox: Toolbox) -> bool:
+    """True if it took the compiler, and not just its cache."""
+    from .compiling import compile_kernels  # numba is slow to import, and reading files does not need it.
+
+    needed = {settings.heuristic, "search" if settings.method == "milp" else None}
+    names = sorted(name for name in needed if name and not is_own(name))
+    return bool([name for name in names if compile_kernels(toolbox, name, settings.method == "auto", log.warning)])
 
 
 def _work(run: Run, toolbox: Toolbox) -> None:
@@ -155,15 +211,15 @@ def _result(run: Run) -> Result:
         seconds=run.clock.now(),
         interrupted=run.clock.interrupted,
         notes=tuple(ledger.notes),
-        metrics={**ledger.verdict.metrics, "iterations": run.iterations},
+        metrics={**ledger.verdict.metrics, "iterations": run.iterations, **({"fault": run.fault} if run.fault else {})},
         settings={**asdict(run.settings), "objectives": list(run.settings.objectives)},
-        versions=dict(_versions()),
+        versions=dict(versions()),
         passes=tuple(run.passes),
         trace=tuple(ledger.trace),
     )
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     packages = ("taktline", "pyomo", "highspy", "numba", "numpy")
     return {"python": platform.python_version(), **{package: version(package) for package in packages}}

@@ -7,7 +7,7 @@ import numpy as np
 from ...problems.crewed.line import Crew, CrewedLine
 from ...problems.scaled import Ints, part_of
 from ..graph import Graph, make_graph, successors_of
-from ..kernel import inline, kernel
+from ..kernel import inline, kernel, lowest_bit
 from .loading import Station, first_free, make_station, open_station, place, resume_line, take_back
 
 FITS, FAILS, UNDECIDED = range(3)
@@ -21,14 +21,15 @@ class Tree(NamedTuple):
     rank: Ints
     """The order in which tasks are tried: longest tail first."""
     tried: Ints
-    """At each depth, the choice tried last: twice the rank of its task, plus its side on a two-sided line."""
+    """At each depth, the choice tried last: by the rank of its task and then, if workers differ, by its worker."""
     heads: Ints
     placed: Ints
 
 
 @inline
 def _too_much_work(graph: Graph, station: Station, tree: Tree, now: int, side: int) -> bool:
-    """Whether some span of time holds more work than workers: all of them if `side` is 0, else one side (1 or 2)."""
+    """Whether some span of time holds more work than workers: all of them if `side` is 0, else the one with that
+    bit."""
     for pivot in range(len(graph.times)):
         if tree.placed[pivot] >= 0 or (side and graph.sides[pivot] != side):
             continue
@@ -39,7 +40,7 @@ def _too_much_work(graph: Graph, station: Station, tree: Tree, now: int, side: i
                 late += min(graph.times[task], max(0, tree.heads[task] + graph.times[task] - since))
                 early += min(graph.times[task], max(0, until - graph.cycle + tree.tails[task]))
         for worker in range(station.state[0].crew):
-            if side == 0 or side == worker + 1:
+            if side == 0 or side == 1 << worker:
                 late -= max(0, graph.cycle - max(since, station.free[worker]))
                 early -= max(0, until - max(now, station.free[worker]))
         if late > 0 or early > 0:
@@ -52,8 +53,8 @@ def _hopeless(graph: Graph, station: Station, tree: Tree, now: int) -> bool:
     sided = len(graph.sides) > 0
     for task in range(len(graph.times)):
         tree.heads[task] = max(now, station.ready[task])
-        if sided and graph.sides[task] < 3:
-            tree.heads[task] = max(tree.heads[task], station.free[graph.sides[task] - 1])
+        if sided and graph.sides[task] & graph.sides[task] - 1 == 0:
+            tree.heads[task] = max(tree.heads[task], station.free[lowest_bit(graph.sides[task])])
     for task in range(len(graph.times)):
         if tree.placed[task] < 0:
             if tree.heads[task] + tree.tails[task] > graph.cycle:
@@ -61,8 +62,8 @@ def _hopeless(graph: Graph, station: Station, tree: Tree, now: int) -> bool:
             for after in successors_of(graph, task):
                 tree.heads[after] = max(tree.heads[after], tree.heads[task] + graph.times[task])
     hopeless = False
-    for side in range(3 if sided else 1):
-        hopeless = hopeless or _too_much_work(graph, station, tree, now, side)
+    for number in range(len(station.free) + 1 if sided else 1):
+        hopeless = hopeless or _too_much_work(graph, station, tree, now, 1 << number >> 1)
     return hopeless
 
 
@@ -72,11 +73,11 @@ def _next_choice(graph: Graph, station: Station, tree: Tree) -> tuple[int, int, 
 
     Of workers who are alike, the first who is free is enough.
     """
-    state, sided, best = station.state[0], len(graph.sides) > 0, (-1, 0, 2 * len(graph.times))
+    state, sided, best = station.state[0], len(graph.sides) > 0, (-1, 0, 64 * len(graph.times))
     last_task, last_start = -1, -1
     if state.placed:
         last_task, last_start = station.stack[state.placed - 1].task, station.stack[state.placed - 1].start
-    for side in range(2 if sided else 1):
+    for side in range(state.crew if sided else 1):
         worker, first_end = side if sided else first_free(station), graph.cycle + 1
         for slot in range(state.available):
             task = station.available[slot]
@@ -84,7 +85,7 @@ def _next_choice(graph: Graph, station: Station, tree: Tree) -> tuple[int, int, 
                 first_end = min(first_end, max(station.free[worker], station.ready[task]) + max(1, graph.times[task]))
         for slot in range(state.available):
             task = station.available[slot]
-            start, choice = max(station.free[worker], station.ready[task]), 2 * tree.rank[task] + side
+            start, choice = max(station.free[worker], station.ready[task]), 64 * tree.rank[task] + side
             allowed = (not sided or graph.sides[task] >> side & 1 == 1) and start + tree.tails[task] <= graph.cycle
             # Starts never decrease, tasks that start together come in rank order, and no task fits into the wait.
             in_order = start > last_start or (
@@ -129,13 +130,21 @@ def _search(graph: Graph, station: Station, tree: Tree, first: int, crew: int, b
     return FITS
 
 
-def sequence(line: CrewedLine, tasks: Ints, crew: Crew, effort: int = 10**7) -> tuple[int, Ints, Ints]:
+def sequence(
+    line: CrewedLine, tasks: Ints, crew: Crew, effort: int = 10**7, sides: Ints | None = None
+) -> tuple[int, Ints, Ints]:
     """The verdict on `tasks`, which are in ascending order, and if they fit, each one's worker and start.
 
-    Only arcs among the tasks count, so a task between two of them must be among them too.
+    Only arcs among the tasks count, so a task between two of them must be among them too. `sides`
+    replaces the line's own, and ties tasks to workers.
     """
-    size, scaled, sides = len(tasks), line.scaled, None if line.sides is None else line.sides[tasks]
-    graph = make_graph(scaled.times[tasks], part_of(scaled.arcs, tasks, scaled.size), scaled.cycle, sides)
+    size, scaled, sides = len(tasks), line.scaled, line.sides if sides is None else sides
+    graph = make_graph(
+        scaled.times[tasks],
+        part_of(scaled.arcs, tasks, scaled.size),
+        scaled.cycle,
+        None if sides is None else sides[tasks],
+    )
     tails = np.zeros(size, np.int64)
     _tails(graph, tails)
     rank = np.argsort(np.argsort(-tails, kind="stable"))

@@ -3,6 +3,7 @@
 from ...problems.line import Task
 from ...problems.mixed_model_u.instance import MixedModelLine
 from ..base import Toolbox
+from .completion import complete
 from .exhaustive import Exhaustive
 from .pga import PGA
 from .search import SEARCH
@@ -14,5 +15,6 @@ _SAMPLE = MixedModelLine(
 TOOLBOX = Toolbox(
     heuristics={"search": SEARCH, "pga": PGA},
     sample=_SAMPLE,
+    complete=complete,
     exercise={"auto": lambda: next(Exhaustive(_SAMPLE).steps({"operators": 2}))},
 )

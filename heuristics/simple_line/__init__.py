@@ -3,6 +3,7 @@
 from ...problems.line import Task
 from ...problems.simple_line.instance import StraightLine
 from ..base import Toolbox
+from .completion import complete
 from .mdga import FEWEST_GA, FEWEST_IP, MDGA
 from .rules import COMSOAL, LCR, RPW
 from .search import SEARCH
@@ -19,5 +20,6 @@ TOOLBOX = Toolbox(
         "comsoal": COMSOAL,
     },
     sample=StraightLine(cycle_time=4, tasks=(Task("a", 2), Task("b", 3, ("a",)), Task("c", 2, ("b",)))),
+    complete=complete,
     exercise={"search": exercise},
 )

@@ -5,6 +5,7 @@ import numpy as np
 from ...problems.line import Task
 from ...problems.two_sided.instance import TwoSidedLine
 from ..base import Toolbox
+from ..crewed.completion import complete
 from ..crewed.search import SEARCH
 from ..crewed.sequencing import sequence
 from .fronts import EHA, SAA
@@ -16,5 +17,6 @@ _SAMPLE = TwoSidedLine(
 TOOLBOX = Toolbox(
     heuristics={"search": SEARCH, "eha": EHA, "saa": SAA},
     sample=_SAMPLE,
+    complete=complete,
     exercise={"auto": lambda: sequence(_SAMPLE, np.arange(3), range(2))},
 )

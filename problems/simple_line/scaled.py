@@ -1,6 +1,6 @@
 """A simple line in integers: the tasks of all its alternatives in one graph, and the lines that choices make of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -104,3 +104,17 @@ def from_plan(line: SimpleLine, plan: SimplePlan) -> tuple[tuple[int, ...], list
     pool, by_id = line.scaled, {a.task: a for a in plan.assignments}
     choice = tuple(way for way, (part, name) in enumerate(pool.names) if plan.alternatives.get(part, name) == name)
     return choice, [by_id[pool.tasks[task].id] for task in pool.tasks_of(choice)]
+
+
+def tasks_in(line: SimpleLine, alternatives: Mapping[str, str]) -> list[Task[Exact]]:
+    """The tasks of the alternatives named, with the arcs between subassemblies written out."""
+    pool = line.scaled
+    choice = [
+        next((way for way in group if alternatives.get(pool.names[way][0]) == pool.names[way][1]), group[0])
+        for group in pool.groups
+    ]
+    tasks = [pool.tasks[task] for task in pool.tasks_of(choice)]
+    return [
+        Task(task.id, task.time, tuple(tasks[p].id for p in before))
+        for task, before in zip(tasks, pool.chosen(choice).predecessors, strict=True)
+    ]

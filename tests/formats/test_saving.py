@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import taktline
-from support.lines import jackson
+from support.lines import small_line
 
 SAVED = Path(__file__).parent / "saved"
 
@@ -32,7 +32,7 @@ def test_files_of_every_released_format_open_whole(path):
 
 
 def test_a_result_that_was_tampered_with_is_refused(tmp_path):
-    document = taktline.to_dict(taktline.solve(jackson(max_workers=2)))
+    document = taktline.to_dict(taktline.solve(small_line(max_workers=2)))
     document["objectives"][0]["value"] -= 1
     (tmp_path / "result.json").write_text(json.dumps(document))
     with pytest.raises(taktline.InputError, match="saved value of stations is not that of the saved plan"):
@@ -46,5 +46,5 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):
     (tmp_path / "line.json").write_text("old")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(taktline.InputError, match="No space left"):
-        taktline.write(jackson(max_workers=2), tmp_path / "line.json")
+        taktline.write(small_line(max_workers=2), tmp_path / "line.json")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("line.json", "old")]

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 import taktline
-from support.lines import jackson, key, orders, random_tasks, tasks_of
+from support.lines import key, orders, random_tasks, small_line, tasks_of
 from support.multi_manned import NAMES, instances, outcomes
 from taktline.heuristics.crewed.ranking import make_ranking
 from taktline.heuristics.graph import make_graph
@@ -54,22 +54,24 @@ def test_the_builder_restricts_stations_in_the_order_of_the_worked_example():
     assert tried[2:4] == [[2, 3, 1], [1, 3, 1]]
 
 
-@pytest.mark.parametrize("k", [2, 3, 11])
+@pytest.mark.parametrize("k", [2, 3, 10])
 def test_a_shake_changes_exactly_k_priorities(k):
     rng = np.random.default_rng(k)
-    walk = make_walk(jackson(max_workers=2), NOWHERE, 11, rng)
+    walk = make_walk(small_line(max_workers=2), NOWHERE, 10, rng)
     for _ in range(50):
         shake(walk, k, rng)
         changed = np.flatnonzero((walk.trial != walk.incumbent)[walk.rows])
-        assert sorted(walk.trial) == list(range(1, 12))
+        assert sorted(walk.trial) == list(range(1, 11))
         assert len(changed) == k
         assert changed[-1] - changed[0] > 1
 
 
 @pytest.mark.parametrize("method", ["vns", "rvns", "vnds", "search"])
 @pytest.mark.parametrize(("cycle", "crew", "published"), [(7, 2, (6, 8, 4)), (7, 4, (5, 9, 10)), (10, 4, (3, 6, 5))])
-def test_jackson_rows_of_table_4(method, cycle, crew, published):
-    result = taktline.solve(jackson(cycle, max_workers=crew), method, iterations=3000)
+def test_rows_of_table_4(data, method, cycle, crew, published):
+    result = taktline.solve(
+        taktline.read(data / "scholl/JACKSON.IN2", cycle_time=cycle, max_workers=crew), method, iterations=3000
+    )
     assert tuple(result.values.values()) == published
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import taktline
-from support.lines import jackson, random_tasks, tasks_of
+from support.lines import random_tasks, tasks_of
 from support.simple_line import fewest_stations, instances
 from taktline.heuristics.simple_line import tree
 from taktline.heuristics.simple_line.fuzzy import adjustment
@@ -44,12 +44,14 @@ def test_the_lp_sees_what_the_quick_bounds_miss():
     assert tree.packing_refutes(np.array([7, 7, 3, 4, 4, 5]), 3, 10)
 
 
-def test_rules_on_jackson():
-    # After two stations, task 3 has the higher positional weight, 17, and task 8 the longer time.
-    for method, stations in (("rpw", "1 2 6|4 5|3 7|8|9 10|11"), ("lcr", "1 2 6|4 5|8|3 10|7 9|11")):
-        plan = taktline.solve(jackson(), method).plan
-        loads = [{a.task for a in plan.assignments if a.station == s} for s in range(1, 7)]
-        assert loads == [set(load.split()) for load in stations.split("|")]
+@pytest.mark.parametrize(
+    ("method", "problem", "stations"),
+    [("rpw", "straight", [1, 1, 2, 2]), ("lcr", "straight", [2, 2, 1, 1]), ("lcr", "u-line", [1, 1, 2, 2])],
+)
+def test_each_rule_follows_its_list(method, problem, stations):
+    # Task 1 has the highest weight, 9. The longest task is 3 on a straight line, but on a U task 2 may go first.
+    line = taktline.build(tasks_of([2, 7, 5, 4], [(1, 2)]), cycle_time=9, problem=problem)
+    assert [a.station for a in sorted(taktline.solve(line, method).plan.assignments, key=lambda a: a.task)] == stations
 
 
 @given(instances())

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 
 import taktline
-from support.lines import assert_optimal, jackson, key, orders, tasks_of
+from support.lines import assert_optimal, key, orders, small_line, tasks_of
 from support.multi_manned import NAMES, instances, outcomes
 
 
@@ -27,8 +27,8 @@ def test_slack_under_a_target_buys_no_idle_worker(formulation):
 
 
 def test_later_stages_use_the_slack_under_a_target():
-    # Without a target the line is (3; 6; 5). Five single workers are enough once five stations are allowed.
-    result = taktline.solve(jackson(max_workers=4, target_stations=5), "milp")
+    # Without a target the line is (3; 5; 1). Five single workers are enough once five stations are allowed.
+    result = taktline.solve(small_line(max_workers=4, target_stations=5), "milp")
     assert result.values == {"stations": 5, "workers": 5, "smoothness": 0}
     assert result.objectives[0].proof == "target"
 

@@ -14,10 +14,10 @@ def tasks_of(times, arcs=()):
     return [{"id": i, "time": t, "predecessors": [a for a, b in arcs if b == i]} for i, t in enumerate(times, 1)]
 
 
-def jackson(cycle_time=10, **overrides):
-    """The 11-task line of Jackson (1956), as it is printed in most textbooks."""
-    arcs = [(1, 2), (1, 3), (1, 4), (1, 5), (2, 6), (3, 7), (4, 7), (5, 7), (6, 8), (7, 9), (8, 10), (9, 11), (10, 11)]
-    return taktline.build(tasks_of([6, 2, 5, 7, 1, 2, 3, 6, 5, 5, 4], arcs), cycle_time=cycle_time, **overrides)
+def small_line(cycle_time=10, **overrides):
+    """Ten tasks and 45 of work. At a cycle of 7 the cheap bounds do not close it."""
+    arcs = [(1, 2), (2, 3), (2, 4), (2, 5), (3, 6), (4, 6), (4, 7), (5, 8), (7, 9), (7, 10), (8, 10)]
+    return taktline.build(tasks_of([3, 6, 1, 6, 2, 5, 3, 7, 7, 5], arcs), cycle_time=cycle_time, **overrides)
 
 
 def random_tasks(size, seed=0, longest=100, reach=30):

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 
 import taktline
-from support.lines import assert_optimal, jackson, orders, random_tasks
+from support.lines import assert_optimal, orders, random_tasks, small_line
 from support.multi_manned import NAMES, instances, outcomes
 
 
@@ -17,7 +17,7 @@ def test_the_provers_need_no_help_from_the_heuristic(line, order):
 
 
 def test_one_thread_takes_turns():
-    result = taktline.solve(jackson(7, max_workers=4), threads=1)
+    result = taktline.solve(small_line(7, max_workers=4), threads=1)
     assert (result.status, tuple(result.values.values())) == ("optimal", (5, 9, 10))
 
 
@@ -41,6 +41,6 @@ def test_a_model_too_large_to_build_is_skipped(formulation):
 
 
 def test_no_time_still_gives_a_plan_unless_no_heuristic_runs():
-    assert taktline.solve(jackson(7, max_workers=2), time_limit=0).status == "feasible"
-    cold = taktline.solve(jackson(7, max_workers=2), "milp", warm_start="none", time_limit=0)
+    assert taktline.solve(small_line(7, max_workers=2), time_limit=0).status == "feasible"
+    cold = taktline.solve(small_line(7, max_workers=2), "milp", warm_start="none", time_limit=0)
     assert (cold.status, cold.plan, cold.objectives[1].bound) == ("unknown", None, 7)

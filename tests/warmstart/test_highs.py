@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 import taktline
-from support.lines import jackson, random_tasks
+from support.lines import random_tasks, small_line
 from taktline.models.multi_manned import FORMULATIONS
-from taktline.warmstart import highs
+from taktline.warmstart.child import Child
 from taktline.warmstart.matrix import to_matrix
+from taktline.warmstart.passes import HIGHS
 
 
 def first_solution(matrix, start):
-    worker = highs.take_worker()
+    worker = Child.take(HIGHS)
     worker.send({**matrix.arrays, "start": start, "options": {"time_limit": 0.0, "threads": 1}})
     solutions = []
     while (message := worker.receive(60))[0] != "done":
@@ -33,7 +34,7 @@ def test_highs_takes_the_start(name):
 
 
 @pytest.mark.parametrize(
-    "lies", [[("done", "kInfeasible", 0)], [("bound", 99.0, 1), ("done", "kOptimal", 1)], [("done", "crashed", 0)]]
+    "lies", [[("done", "kInfeasible", 0)], [("bound", 99.0, 1), ("done", "kOptimal", 1)], [("crashed",)]]
 )
 def test_a_faulty_solver_proves_nothing(monkeypatch, lies):
     jobs = []
@@ -43,8 +44,8 @@ def test_a_faulty_solver_proves_nothing(monkeypatch, lies):
         for message in lies:
             worker._messages.put(message)
 
-    monkeypatch.setattr(highs.Worker, "send", lie)
-    result = taktline.solve(jackson(7, max_workers=2), "milp", iterations=500)
+    monkeypatch.setattr(Child, "send", lie)
+    result = taktline.solve(small_line(7, max_workers=2), "milp", iterations=500)
     assert result.status == "feasible"
     assert result.notes
     assert all(objective.proof != "milp" for objective in result.objectives)
@@ -52,20 +53,20 @@ def test_a_faulty_solver_proves_nothing(monkeypatch, lies):
 
 
 def test_a_second_opinion_catches_a_cold_proof_that_is_wrong(monkeypatch):
-    send = highs.Worker.send
+    send = Child.send
 
     def cut_off_the_optimum(worker, job):
         monkeypatch.undo()
         send(worker, {**job, "lower": np.where(job["cost"] > 0, 1.0, job["lower"])})
 
-    monkeypatch.setattr(highs.Worker, "send", cut_off_the_optimum)
-    result = taktline.solve(jackson(10), "milp", formulation="textbook", warm_start="none", objectives="stations")
+    monkeypatch.setattr(Child, "send", cut_off_the_optimum)
+    result = taktline.solve(small_line(10), "milp", formulation="textbook", warm_start="none", objectives="stations")
     assert (result.status, result.values) == ("optimal", {"stations": 5})
     assert "contradicts a checked plan" in result.notes[0]
 
 
 def test_a_worker_that_died_is_replaced():
-    worker = highs.take_worker()
+    worker = Child.take(HIGHS)
     worker.release()
     worker.kill()
-    assert taktline.solve(jackson(7, max_workers=2), "milp").status == "optimal"
+    assert taktline.solve(small_line(7, max_workers=2), "milp").status == "optimal"

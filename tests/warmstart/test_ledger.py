@@ -1,13 +1,13 @@
 from dataclasses import replace
 
 import taktline
-from support.lines import jackson
+from support.lines import small_line
 from taktline.problems.base import Claim
 from taktline.problems.multi_manned.instance import MultiMannedPlan
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.ledger import Ledger
 
-LINE = jackson(7, max_workers=4)
+LINE = small_line(7, max_workers=4)
 SHORT = taktline.solve(LINE).plan  # (5; 9; 10)
 LONG = taktline.solve(replace(LINE, max_workers=1)).plan  # (8; 8; 0)
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import taktline
 from support import mixed_model_u, multi_manned, part_feeding, two_sided
-from support.lines import jackson
+from support.lines import small_line
 
 CASES = {
     "two-sided": (two_sided, two_sided.instances(most=5), ("stations", "max_idle")),
@@ -45,7 +45,7 @@ def test_a_front_is_printed_and_saved(command, tmp_path):
 
 def test_a_heuristic_proves_no_point_that_the_bounds_do_not():
     result = taktline.solve(
-        jackson(7, max_workers=4), "search", objectives="stations,workers", pareto=True, iterations=500
+        small_line(7, max_workers=4), "search", objectives="stations,workers", pareto=True, iterations=500
     )
     assert [tuple(point.values.values()) for point in result.front] == [(5, 9), (6, 8)]
     assert (result.status, [point.proven for point in result.front]) == ("feasible", [False, False])
@@ -53,4 +53,4 @@ def test_a_heuristic_proves_no_point_that_the_bounds_do_not():
 
 def test_three_objectives_have_no_front():
     with pytest.raises(taktline.InputError, match="add --objectives stations,workers"):
-        taktline.solve(jackson(max_workers=2), pareto=True)
+        taktline.solve(small_line(max_workers=2), pareto=True)

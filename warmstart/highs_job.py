@@ -1,26 +1,19 @@
-"""The child process in which HiGHS runs. It reads jobs from standard input and reports on standard output.
+"""One run of HiGHS, in a child process.
 
-It is run by its path and imports nothing from taktline, so it starts quickly and never runs the user's script.
+HiGHS can overrun its time limit by many seconds, and is as slow to notice an interrupt. A process can be killed,
+and since it reports each plan and bound as it goes, nothing is lost. Meanwhile the parent is free to search. The
+messages are ("solution", vector), ("bound", value, nodes) and ("done", HiGHS's status, nodes).
 """
 
-import os
-import pickle
-import queue
-import sys
-import threading
-from typing import Any, BinaryIO
+from collections.abc import Callable
+from typing import Any
 
 import highspy
 import numpy as np
 
 
-def _solve(job: dict[str, Any], out: BinaryIO) -> None:
-    bound, lock = -np.inf, threading.Lock()
-
-    def tell(*message: object) -> None:
-        with lock:
-            pickle.dump(message, out)
-            out.flush()
+def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
+    bound = -np.inf
 
     def on_solution(event: Any) -> None:
         tell("solution", np.array(event.data_out.mip_solution))
@@ -54,25 +47,3 @@ def _solve(job: dict[str, Any], out: BinaryIO) -> None:
         solved_lp = info.objective_function_value if status == "kOptimal" else -np.inf
         tell("bound", info.mip_dual_bound if job["integer"].any() else solved_lp, max(0, info.mip_node_count))
     tell("done", status, max(0, info.mip_node_count))
-
-
-def main() -> None:
-    # Whatever HiGHS prints must not land among the reports.
-    out = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    jobs: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(0)  # The parent has gone, so stop even in the middle of a solve.
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        _solve(jobs.get(), out)
-
-
-if __name__ == "__main__":
-    main()

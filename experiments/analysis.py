@@ -1,0 +1,107 @@
+"""The summary of a study, from its folder alone."""
+
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..formats.instances import naming
+from ..reports.study import Study, write_study
+from .factorial import effects_and_anova
+from .folder import read_settings
+from .gaps import MOMENTS, Standard, read_saved
+
+FAILURES = ("invalid", "error", "refused", "crashed", "hung")
+
+
+def shifted_geometric_mean(seconds: Any) -> float:
+    """With a shift of 1 s."""
+    return float(np.expm1(np.log1p(seconds).mean()))
+
+
+def analyse(path: Path, response: str | None = None, save: bool = False) -> Study:
+    settings = read_settings(path)
+    with naming(path / "runs.csv"):
+        runs = pd.read_csv(
+            path / "runs.csv",
+            dtype={"instance": str, "method": str, "notes": str},
+            keep_default_na=False,
+            na_values=[""],
+        )
+    runs = runs.sort_values(
+        "run", key=lambda ids: ids.map(lambda run: tuple(map(int, run.split("-")))), ignore_index=True
+    )
+    judged = {}
+    for number, group in runs.groupby(runs["run"].str.partition("-")[0].astype(int)):
+        case, rows = settings["instances"][int(str(number)) - 1], group.to_dict("index")
+        standard, limit = Standard(case, rows.values()), case.get("time_limit", settings["time_limit"])
+        for index, row in rows.items():
+            saved = read_saved(path, row["run"])
+            settled = row["status"] in ("optimal", "infeasible")
+            judged[index] = standard.judge(row, saved.get("trace", []), limit) | {
+                "seconds_to_proof": row["seconds"] if settled else limit
+            }
+            if response and response not in runs:
+                judged[index][response] = saved.get("metrics", {}).get(response, np.nan)
+    runs = runs.join(pd.DataFrame.from_dict(judged, orient="index"))
+    runs["rank"] = runs.groupby("instance", sort=False)["key"].transform(
+        lambda keys: keys.map({key: i for i, key in enumerate(sorted(set(keys)))})
+    )
+    by_method = runs.groupby("method", sort=False)
+    convergence = pd.DataFrame(
+        {name: np.mean(list(group), axis=0) for name, group in by_method["convergence"]}, index=MOMENTS
+    )
+    tables = {"summary": by_method.apply(_summary).dropna(axis=1, how="all").reset_index()}
+    if "factors" in settings:
+        tables |= effects_and_anova(runs, settings, response or settings["instances"][0]["objectives"][0])
+    elif by_method.ngroups > 1:
+        tables["tests"] = _paired_tests(runs)
+    study = Study(settings, runs.drop(columns=["key", "convergence", "rank"]), tables, convergence)
+    if save:
+        write_study(study, path)
+    return study
+
+
+def _summary(runs: pd.DataFrame) -> "pd.Series[Any]":
+    status = runs["status"]
+    figures = {
+        "runs": len(runs),
+        "proven": status.isin(("optimal", "infeasible")).mean(),
+        "at_best": runs["at_best"].mean(),
+        "at_known": runs["at_known"].astype(float).mean(),
+        "no_plan": (status == "unknown").sum(),
+        "infeasible": (status == "infeasible").sum(),
+        "failed": status.isin(FAILURES).sum(),
+        **{name: runs[name].mean() for name in runs if str(name).endswith("_gap")},
+        "seconds": shifted_geometric_mean(runs["seconds"]),
+        "seconds_to_proof": shifted_geometric_mean(runs["seconds_to_proof"]),
+        **{name: runs[name].mean() for name in ("primal_integral", "rows", "columns", "nonzeros", "nodes")},
+        "peak_mb": runs["peak_mb"].max(),
+    }
+    return pd.Series(figures)
+
+
+def _paired_tests(runs: pd.DataFrame) -> pd.DataFrame:
+    """Wilcoxon's signed-rank test over instances, with seeds averaged, and Holm's correction within each measure."""
+    from scipy.stats import wilcoxon
+
+    rows = []
+    for measure, column in (("plan quality", "rank"), ("time to proof", "seconds_to_proof")):
+        table, tests = runs.pivot_table(column, "instance", "method", sort=False).astype(float), []
+        table = np.log1p(table) if column == "seconds_to_proof" else table
+        for first, second in combinations(table.columns, 2):
+            gaps = (table[first] - table[second]).dropna()
+            chance = float(wilcoxon(gaps[gaps != 0]).pvalue) if gaps.any() else 1.0
+            counts = {
+                "first_better": int((gaps < 0).sum()),
+                "second_better": int((gaps > 0).sum()),
+                "ties": int((gaps == 0).sum()),
+            }
+            tests.append({"measure": measure, "first": first, "second": second, **counts, "p": chance})
+        floor = 0.0
+        for place, test in enumerate(sorted(tests, key=lambda test: test["p"])):
+            floor = test["p_holm"] = min(1.0, max(floor, (len(tests) - place) * test["p"]))
+        rows += tests
+    return pd.DataFrame(rows)

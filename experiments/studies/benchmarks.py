@@ -1,0 +1,137 @@
+"""The benchmarks of docs/benchmarks.md. Each takes the folder of public data, if any."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ...formats.instances import read
+from .. import part_feeding, simple_line
+from ..design import Case
+from ..generators import generate
+from .base import Recipe, design, public, rows_of
+from .papers import KELLEGOZ, kellegoz_case
+
+MILPS = [
+    {"name": f"{name} {label}", "method": "milp", "formulation": name, "warm_start": start}
+    for name in ("textbook", "tight")
+    for label, start in (("cold", "none"), ("warm", "search"))
+]
+
+
+def _known(
+    data: Path | None, table: str, keys: tuple[str, ...], names: tuple[str, ...]
+) -> dict[tuple[str, ...], dict[str, float]]:
+    """From a table of best known values in `reference` beside the data folder, if there is one."""
+    path = Path(data or "").resolve().parent / "reference" / table
+    return (
+        {tuple(row[key] for key in keys): {name: float(row[name]) for name in names} for row in rows_of(path)}
+        if path.exists()
+        else {}
+    )
+
+
+def multi_manned_cases(data: Path | None) -> Iterator[Case]:
+    keys = ("graph", "cycle_time", "max_workers")
+    known = _known(data, "multi-manned.csv", keys, ("stations", "workers", "smoothness"))
+    for row in rows_of(KELLEGOZ):
+        if row["table"] in "45":
+            yield replace(kellegoz_case(row, data), known=known.get(tuple(row[key] for key in keys), {}))
+
+
+def two_sided_cases(data: Path | None) -> Iterator[Case]:
+    known = _known(data, "two-sided.csv", ("file",), ("positions", "stations"))
+    for path in sorted(public(data, "two_sided").glob("P*.txt")):
+        yield Case(path.stem, read(path), known.get((path.name,), {}), {"objectives": "positions,stations"})
+
+
+def scholl_cases(data: Path | None, table: str, given: str, known: str, problem: str = "straight") -> Iterator[Case]:
+    objective = "stations" if given == "cycle_time" else "cycle_time"
+    for row in rows_of(public(data, f"scholl/{table}.csv")):
+        line = read(public(data, f"scholl/{row['graph']}.IN2"), problem=problem, **{given: row[given]})
+        yield Case(f"{row['graph']} {row[given]}", line, {objective: float(row[known])}, {"objectives": objective})
+
+
+def otto_cases(data: Path | None) -> Iterator[Case]:
+    for row in rows_of(public(data, "otto/bounds.csv")):
+        if (path := public(data, "otto") / f"{row['instance']}.alb").exists():
+            yield Case(path.stem, read(path), {"stations": float(row["upper"])}, {"objectives": "stations"})
+
+
+def feeding_cases() -> Iterator[Case]:
+    hard = (part_feeding.generate(110, 24, 200, seed) for seed in range(10))
+    return (
+        Case(feeding.name, feeding) for feeding in (*part_feeding.table_8(), *hard, part_feeding.generate(2000, 96))
+    )
+
+
+def small_mixed_cases(data: Path | None) -> Iterator[Case]:
+    for seed in range(50):
+        line = read(public(data, f"otto/instance_n=20_{10 * seed + 10}.alb"), max_workers=1)
+        mixed = generate("mixed-model-u", seed, line=line, models=5, part_set=(5, 8, 11, 15, 20)[seed % 5])
+        yield Case(mixed.name, mixed, options={"objectives": "operators"})
+
+
+def large_mixed_cases(data: Path | None) -> Iterator[Case]:
+    for seed, (cycle, cycles) in enumerate(((5755, 5), (8847, 10), (10743, 20), (17067, 20))):
+        line = read(public(data, "scholl/ARC111.IN2"), cycle_time=cycle, max_workers=1)
+        mixed = generate("mixed-model-u", seed, line=line, models=5, part_set=cycles)
+        yield Case(f"{mixed.name} {cycle}", mixed)
+
+
+def formulation_cases() -> Iterator[Case]:
+    """For each problem, four instances near the size at which the plain model stops coping."""
+    for name, cycle in (("p19", 6), ("p19", 9), ("p24", 15), ("p24", 25)):
+        yield Case(f"multi-manned {name} {cycle}", read(f"example:{name}", cycle_time=cycle, max_workers=2))
+        yield Case(
+            f"two-sided {name} {cycle}",
+            read(f"example:{name}", cycle_time=cycle),
+            options={"objectives": "positions,stations"},
+        )
+    for seed in range(4):
+        yield Case(
+            f"mixed-model-u {seed}",
+            generate("mixed-model-u", seed, tasks=12, part_set=4),
+            options={"objectives": "operators"},
+        )
+        for problem in ("straight", "u-line"):
+            yield Case(
+                f"{problem} {seed}",
+                simple_line.generate(problem, 40, 0, cycle_time=110, seed=seed),
+                options={"objectives": "stations"},
+            )
+
+
+def _auto(about: str, cases: Iterator[Case], time_limit: float = 60) -> Recipe:
+    return Recipe(about, design(cases, ["auto"], time_limit=time_limit, threads=2))
+
+
+BENCHMARKS = {
+    "multi-manned": lambda data: _auto("The 48 rows of Kellegöz's Tables 4 and 5.", multi_manned_cases(data)),
+    "two-sided": lambda data: _auto("The 59 public two-sided instances.", two_sided_cases(data)),
+    "straight": lambda data: _auto(
+        "Scholl's 269 rows.", scholl_cases(data, "salbp1-optima", "cycle_time", "stations"), 10
+    ),
+    "u-line": lambda data: _auto(
+        "Scholl's 269 rows as U-lines.",
+        scholl_cases(data, "ualbp1-best-known", "cycle_time", "best_known", "u-line"),
+        10,
+    ),
+    "shortest-cycle": lambda data: _auto(
+        "Scholl's 302 rows.", scholl_cases(data, "salbp2-optima", "stations", "cycle_time_upper"), 10
+    ),
+    "otto": lambda data: _auto("The instances of Otto, Otto and Scholl that are at hand.", otto_cases(data), 20),
+    "feeding": lambda data: _auto(
+        "Generated stand-ins: Table 8's sizes, ten harder ones, and one large.", feeding_cases()
+    ),
+    "feeding-methods": lambda data: Recipe(
+        "Generated stand-ins: Table 8's sizes and ten harder ones.",
+        design(list(feeding_cases())[:-1], ["auto", "sa", *MILPS], time_limit=4),
+    ),
+    "mixed-small": lambda data: _auto("Otto's lines of 20 tasks, given five models.", small_mixed_cases(data)),
+    "mixed-large": lambda data: Recipe(
+        "Arc111, given five models.", design(large_mixed_cases(data), ["auto", "search", "pga"], time_limit=5)
+    ),
+    "formulations": lambda data: Recipe(
+        "Bundled and generated lines.", design(formulation_cases(), MILPS, time_limit=5)
+    ),
+}

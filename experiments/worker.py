@@ -1,0 +1,86 @@
+"""One run, in a child process, so that a crash or a hang costs nothing but that run."""
+
+import pickle
+import threading
+from collections.abc import Callable
+from time import monotonic
+from typing import Any, NamedTuple
+
+from ..formats.json_text import dump_json
+from ..formats.results import from_result
+from ..problems.errors import InputError
+from ..problems.result import Result
+from ..warmstart.child import CRASHED, Child, peak_with_children
+from ..warmstart.solve import load_code, solve
+
+GRACE = 5.0
+"""The seconds, beyond 110% of its limit, after which a run counts as hung."""
+LONGEST_START = 600.0
+
+cancelled = threading.Event()
+
+
+class Outcome(NamedTuple):
+    row: dict[str, Any]
+    result: str | None = None
+    """As JSON."""
+
+
+def execute(payload: bytes, time_limit: float) -> Outcome:
+    """`payload` is a pickled instance and the keywords of `solve`."""
+    child = Child.take(__name__)
+    child.send(payload)
+    began, deadline = monotonic(), monotonic() + LONGEST_START
+    while monotonic() < deadline and not cancelled.is_set():
+        match child.receive(0.1):
+            case ("started",):
+                began, deadline = monotonic(), monotonic() + 1.1 * time_limit + GRACE
+            case ("ended", row, result):
+                child.release()
+                return Outcome(row, result)
+            case message if message == CRASHED:
+                child.kill()
+                return Outcome(
+                    {"status": "crashed", "seconds": monotonic() - began, "notes": "The run's process died."}
+                )
+    child.kill()
+    return Outcome(
+        {"status": "hung", "seconds": monotonic() - began, "notes": "The run overran its time limit and was stopped."}
+    )
+
+
+def handle(payload: bytes, tell: Callable[..., None]) -> None:
+    try:
+        instance, options = pickle.loads(payload)
+        load_code(instance, options)
+        tell("started")
+        result = solve(instance, **options)
+        tell("ended", _row(result), dump_json(from_result(result)))
+    except Exception as error:
+        refused = isinstance(error, InputError)
+        tell(
+            "ended",
+            {"status": "refused" if refused else "error", "notes": str(error) if refused else repr(error)},
+            None,
+        )
+
+
+def _row(result: Result) -> dict[str, Any]:
+    largest = max(result.passes, key=lambda one: one.nonzeros, default=None)
+    row = {
+        "status": result.metrics.get("fault", result.status) if result.plan is None else result.status,
+        "seconds": result.seconds,
+        "iterations": result.metrics["iterations"],
+        "nodes": sum(one.nodes for one in result.passes) if largest else None,
+        **{name: getattr(largest, name, None) for name in ("rows", "columns", "nonzeros")},
+        "peak_mb": peak_with_children(),
+        "notes": " ".join(result.notes),
+    }
+    for stage in result.objectives:
+        figures = {stage.name: stage.value, f"{stage.name}_bound": stage.bound}
+        row |= {
+            name: figure if figure is None or isinstance(figure, int) else float(figure)
+            for name, figure in figures.items()
+        }
+        row[f"{stage.name}_proof"] = stage.proof
+    return row

@@ -1,0 +1,87 @@
+"""Anyone's plan, as a document: from JSON, a table, a DataFrame or plain values. Parts of it may be missing."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from ..problems.base import Instance, Plan
+from ..problems.errors import InputError
+from ..problems.result import Result
+from .draft import Document, Draft
+from .files import decode, read_bytes
+from .instances import format_of, naming
+from .json_text import check_format, parse_json
+from .line import Leg, parse_side
+from .schema import Id, Number, Record, Whole, validate
+from .table import plan_rows
+
+
+class _Assignment(Record):
+    task: Id
+    station: Whole | None = None
+    position: Whole | None = None
+    worker: Whole | None = None
+    side: Annotated[Literal["L", "R"], BeforeValidator(parse_side)] | None = None
+    leg: Leg | None = None
+    start: Number | None = None
+
+
+class _Assignments(Record):
+    assignments: list[_Assignment]
+
+
+def read_plan(instance: Instance, plan: Any) -> Draft:
+    """Its assignments, if it has any, hold validated values and at least a task and a place along the line."""
+    source = plan if isinstance(plan, str | os.PathLike) else None
+    with naming(source):
+        draft = _draft(instance, plan)
+    with naming(source, draft.places):
+        if "assignments" in draft.document:
+            rows = validate(_Assignments, {"assignments": draft.document["assignments"]}).assignments
+            for i, row in enumerate(rows):
+                if row.station is None and row.position is None:
+                    raise InputError(f"task '{row.task}' has no station; add it", i)
+            draft.document["assignments"] = [{name: value for name, value in row if value is not None} for row in rows]
+    return draft
+
+
+def _draft(instance: Instance, plan: Any) -> Draft:
+    if isinstance(plan, Result):
+        plan = {"plan": plan.plan}
+    if isinstance(plan, str | os.PathLike) and Path(plan).suffix.lower() == ".json":
+        plan = parse_json(decode(read_bytes(Path(plan))))
+        check_format(plan)
+    if isinstance(plan, Mapping) and (plan := plan.get("plan", plan)) is None:
+        raise InputError("the result holds no plan")
+    if isinstance(plan, Plan):
+        return Draft(format_of(instance.problem).from_plan(plan))
+    if isinstance(plan, Mapping):
+        by_task = bool(plan) and not plan.keys() & {"assignments", "deliveries"}
+        return Draft(
+            {"assignments": [{"task": task, "station": at} for task, at in plan.items()]} if by_task else dict(plan)
+        )
+    if isinstance(plan, list | tuple):
+        return _from_rows(list(plan), [])
+    if isinstance(plan, str | os.PathLike) or hasattr(plan, "columns"):
+        return _from_rows(*plan_rows(plan))
+    raise InputError(f"a plan is a dict, a list of rows, a table or a file, not a {type(plan).__name__}")
+
+
+def _from_rows(rows: list[Any], places: list[str]) -> Draft:
+    if not all(isinstance(row, Mapping) for row in rows):
+        raise InputError("each row of a plan is a dict, such as {'task': 'a', 'station': 1}")
+    if any("tour" in row for row in rows):
+        return Draft({"deliveries": rows}, places)
+    rows = [dict(row) for row in rows]
+    document: Document = {"assignments": rows}
+    for row in rows:
+        if sequence := row.pop("sequence", None):
+            document["sequence"] = [
+                model.strip() for model in str(sequence).split("," if "," in str(sequence) else None)
+            ]
+        if (part := row.pop("subassembly", None), way := row.pop("alternative", None)) != (None, None):
+            document.setdefault("alternatives", {})[part] = way
+    return Draft(document, places)

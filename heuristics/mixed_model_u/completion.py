@@ -1,0 +1,48 @@
+"""Finds the legs and the sequence that a plan leaves out."""
+
+from typing import Any
+
+import numpy as np
+
+from ...problems.base import Violation
+from ...problems.errors import InputError
+from ...problems.mixed_model_u.instance import Assignment, MixedModelLine, MixedModelPlan
+from ...problems.mixed_model_u.scaled import from_plan
+from ..kernel import kernel
+from ..legs import complete_legs
+from .layout import Layout, Mix, gather, make_layout, make_mix
+from .sequences import FOUND, PAUSED, Tree, add_crossing, begin, make_tree, next_sequence
+
+
+@kernel
+def _find_sequence(mix: Mix, layout: Layout, tree: Tree) -> int:
+    stations = layout.state[0].stations
+    for front in range(stations - 1):
+        back = 2 * stations - 2 - front
+        lag = (layout.passed[back] - layout.passed[front]) % len(tree.places)
+        if layout.sizes[front] and layout.sizes[back]:
+            add_crossing(tree, layout.work[front : back + 1 : back - front], lag, layout.crews[front] * mix.cycle)
+    begin(mix, tree)
+    tree.state[0].budget = 50_000_000
+    return next_sequence(mix, tree)
+
+
+def complete(line: MixedModelLine, plan: dict[str, Any]) -> list[Violation]:
+    """The sequence is any that fits. If none does, the models go in a row, and the checker names the overloads."""
+    rows, scaled = plan.get("assignments", []), line.scaled
+    complete_legs(line.tasks, rows)
+    if "sequence" in plan:
+        return []
+    mix, layout, tree = make_mix(scaled), make_layout(scaled), make_tree(scaled)
+    plan["sequence"] = [scaled.models[model] for model in layout.sequence]
+    places = tuple(Assignment(row["task"], row.get("station", 0), row["leg"]) for row in rows)
+    if sorted(a.task for a in places) == sorted(scaled.whole.ids) and all(
+        1 <= a.station <= len(places) for a in places
+    ):
+        layout.legs[:], layout.state["stations"], _ = from_plan(scaled, MixedModelPlan(places, ()))
+        gather(mix, layout)
+        if (outcome := _find_sequence(mix, layout, tree)) == PAUSED:
+            raise InputError("no sequence was found or ruled out for this balance; add one")
+        if outcome == FOUND:
+            plan["sequence"] = np.array(scaled.models)[tree.sequence].tolist()
+    return []

@@ -1,0 +1,146 @@
+"""A child process that does one job after another, reports as it goes, and can be killed without loss.
+
+This file is also the child's program. It imports nothing from taktline, so a child starts quickly, and unlike
+multiprocessing it never runs the user's script again.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import re
+import runpy
+import subprocess
+import sys
+import threading
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+Message = tuple[Any, ...]
+CRASHED = ("crashed",)
+
+
+class Child:
+    """`program` is a module's name or path. The child calls its `handle(job, tell)` for each job."""
+
+    def __init__(self, program: str) -> None:
+        self.program = program
+        # In a session of its own the child does not get the terminal's Ctrl-C.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", __file__, program],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+            env=os.environ
+            | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)},
+        )
+        self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @classmethod
+    def take(cls, program: str) -> "Child":
+        """An idle child if there is one, else a new one."""
+        with suppress(IndexError):
+            while (child := _idle[program].pop())._process.poll() is not None:
+                child.kill()
+            return child
+        return cls(program)
+
+    def send(self, job: object) -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # The listener reports a child that has died.
+            pickle.dump(job, self._process.stdin)
+            self._process.stdin.flush()
+
+    def receive(self, timeout: float) -> Message | None:
+        try:
+            return self._messages.get(timeout=timeout)
+        except queue.Empty:
+            return None
+
+    def release(self) -> None:
+        """Hand back a child that has no job."""
+        _idle[self.program].append(self)
+
+    def kill(self) -> None:
+        assert self._process.stdin
+        with suppress(OSError):
+            _peaks[self.program] = max(_peaks[self.program], peak_megabytes(self._process.pid))
+        self._process.kill()
+        with suppress(OSError):
+            self._process.stdin.close()
+        self._process.wait()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as reports, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self._messages.put(pickle.load(reports))
+        self._messages.put(CRASHED)
+
+
+_idle: dict[str, list[Child]] = defaultdict(list)
+_peaks: dict[str, int] = defaultdict(int)
+
+
+def peak_megabytes(pid: int) -> int:
+    """The most memory that a process has held; 0 where the system does not say."""
+    with suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()):
+            return int(found[1]) >> 10
+    return 0
+
+
+def peak_with_children() -> int:
+    """The peak of this process so far, plus that of its largest child."""
+    living = (peak_megabytes(child._process.pid) for children in _idle.values() for child in children)
+    return peak_megabytes(os.getpid()) + max([0, *living, *_peaks.values()])
+
+
+@atexit.register
+def stop_idle(program: str | None = None) -> None:
+    for name in list(_idle) if program is None else [program]:
+        while _idle[name]:
+            _idle[name].pop().kill()
+
+
+def _serve(program: str) -> None:
+    # Whatever a job prints or reads must not get among the messages.
+    jobs_in, out, lock = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), threading.Lock()
+    for descriptor in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+    jobs: queue.SimpleQueue[object] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                jobs.put(pickle.load(jobs_in))
+        finally:
+            os._exit(0)  # The parent has gone, so stop even in the middle of a job.
+
+    def tell(*message: object) -> None:
+        with lock:
+            pickle.dump(message, out)
+            out.flush()
+
+    handle = (
+        runpy.run_path(program)["handle"]
+        if program.endswith(".py")
+        else __import__(program, fromlist=["handle"]).handle
+    )
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        handle(jobs.get(), tell)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
+
+if __name__ == "__main__":
+    try:
+        _serve(sys.argv[1])
+    finally:
+        os._exit(1)
