@@ -3,10 +3,12 @@ BIN := .venv/bin
 READY := .venv/ready
 FOLDERS := problems formats models heuristics warmstart reports experiments cli
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench bench-peers docs
 
 demo: $(READY)
-	$(BIN)/taktline solve example:p47 --max-workers 3
+	@mkdir -p out
+	$(BIN)/taktline solve example:p47 --max-workers 3 --output out/demo.html
+	@echo "The report is in out/demo.html."
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n 2
@@ -19,11 +21,18 @@ lint: $(READY)
 	ln -s $(addprefix "$(CURDIR)"/,$(FOLDERS) $(wildcard taktline/*.py)) build/typed/taktline
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p taktline
 
+docs: $(READY)
+	$(BIN)/python -m taktline.reports.manual docs/formulations
+
 # TAKTLINE_DATA names the folder of public benchmark sets; see docs/benchmarks.md.
 TAKTLINE_DATA ?= ../shared/data
 SUITE ?= benchmarks
 bench: $(READY)
 	$(BIN)/taktline reproduce $(SUITE) --data "$(TAKTLINE_DATA)" --out out/bench
+
+bench-peers: $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[peers]'
+	$(BIN)/taktline reproduce peers --data "$(TAKTLINE_DATA)" --out out/bench
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taktline needs Python 3.11 or later: make PYTHON=python3.11")'

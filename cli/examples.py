@@ -1,7 +1,7 @@
 """taktline examples"""
 
 from ..formats.bundled import PREFIX, SOURCES
-from ..formats.instances import read_draft
+from ..formats.instances import read
 from ..reports.table import Table
 from ..reports.terminal import make_console, render
 
@@ -10,8 +10,8 @@ def examples() -> None:
     """List the bundled instances."""
     rows = []
     for name, source in SOURCES.items():
-        document = read_draft(PREFIX + name).document
-        rows.append((PREFIX + name, document["problem"], source))
+        instance = read(PREFIX + name)
+        rows.append((PREFIX + name, instance.problem, source))
     console = make_console()
     console.print(render(Table("Examples", ("Instance", "Problem", "Source"), rows)))
-    console.print("\nTry: taktline solve example:p47 --max-workers 3")
+    console.print("\nTry: taktline solve example:p47 --max-workers 3 --output report.html")

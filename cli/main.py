@@ -2,6 +2,7 @@
 
 import gc
 import io
+import logging
 import os
 import sys
 from importlib.metadata import version
@@ -13,12 +14,13 @@ from ..problems.errors import InputError
 from .check import check
 from .convert import convert
 from .examples import examples
+from .explain import explain
 from .generate import generate
 from .solve import solve
 from .studies import compare, reproduce
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (solve, check, compare, reproduce, convert, examples):
+for command in (solve, check, explain, compare, reproduce, convert, examples):
     app.command()(command)
 app.add_typer(generate, name="generate")
 
@@ -38,12 +40,23 @@ def _taktline(
     """Balance assembly lines and plan part feeding. Every plan is valid, and "optimal" means proven."""
 
 
+class _ToStandardError(logging.Handler):
+    """Finds the stream anew for each message, since a live display replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
 def run(arguments: list[str]) -> int:
     """Run a command, and return its exit code: 0 a plan, 1 none, 2 bad input, 130 interrupted."""
+    log, handler = logging.getLogger("taktline"), _ToStandardError()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
     try:
         try:
             app(arguments, prog_name="taktline")
         finally:
+            log.removeHandler(handler)
             sys.stdout.flush()
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)

@@ -11,22 +11,24 @@ from ..formats.instances import read
 from ..problems.registry import PROBLEMS
 
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
+_TABLES = "Reading a table"
 _PANEL = "Instance (overrides the file)"
 
 
-def _option(kind: type, metavar: str, text: str) -> Any:
-    return Annotated[kind | None, typer.Option(metavar=metavar, help=text, rich_help_panel=_PANEL)]
+def _option(kind: Any, metavar: str, text: str, panel: str = _PANEL) -> Any:
+    return Annotated[kind | None, typer.Option(metavar=metavar, help=text, rich_help_panel=panel)]
 
 
 # Decimals stay text, so that they are read exactly.
 OVERRIDES = {
     "problem": _option(str, "NAME", f"One of {', '.join(PROBLEMS)}. By default the data decide."),
     "cycle_time": _option(str, "TIME", "The time that each station has for one workpiece."),
+    "available_time": _option(str, "TIME", "With --demand UNITS, gives the cycle time."),
     "stations": _option(int, "N", "Straight or U: the most stations. Without --cycle-time, find the shortest cycle."),
     "max_workers": _option(int, "N", "The most workers who may share a station. Makes the line multi-manned."),
     "target_stations": _option(int, "N", "Any number of stations up to this is equally good."),
     "target_workers": _option(int, "N", "Any number of workers up to this is equally good."),
-    "demand": _option(str, "A=2,B=1", "Mixed-model: each model's demand."),
+    "demand": _option(str, "A=2,B=1", "Each model's demand; or the units to make in --available-time."),
     "parallel": Annotated[
         bool | None, typer.Option(help="Mixed-model: long tasks get parallel operators.", rich_help_panel=_PANEL)
     ],
@@ -37,6 +39,14 @@ OVERRIDES = {
     "train_capacity": _option(int, "BINS", "Part feeding: the most bins on one tour."),
     "rate_cap": _option(str, "RATE", "Part feeding: a delivery is at most this times its period's demand."),
     "weights": _option(str, "A,B", "Part feeding: the objective `weighted` is A × tours + B × inventory."),
+    "sheet": _option(str, "NAME", "The workbook's sheet, by name or number.", _TABLES),
+    "column": _option(list[str], "FIELD=HEADING", "The column of a field, as in time=SAM. May be repeated.", _TABLES),
+    "arcs": _option(str, "FILE", "A second file with the precedence relations.", _TABLES),
+    "decimal": _option(str, ".|,", "The decimal mark, if 1,000 could be read either way.", _TABLES),
+    "hyphen": _option(str, "list|range", "Whether 3-7 is two tasks or five.", _TABLES),
+    "matrix": _option(str, "before|after", "Whether a row's task comes before or after those marked.", _TABLES),
+    "round_up": _option(int, "PLACES", "Round times up to so many decimal places.", _TABLES),
+    "encoding": _option(str, "NAME", "Of a text file, if it is guessed wrongly.", _TABLES),
 }
 
 _SOURCE = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or example:NAME.", show_default=False)]

@@ -34,7 +34,10 @@ def solve(
     ] = None,
     pareto: Annotated[bool, Option("--pareto", help="Find the whole front of two objectives.")] = False,
     as_json: AsJson = False,
-    output: Annotated[list[Path] | None, Option(metavar="FILE", help="Save the result. May be repeated.")] = None,
+    output: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Save as .json, .csv, .xlsx, .html, .png, .svg or .pdf. Repeatable."),
+    ] = None,
 ) -> None:
     """Find a plan, and prove it optimal if time allows."""
     for path in output or []:

@@ -17,14 +17,16 @@ from .gaps import read_saved
 from .studies.base import Recipe
 from .studies.benchmarks import BENCHMARKS
 from .studies.papers import PAPERS
+from .studies.peers import PEERS
 
 
 def recipes(name: str | None, data: Path | None, full: bool) -> dict[str, Callable[[], Recipe]]:
-    """One study or benchmark by name; all the papers for None; all the benchmarks for "benchmarks"."""
+    """One study or benchmark by name; all the papers for None; a whole group for "benchmarks" or "peers"."""
     papers = {key: partial(make, data, full) for key, make in PAPERS.items()}
     benchmarks = {key: partial(make, data) for key, make in BENCHMARKS.items()}
-    choices = {None: papers, "benchmarks": benchmarks} | {
-        key: {key: make} for key, make in (papers | benchmarks).items()
+    peers = {key: partial(make, data) for key, make in PEERS.items()}
+    choices = {None: papers, "benchmarks": benchmarks, "peers": peers} | {
+        key: {key: make} for key, make in (papers | benchmarks | peers).items()
     }
     if name not in choices:
         raise unknown_name("study", name, filter(None, choices))

@@ -107,3 +107,29 @@ def _add_arcs(tasks: dict[str, Document], lines: Iterable[Numbered]) -> None:
         before, after = _pair(entry, "a precedence relation such as 1,2", r"[\s,;]+")
         _known(tasks, before, entry[0])
         _known(tasks, after, entry[0]).setdefault("predecessors", []).append(before)
+
+
+def write_alb(document: Document) -> str:
+    """It holds ids without spaces or separators, one time each, sides, arcs and a cycle time, and nothing else."""
+    tasks = document.get("tasks", [])
+    if document["problem"] not in ("straight", "u-line", "two-sided") or not tasks or "stations" in document:
+        raise InputError(
+            "an .alb file holds only a plain or two-sided line with a cycle time; use .json, .csv or .xlsx"
+        )
+    for task in tasks:
+        if re.search(r"[\s,;:<>]", task["id"]) or task.keys() & {"name", "current_station"}:
+            raise InputError(
+                f"an .alb file cannot hold the id, name or station of task '{task['id']}'; use .json, .csv or .xlsx"
+            )
+    sided = document["problem"] == "two-sided"
+    sections = {
+        "number of tasks": [len(tasks)],
+        "cycle time": [document["cycle_time"]],
+        "task times": [f"{task['id']} {task['time']}" for task in tasks],
+        **({"task directions": [f"{task['id']} {task['side']}" for task in tasks]} if sided else {}),
+        "precedence relations": [f"{before},{task['id']}" for task in tasks for before in task["predecessors"]],
+    }
+    return (
+        "".join(f"<{name}>\n" + "".join(f"{line}\n" for line in lines) + "\n" for name, lines in sections.items())
+        + "<end>\n"
+    )

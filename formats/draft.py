@@ -16,6 +16,10 @@ class Draft:
     places: list[str] = field(default_factory=list)
     """Where each task or part stands in the file, such as "row 4"."""
     warnings: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    """What a table says of the whole instance, by the names of the options."""
+    summary: str = ""
+    """How a table was read."""
 
 
 class Misread(InputError):

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,9 +16,19 @@ from .bundled import PREFIX, example_path
 from .draft import Document, Draft, Format, Misread
 from .files import decode, read_bytes
 from .json_text import FORMAT, check_format, parse_json
-from .table import read_delimited, read_frame
+from .tables.options import Options
+from .tables.reading import headings_known, is_workbook, read_sheets, sheets_of
+from .tables.sheets import from_frame, from_text
+from .takt import cycle_from_demand
 
 log = logging.getLogger("taktline")
+
+_SETTING_PATHS = {
+    "instance_name": ("name",),
+    "model_demand": ("demand",),
+    "target_stations": ("targets", "stations"),
+    "target_workers": ("targets", "workers"),
+}
 
 Source = str | os.PathLike[str]
 
@@ -28,7 +39,7 @@ def format_of(problem: str) -> Format:
 
 
 def read(path: Source, **overrides: object) -> Instance:
-    """Read an instance from a file (JSON, CSV, .IN2 or .alb), from a saved result, or from "example:NAME".
+    """Read an instance from a file (JSON, a table, .IN2 or .alb), from a saved result, or from "example:NAME".
 
     Keywords override the file, as the options of the commands do: `problem`, `cycle_time`, `max_workers`, and so on.
 
@@ -36,11 +47,19 @@ def read(path: Source, **overrides: object) -> Instance:
         InputError: With the file, the row and the cure.
     """
     with naming(path):
-        draft = read_draft(path)
+        draft = read_draft(path, Options.take_from(overrides))
+    with naming(path, draft.places):
+        instance = instance_of(draft, overrides)
+    if draft.summary:
+        used = "".join(
+            f"; {name.replace('_', ' ')} {value}"
+            for name, value in draft.settings.items()
+            if name in ("cycle_time", "stations") and overrides.get(name) is None
+        )
+        log.info("Read %s: %s%s.", os.fspath(path), draft.summary, used)
     for warning in draft.warnings:
         log.warning("Warning: %s: %s", os.fspath(path), warning)
-    with naming(path, draft.places):
-        return to_instance(draft.document, overrides)
+    return instance
 
 
 def build(data: Any, **overrides: object) -> Instance:
@@ -49,8 +68,9 @@ def build(data: Any, **overrides: object) -> Instance:
     Keywords are as for `read`.
     """
     with naming(None):
+        options = Options.take_from(overrides)
         if hasattr(data, "columns"):
-            draft = read_frame(data)
+            draft = read_sheets([from_frame(data)], options)
         elif isinstance(data, Mapping | list | tuple):
             draft = Draft(dict(data) if isinstance(data, Mapping) else {_kind_of(data): list(data)})
         else:
@@ -58,30 +78,48 @@ def build(data: Any, **overrides: object) -> Instance:
                 f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files"
             )
     with naming(None, draft.places):
-        return to_instance(draft.document, overrides)
+        return instance_of(draft, overrides)
 
 
-def read_draft(source: Source) -> Draft:
+def read_draft(source: Source, options: Options) -> Draft:
     name = os.fspath(source)
     path = example_path(name.removeprefix(PREFIX)) if name.startswith(PREFIX) else Path(name)
-    text, ending = decode(read_bytes(path)), path.suffix.lower()
-    if ending == ".json" or text.lstrip().startswith("{"):
-        document = parse_json(text)
-        check_format(document)
-        draft = Draft(document["instance"] if isinstance(document.get("instance"), dict) else document)
-    elif ending == ".alb" or text.lstrip().startswith("<"):
-        draft = read_alb(text)
-    elif ending == ".in2":
-        draft = read_in2(text)
-    else:
-        draft = read_delimited(text)
+    draft = draft_of(read_bytes(path), path.suffix.lower(), options)
     draft.document.setdefault("name", path.stem)
     return draft
+
+
+def draft_of(data: bytes, ending: str, options: Options) -> Draft:
+    """The content decides, since files are often named wrongly."""
+    if is_workbook(data):
+        return read_sheets(sheets_of(data, options), options)
+    text = decode(data, options.encoding, headings_known)
+    if ending == ".json" or re.match(r'\s*\{\s*"', text):
+        document = parse_json(text)
+        check_format(document)
+        return Draft(document["instance"] if isinstance(document.get("instance"), dict) else document)
+    if ending == ".alb" or re.match(r"\s*<[a-zA-Z ]+>\s*\n", text):
+        return read_alb(text)
+    if ending == ".in2" or re.match(r"\s*\d+\s*\n\s*[\d.]+\s*\n", text):
+        return read_in2(text)
+    return read_sheets([from_text(text)], options)
+
+
+def instance_of(draft: Draft, overrides: Mapping[str, object]) -> Instance:
+    """A table's own settings count as fields of the file, which the overrides come before."""
+    document = draft.document
+    for name, value in draft.settings.items():
+        path = _SETTING_PATHS.get(name, (name,))
+        if name != "problem" or value in tuple(PROBLEMS):
+            decimal_comma = name == "cycle_time" and isinstance(value, str) and re.fullmatch(r"\d+,\d\d?", value)
+            document = _with_field(document, path, value.replace(",", ".") if decimal_comma else value)
+    return to_instance(document, overrides)
 
 
 def to_instance(document: Document, overrides: Mapping[str, object]) -> Instance:
     check_format(document)
     given = {name: value for name, value in overrides.items() if value is not None}
+    cycle_from_demand(document, given)
     problem = str(given.pop("problem", None) or _problem_of(document, given))
     layout, stated = format_of(problem), document.get("problem", problem)
     aside = {layout.replaces.get(option) for option in given}

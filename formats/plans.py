@@ -16,7 +16,7 @@ from .instances import format_of, naming
 from .json_text import check_format, parse_json
 from .line import Leg, parse_side
 from .schema import Id, Number, Record, Whole, validate
-from .table import plan_rows
+from .tables.reading import plan_rows
 
 
 class _Assignment(Record):
@@ -73,14 +73,14 @@ def _draft(instance: Instance, plan: Any) -> Draft:
 def _from_rows(rows: list[Any], places: list[str]) -> Draft:
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError("each row of a plan is a dict, such as {'task': 'a', 'station': 1}")
-    if any("tour" in row for row in rows):
+    if not rows or any("tour" in row for row in rows):
         return Draft({"deliveries": rows}, places)
     rows = [dict(row) for row in rows]
     document: Document = {"assignments": rows}
     for row in rows:
         if sequence := row.pop("sequence", None):
             document["sequence"] = [
-                model.strip() for model in str(sequence).split("," if "," in str(sequence) else None)
+                model.strip() for model in str(sequence).split("," if "," in str(sequence) else None) if model.strip()
             ]
         if (part := row.pop("subassembly", None), way := row.pop("alternative", None)) != (None, None):
             document.setdefault("alternatives", {})[part] = way

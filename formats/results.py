@@ -107,7 +107,8 @@ def _fraction(number: float) -> Exact:
 
 
 def _recomputed(objective: Objective, values: Mapping[str, Exact]) -> Objective:
-    value = values.get(objective.name)
-    if value is None or objective.value is None or not isclose(value, objective.value):
+    if (value := values.get(objective.name)) is None:
+        return objective  # The user added it to a model, and the checker does not know it.
+    if objective.value is None or not isclose(value, objective.value):
         raise InputError(f"the saved value of {objective.name} is not that of the saved plan; solve the instance again")
     return replace(objective, value=value, bound=value if objective.bound == objective.value else objective.bound)

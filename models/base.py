@@ -29,19 +29,24 @@ class Family:
     rule: Callable[..., Row]
     over: tuple[str, ...]
     equation: int | None
+    breaks_symmetry: bool
+    """It drops valid plans, and is right only as long as nothing tells them from the plans that it keeps."""
 
     @property
     def name(self) -> str:
         return self.rule.__name__
 
 
-def family(*over: str, equation: int | None = None) -> Callable[[Callable[..., Row]], Family]:
+def family(
+    *over: str, equation: int | None = None, breaks_symmetry: bool = False
+) -> Callable[[Callable[..., Row]], Family]:
     """Declare a rule as a constraint for each member of the model's sets named in `over`."""
-    return lambda rule: Family(rule, over, equation)
+    return lambda rule: Family(rule, over, equation, breaks_symmetry)
 
 
 def add_families(model: Model, families: Iterable[Family], checkpoint: Checkpoint) -> None:
     for member in families:
+        model.families = [*getattr(model, "families", ()), member]
         sets = [model.component(name) for name in member.over]
         model.add_component(member.name, pyo.Constraint(*sets, rule=_checked(member.rule, checkpoint)))
 
@@ -81,8 +86,13 @@ class Formulation:
     load: Callable[[Model, Any], None]
     """Set every variable from a valid plan within the limits."""
     read: Callable[[Model], Any]
+    """The solution as a tidy plan, with exact times."""
+    literal: Callable[[Model], dict[str, Any]]
+    """The solution just as the variables have it, valid or not, in the shape of a plan's JSON."""
     can_prove: Callable[[Any], bool] = lambda instance: True
     """False if the instance's figures are too fine for HiGHS's tolerances.
 
     The model then gives plans, but no bounds.
     """
+    unshortened: Callable[[Any], Any] = lambda instance: instance
+    """The instance without the scaling that is right only while every task may start as early as it can."""

@@ -33,7 +33,9 @@ def to_exact(value: object) -> Exact:
             raise ValueError(f"'{text[:40]}' is not a number")
         number = Fraction(text)
     if number.denominator > 10**MOST_PLACES:
-        raise ValueError(f"{value} has more than {MOST_PLACES} decimal places; round it")
+        raise ValueError(
+            f"{value} has more than {MOST_PLACES} decimal places; round it, or for a table give --round-up"
+        )
     if abs(number) > LARGEST:
         raise ValueError(f"{value} is over the limit of 10^12; use a larger unit")
     return simplest(number)

@@ -8,10 +8,10 @@ from typing import Any
 from ..problems.exact import show
 from ..problems.line import Line
 from ..problems.result import Result
-from .table import Table
+from .table import Job, Lane, Report, Table
 
 
-def agenda(place: str, doer: str) -> Callable[[Line, Any], list[Table]]:
+def _agenda(place: str, doer: str) -> Callable[[Line, Any], list[Table]]:
     """For plans whose assignments are a task, a place, who does it there, and a start."""
 
     def tables(line: Line, plan: Any) -> list[Table]:
@@ -28,5 +28,27 @@ def agenda(place: str, doer: str) -> Callable[[Line, Any], list[Table]]:
     return tables
 
 
-def efficiency(result: Result) -> str:
+def _lanes(line: Line, plan: Any) -> list[Lane]:
+    times, lanes = {task.id: float(task.time) for task in line.tasks}, defaultdict(list)
+    for task, place, doer, start in map(astuple, plan.assignments):
+        lanes[place, doer].append(Job(task, float(start), times[task]))
+    return [
+        Lane(
+            place,
+            f"{place}{'.' * isinstance(doer, int)}{doer}",
+            float(line.cycle_time),
+            sorted(jobs, key=lambda job: job.start),
+        )
+        for (place, doer), jobs in sorted(lanes.items())
+    ]
+
+
+def crewed_report(describe: Callable[[Any], str], place: str, doer: str) -> Report:
+    plots = ("yamazumi", "gantt", "precedence")
+    return Report(
+        describe, _agenda(place, doer), _efficiency, lambda line: plots, _lanes, f"{place} and {doer.lower()}"
+    )
+
+
+def _efficiency(result: Result) -> str:
     return f"Efficiency {result.metrics['efficiency']:.1%}, idle time {show(result.metrics['idle_time'])} a cycle."

@@ -6,7 +6,7 @@ from ..problems.exact import show
 from ..problems.mixed_model_u.checker import workloads
 from ..problems.mixed_model_u.instance import MixedModelLine, MixedModelPlan
 from ..problems.result import Result
-from .table import Cell, Report, Table
+from .table import Cell, Lane, Report, Table, one_lane_a_station
 
 
 def _describe(line: MixedModelLine) -> str:
@@ -38,4 +38,19 @@ def _figures(result: Result) -> str:
     return f"Sequence {' '.join(result.plan.sequence)}. {figures}, ADW {show(result.metrics['adw'])}."
 
 
-REPORT = Report(_describe, _tables, _figures)
+def _lanes(line: MixedModelLine, plan: MixedModelPlan) -> list[Lane]:
+    means = {
+        task.id: float(sum(task.time[model] for model in plan.sequence) / len(plan.sequence)) for task in line.tasks
+    }
+    capacities = [float(station.operators * line.cycle_time) for station in workloads(line, plan).values()]
+    return one_lane_a_station(plan.assignments, means, capacities)
+
+
+REPORT = Report(
+    _describe,
+    _tables,
+    _figures,
+    lambda line: ("yamazumi", "cycle_loads", "u_shape", "precedence"),
+    _lanes,
+    "Station (mean times over the sequence)",
+)

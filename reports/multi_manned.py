@@ -2,12 +2,11 @@
 
 from ..problems.exact import show
 from ..problems.multi_manned.instance import MultiMannedLine
-from .crewed import agenda, efficiency
-from .table import Report
+from .crewed import crewed_report
 
 
 def _describe(line: MultiMannedLine) -> str:
     return f"{len(line.tasks)} tasks, cycle time {show(line.cycle_time)}, crews of up to {line.max_workers}"
 
 
-REPORT = Report(_describe, agenda("Station", "Worker"), efficiency)
+REPORT = crewed_report(_describe, "Station", "Worker")

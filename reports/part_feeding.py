@@ -1,7 +1,6 @@
 """A feeding plan: which tours run, what each carries, and the stock over time."""
 
 from collections import defaultdict
-from fractions import Fraction
 
 from ..problems.part_feeding.checker import follow_stock, metrics, train_loads
 from ..problems.part_feeding.instance import FeedingPlan, PartFeeding
@@ -21,7 +20,7 @@ def _tables(feeding: PartFeeding, plan: FeedingPlan) -> list[Table]:
     periods = range(1, feeding.tours + 1)
     tours = [(t, loads[t] or None, round(stock[t - 1], 2), ", ".join(carried[t]) or "no tour") for t in periods]
     stocks: list[list[Cell]] = [
-        [part.id, part.capacity, *(Fraction(amount, figures.bin) for amount in amounts)]
+        [part.id, part.capacity, *(round(amount / figures.bin, 2) for amount in amounts)]
         for part, figures, _, amounts in follow_stock(feeding, plan)
     ]
     return [
@@ -35,4 +34,4 @@ def _figures(result: Result) -> str:
     return f"Average inventory level (AIL) {ail:.3f} bins, workload variation {variation:.3f}."
 
 
-REPORT = Report(_describe, _tables, _figures)
+REPORT = Report(_describe, _tables, _figures, lambda feeding: ("train_loads", "stock"))

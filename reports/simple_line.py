@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from ..problems.exact import show
 from ..problems.result import Result
-from ..problems.simple_line.checker import station_loads
+from ..problems.simple_line.checker import station_loads, tasks_done
 from ..problems.simple_line.instance import SimpleLine, SimplePlan
-from .table import Cell, Report, Table
+from .table import Cell, Lane, Report, Table, one_lane_a_station
 
 
 def _describe(line: SimpleLine) -> str:
@@ -42,4 +42,16 @@ def _figures(result: Result) -> str:
     return text
 
 
-REPORT = Report(_describe, _tables, _figures)
+def _lanes(line: SimpleLine, plan: SimplePlan) -> list[Lane]:
+    loads, times = station_loads(line, plan), {task.id: float(task.time) for task in tasks_done(line, plan)}
+    return one_lane_a_station(plan.assignments, times, [float(line.cycle_time or max(loads.values()))] * len(loads))
+
+
+REPORT = Report(
+    _describe,
+    _tables,
+    _figures,
+    lambda line: ("yamazumi", *["u_shape"] * line.u_shaped, "precedence"),
+    _lanes,
+    tasks=tasks_done,
+)

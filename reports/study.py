@@ -48,5 +48,12 @@ def to_table(name: str, frame: "pd.DataFrame") -> Table:
 
 
 def write_study(study: Study, folder: Path) -> None:
+    from .figures import save
+    from .page import study_figures, study_page
+
     for name, frame in study.tables.items():
         write_whole(folder / f"{name}.csv", frame.to_csv(index=False).encode())
+    figures = study_figures(study)
+    for name, figure in figures.items():
+        write_whole(folder / f"{name}.png", save(figure, "png"))
+    write_whole(folder / "report.html", study_page(study, figures).encode(errors="backslashreplace"))

@@ -37,6 +37,27 @@ def verdict(result: Result) -> str:
     return f"Feasible: ({names}) = ({values}), {after}. Not proven: {unproven}."
 
 
+def in_plain_words(result: Result) -> list[str]:
+    """One sentence an objective."""
+    sentences = []
+    for number, stage in enumerate(result.objectives):
+        if stage.value is not None:
+            name, given = (
+                stage.name.replace("_", " ").capitalize(),
+                "With the figures above kept, no" if number else "No",
+            )
+            if stage.proof == "target":
+                ending = "That meets the target."
+            elif stage.proof:
+                ending = f"{given} valid plan does better; this is proven."
+            else:
+                ending = "Not proven best." + (
+                    f" {given} valid plan does better than {show(stage.bound)}." if stage.bound is not None else ""
+                )
+            sentences.append(f"{name}: {show(stage.value)}. {ending}")
+    return sentences
+
+
 def objectives_table(objectives: Sequence[Objective]) -> Table:
     rows = [(objective.name, objective.value, objective.bound, _proof(objective)) for objective in objectives]
     return Table("Objectives", ("Objective", "Value", "Bound", "Proof"), rows)

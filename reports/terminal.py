@@ -10,10 +10,10 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from ..problems.exact import show
 from ..problems.result import Objective, Result
-from .summary import front_table, objectives_table, report_of, title, verdict
-from .table import Table
+from .contents import answer_tables, plan_tables
+from .summary import objectives_table, report_of, title, verdict
+from .table import Table, as_text
 
 
 def make_console(stderr: bool = False) -> Console:
@@ -27,10 +27,10 @@ def make_console(stderr: bool = False) -> Console:
 def render(table: Table) -> Group:
     drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, heading in enumerate(table.headings):
-        is_text = any(isinstance(row[column], str) for row in table.rows)
+        is_text = table.is_text(column)
         drawn.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text)
     for row in table.rows:
-        drawn.add_row(*(Text("" if cell is None else cell if isinstance(cell, str) else show(cell)) for cell in row))
+        drawn.add_row(*(Text(as_text(cell)) for cell in row))
     return Group(Text(table.title, style="bold"), drawn)
 
 
@@ -38,15 +38,12 @@ def print_result(result: Result, console: Console) -> None:
     """The plan first and the answer last, where the eye is when a long plan has scrolled by."""
     report = report_of(result.instance.problem)
     console.print(title(result.instance), style="bold", soft_wrap=True)
+    for table in (table for table in plan_tables(result) if not table.wide):
+        console.print("", render(table))
     if result.plan is not None:
-        for table in report.tables(result.instance, result.plan):
-            if not table.wide:
-                console.print("", render(table))
         console.print(f"\n{report.figures(result)}", soft_wrap=True)
-    if result.status != "infeasible":
-        console.print("", render(objectives_table(result.objectives)))
-    if result.front:
-        console.print("", render(front_table(result)))
+    for table in answer_tables(result):
+        console.print("", render(table))
     console.print()
     for note in result.notes:
         console.print(note, soft_wrap=True)

@@ -2,8 +2,7 @@
 
 from ..problems.exact import show
 from ..problems.two_sided.instance import TwoSidedLine
-from .crewed import agenda, efficiency
-from .table import Report
+from .crewed import crewed_report
 
 
 def _describe(line: TwoSidedLine) -> str:
@@ -11,4 +10,4 @@ def _describe(line: TwoSidedLine) -> str:
     return f"{len(line.tasks)} tasks, {either} of them for either side, cycle time {show(line.cycle_time)}"
 
 
-REPORT = Report(_describe, agenda("Position", "Side"), efficiency)
+REPORT = crewed_report(_describe, "Position", "Side")

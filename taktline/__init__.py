@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Everything else may change between releases.
 """
 
+from importlib import import_module as _import_module
 from pathlib import Path as _Path
 
 # Python finds this folder first when it is started in a checkout, where the subpackages stand beside it.
@@ -16,11 +17,14 @@ from .formats.results import read_result
 from .problems.base import Gap, Instance, Plan, Verdict, Violation
 from .problems.errors import InputError
 from .problems.result import FrontPoint, Objective, Result
+from .reports.explanation import Explanation, explain
 from .reports.output import to_dict, write
 from .warmstart.gaps import check
+from .warmstart.modelling import model
 from .warmstart.solve import solve
 
 __all__ = [
+    "Explanation",
     "FrontPoint",
     "Gap",
     "InputError",
@@ -33,7 +37,9 @@ __all__ = [
     "build",
     "check",
     "compare",
+    "explain",
     "generate",
+    "model",
     "read",
     "read_result",
     "read_study",
@@ -41,3 +47,19 @@ __all__ = [
     "to_dict",
     "write",
 ]
+
+
+def _in_notebook(result: Result) -> str:
+    from .reports.page import result_page
+
+    return result_page(result, whole=False)
+
+
+Result._repr_html_ = _in_notebook  # type: ignore[attr-defined]
+
+
+def __getattr__(name: str) -> object:
+    """`plots` needs matplotlib, which is slow to import."""
+    if name != "plots":
+        raise AttributeError(f"module 'taktline' has no attribute '{name}'")
+    return _import_module(".plots", __name__)

@@ -3,9 +3,10 @@
 import os
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 from ..heuristics.base import Toolbox
-from ..problems.base import Instance
+from ..problems.base import Instance, Problem
 from ..problems.errors import InputError, unknown_name
 from ..problems.registry import definition
 from .settings import Settings
@@ -13,8 +14,10 @@ from .settings import Settings
 FORMULATIONS = ("tight", "textbook")
 
 
-def choose_objectives(instance: Instance, objectives: str | Sequence[str] | None, method: str) -> tuple[str, ...]:
-    problem = definition(instance.problem)
+def choose_objectives(
+    instance: Instance, objectives: str | Sequence[str] | None, method: str, problem: Problem[Any, Any] | None = None
+) -> tuple[str, ...]:
+    problem = problem or definition(instance.problem)
     if objectives is None:
         return (method == "milp" and problem.milp_objectives) or problem.default_objectives(instance)
     names = tuple(name.strip() for name in (objectives.split(",") if isinstance(objectives, str) else objectives))

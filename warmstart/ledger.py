@@ -5,8 +5,9 @@ Plans and bounds come from many sources, in any order. Only this class decides w
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
-from ..problems.base import Claim, Instance, Plan, Values, Verdict
+from ..problems.base import Claim, Instance, Plan, Problem, Values, Verdict
 from ..problems.exact import Exact, show
 from ..problems.registry import definition
 from ..problems.result import Objective, Status, TracePoint
@@ -18,10 +19,15 @@ Watcher = Callable[[tuple[Objective, ...], str], None]
 
 class Ledger:
     def __init__(
-        self, instance: Instance, objectives: tuple[str, ...], clock: Clock, watcher: Watcher | None = None
+        self,
+        instance: Instance,
+        objectives: tuple[str, ...],
+        clock: Clock,
+        watcher: Watcher | None = None,
+        problem: Problem[Any, Any] | None = None,
     ) -> None:
         self.instance, self.objectives, self.clock, self.watcher = instance, objectives, clock, watcher
-        self.problem = definition(instance.problem)
+        self.problem = problem or definition(instance.problem)
         self.plan: Plan | None = None
         self.verdict = Verdict((), {}, {})
         self.notes: list[str] = []
@@ -38,13 +44,16 @@ class Ledger:
         """Whether it is proven that no plan exists."""
         self._refresh("bound")
 
-    def offer(self, plan: Plan, source: str) -> bool:
-        """Check a plan, and keep it if it is the best so far. False if the checker rejects it."""
+    def offer(self, plan: Plan, source: str, own: Values | None = None) -> bool:
+        """Check a plan, and keep it if it is the best so far. False if the checker rejects it.
+
+        `own` holds the values of objectives that the user added, which the checker cannot compute.
+        """
         verdict = self.problem.check(self.instance, plan)
         if not verdict.valid:
             self.note(f"The checker rejected a plan from {source}, which was dropped. {verdict.violations[0]}")
             return False
-        verdict = self._signed(verdict)
+        verdict = self._signed(replace(verdict, values={**verdict.values, **(own or {})}))
         self._witnesses.append(verdict.values)
         self.infeasible = False
         self._claims = [claim for claim in self._claims if self._stands(claim, [verdict.values])]
@@ -119,7 +128,9 @@ class Ledger:
         return "optimal" if self.closed else "feasible"
 
     def shown(self, stage: Objective) -> Objective:
-        """With the user's sign."""
+        """With the user's sign, and without the stand-in for no bound at all."""
+        if stage.bound is not None and stage.bound < -(10**29):
+            stage = replace(stage, bound=None)
         if stage.name not in self.problem.maximised:
             return stage
         return replace(stage, value=stage.value and -stage.value, bound=stage.bound and -stage.bound)

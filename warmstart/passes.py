@@ -136,12 +136,12 @@ def _pose(run: Run, job: Job, model: Model) -> object:
         )
 
     limits = {name: cap for name, cap in _with(job.limits, job.objective, job.ceiling).items() if cap != UNLIMITED}
-    model.within_limit = pyo.Constraint(list(limits), rule=within_limit)
+    model.stage_limit = pyo.Constraint(list(limits), rule=within_limit)
     if job.floor is None:
         return in_steps(job.objective)
-    model.goal = pyo.Var(domain=pyo.Integers, bounds=(floor(_grid(run, job, job.objective).steps(job.floor)), None))
-    model.goal_covers_value = pyo.Constraint(expr=model.goal >= in_steps(job.objective))
-    return model.goal
+    model.stage_goal = pyo.Var(domain=pyo.Integers, bounds=(floor(_grid(run, job, job.objective).steps(job.floor)), None))
+    model.stage_goal_covers_value = pyo.Constraint(expr=model.stage_goal >= in_steps(job.objective))
+    return model.stage_goal
 
 
 def _start(run: Run, job: Job, model: Model, matrix: Matrix) -> Floats | None:
@@ -149,8 +149,8 @@ def _start(run: Run, job: Job, model: Model, matrix: Matrix) -> Floats | None:
         return None
     job.load_start(model)
     if job.floor is not None:
-        model.goal.value = model.goal.lb
-        model.goal.value += max(0, round(-model.goal_covers_value.slack()))
+        model.stage_goal.value = model.stage_goal.lb
+        model.stage_goal.value += max(0, round(-model.stage_goal_covers_value.slack()))
     if matrix.admits(start := matrix.point()):
         return start
     run.ledger.note(f"The {model.name} model does not admit the incumbent, so HiGHS started without it.")

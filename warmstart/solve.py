@@ -11,7 +11,7 @@ from typing import Any
 from ..heuristics.base import Toolbox
 from ..problems.base import Instance, Plan
 from ..problems.errors import InputError
-from ..problems.registry import module_for
+from ..problems.registry import definition, module_for
 from ..problems.result import Result
 from .child import Child
 from .choices import available_cores, check_settings, choose_objectives
@@ -27,7 +27,7 @@ log = logging.getLogger("taktline")
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | Any,
     method: str | Callable[..., Any] = "auto",
     *,
     objectives: str | Sequence[str] | None = None,
@@ -45,7 +45,7 @@ def solve(
     """Solve an instance, one objective after another. Ctrl-C ends the solve early and returns the best plan so far.
 
     Args:
-        instance: From `read` or `build`.
+        instance: From `read` or `build`; or a Pyomo model from `model`, which HiGHS then solves as it stands.
         method: "auto" (the fastest way to a proof), "milp" (every stage on HiGHS), a heuristic's name, or
             your own heuristic as a function or as "module:function".
         objectives: Their order, as a list or as "a,b". The default is the problem's own order.
@@ -71,6 +71,10 @@ def solve(
         "seed": seed,
     }
     options |= {"threads": threads, "formulation": formulation, "warm_start": warm_start, "parameters": parameters}
+    if not isinstance(instance, Instance) and hasattr(instance, "families"):
+        if method not in ("auto", "milp") or formulation or pareto:
+            raise InputError("a model is solved by milp as it stands; leave out method, formulation and pareto")
+        return _solve_model(instance, options, start, progress)
     settings, toolbox = prepare(instance, method, pareto=pareto, **options)
     if _compile(settings, toolbox):
         clock = Clock(time_limit)
@@ -94,6 +98,27 @@ def solve(
             trace_front(run, lambda: _work(run, toolbox))
         elif not run.ledger.infeasible:
             _work(run, toolbox)
+        return _result(run)
+
+
+def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watcher | None) -> Result:
+    """By default the user's own objectives come after the problem's."""
+    from .own_model import extended, own_objectives, solve_own_model
+
+    instance, problem = model.instance, extended(definition(model.instance.problem), model)
+    order = choose_objectives(instance, options["objectives"], "milp", problem)
+    order += tuple(own_objectives(model)) if options["objectives"] is None else ()
+    ours = [name for name in order if name not in own_objectives(model)] or None
+    settings, toolbox = prepare(instance, "milp", **options | {"objectives": ours, "formulation": model.name})  # type: ignore[arg-type]
+    _compile(settings, toolbox)
+    clock = Clock(settings.time_limit)
+    with clock.catching_interrupts():
+        plan = None if start is None else judge(instance, start).plan
+        if plan is None and settings.heuristic:
+            unaware = Run(settings, clock, Ledger(instance, settings.objectives, clock))
+            plan = None if unaware.ledger.infeasible else _seed(unaware, toolbox)
+        run = Run(replace(settings, objectives=order), clock, Ledger(instance, order, clock, progress, problem))
+        solve_own_model(run, model, plan)
         return _result(run)
 
 
@@ -156,17 +181,23 @@ def _compile(settings: Settings, toolbox: Toolbox) -> bool:
     return bool([name for name in names if compile_kernels(toolbox, name, settings.method == "auto", log.warning)])
 
 
+def _seed(run: Run, toolbox: Toolbox) -> Plan | None:
+    """Run the heuristic: for all the time if it is the method, else for a start."""
+    settings, clock, heuristic = run.settings, run.clock, toolbox.heuristics[str(run.settings.heuristic)]
+    run.start(heuristic, partial(_solve_by_milp, run))
+    if settings.method == settings.heuristic:
+        run.search(clock.limit)
+    elif settings.iterations is None:
+        run.search(clock.share(0.2), heuristic.start_effort(run.ledger.instance))
+    else:
+        run.search(clock.share(0.5))
+    return run.ledger.plan
+
+
 def _work(run: Run, toolbox: Toolbox) -> None:
-    settings, clock = run.settings, run.clock
+    settings = run.settings
     if settings.heuristic:
-        heuristic = toolbox.heuristics[settings.heuristic]
-        run.start(heuristic, partial(_solve_by_milp, run))
-        if settings.method == settings.heuristic:
-            run.search(clock.limit)
-        elif settings.iterations is None:
-            run.search(clock.share(0.2), heuristic.start_effort(run.ledger.instance))
-        else:
-            run.search(clock.share(0.5))
+        _seed(run, toolbox)
     if settings.method == "milp":
         run.steps = None
         solve_by_milp(run)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ...formats.instances import read
+from ...formats.instances import build, from_instance, read
 from .. import part_feeding, simple_line
 from ..design import Case
 from ..generators import generate
@@ -101,6 +101,15 @@ def formulation_cases() -> Iterator[Case]:
             )
 
 
+def scale_cases() -> Iterator[Case]:
+    for size in (100, 1_000, 10_000):
+        line = simple_line.generate("straight", size, 0)
+        sided = [task | {"side": "LREE"[number % 4]} for number, task in enumerate(from_instance(line)["tasks"])]
+        yield Case(f"straight {size}", line, options={"objectives": "stations"})
+        yield Case(f"multi-manned {size}", build(from_instance(line), max_workers=3))
+        yield Case(f"two-sided {size}", build(sided, cycle_time=150), options={"objectives": "positions,stations"})
+
+
 def _auto(about: str, cases: Iterator[Case], time_limit: float = 60) -> Recipe:
     return Recipe(about, design(cases, ["auto"], time_limit=time_limit, threads=2))
 
@@ -131,6 +140,7 @@ BENCHMARKS = {
     "mixed-large": lambda data: Recipe(
         "Arc111, given five models.", design(large_mixed_cases(data), ["auto", "search", "pga"], time_limit=5)
     ),
+    "scale": lambda data: _auto("Generated lines of 100, 1,000 and 10,000 tasks.", scale_cases(), 10),
     "formulations": lambda data: Recipe(
         "Bundled and generated lines.", design(formulation_cases(), MILPS, time_limit=5)
     ),

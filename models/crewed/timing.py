@@ -22,5 +22,6 @@ def set_times(model: Model, line: ScaledLine) -> None:
         return list((ticks // coarse / divisor).tolist())
 
     model.ticks, model.in_units = coarse * divisor, in_units
+    model.unit = float(line.tick) * model.ticks
     model.time = dict(zip(line.ids, in_units(line.times), strict=True))
     model.cycle = line.cycle // coarse / divisor

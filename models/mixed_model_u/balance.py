@@ -5,7 +5,7 @@ more than the number of occupied legs between the two, and only its remainder by
 """
 
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -112,7 +112,7 @@ def one_lag(m: Model, s: int) -> Row:
 @family("stations")
 def lag_counts_legs(m: Model, s: int) -> Row:
     """The lag and the whole part sets in between add up to one more than the occupied legs further in."""
-    inside = sum(m.occupied[r, leg] for r in m.stations if r > s for leg in LEGS)
+    inside = sum(m.occupied[r, leg] for r in m.stations if r > s for leg in m.legs)
     return sum(d * m.lag[s, d] for d in m.cycles) + len(m.cycles) * m.laps[s] == 1 + inside
 
 
@@ -152,6 +152,7 @@ def declare(name: str, line: MixedModelLine, limits: Values) -> Model:
         for i, row in zip(ids, mix.times.tolist(), strict=True)
         for a, time in zip(mix.models, row, strict=True)
     }
+    m.unit = float(line.cycle_time)
     m.largest = int(mix.crews.max())
     m.tasks = pyo.Set(initialize=ids)
     m.models = pyo.Set(initialize=mix.models)
@@ -210,3 +211,8 @@ def read(m: Model) -> MixedModelPlan:
     legs = {i: 2 * stations - 1 - s if leg == "back" else s - 1 for i, s, leg in places}
     sequence = np.array([mix.models.index(a) for _, a in sorted(chosen(m.launch))])
     return to_plan(mix, np.array([legs[i] for i in m.tasks]), stations, sequence)
+
+
+def literal(m: Model) -> dict[str, Any]:
+    rows = [{"task": i, "station": s, "leg": leg} for i, s, leg in chosen(m.at)]
+    return {"assignments": rows, "sequence": [a for _, a in sorted(chosen(m.launch))]}

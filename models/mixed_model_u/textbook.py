@@ -35,4 +35,4 @@ def load(m: Model, plan: MixedModelPlan) -> None:
     cycles.load(m, balance.load(m, plan))
 
 
-FORMULATION = Formulation(build, nonzeros, load, balance.read, balance.can_prove)
+FORMULATION = Formulation(build, nonzeros, load, balance.read, balance.literal, balance.can_prove)

@@ -12,7 +12,7 @@ from ...problems.mixed_model_u.bounds import lower_bound
 from ...problems.mixed_model_u.instance import MixedModelLine, MixedModelPlan
 from ..base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family, set_values
 from . import balance, cycles, textbook
-from .balance import LEGS, crew
+from .balance import crew
 
 
 def _done_by(m: Model, i: str, s: int, leg: str) -> Row:
@@ -33,7 +33,7 @@ def precedence(m: Model, h: str, i: str, s: int, leg: str) -> Row:
 @family("stations")
 def mean_load_fits(m: Model, s: int) -> Row:
     """Over a part set each leg meets every model, so the mean load fits whatever the sequence."""
-    return sum(_part_set_work(m, s, leg) for leg in LEGS) <= len(m.cycles) * crew(m, s)
+    return sum(_part_set_work(m, s, leg) for leg in m.legs) <= len(m.cycles) * crew(m, s)
 
 
 @family("stations", "legs", "models")
@@ -63,7 +63,7 @@ def pairs_meet(m: Model, s: int, d: int, a: str, b: str) -> Row:
 @family("stations", "legs", "models")
 def every_launch_meets_one(m: Model, s: int, leg: str, a: str) -> Row:
     """Each launch of a model meets one launch on the other leg, whatever the sequence."""
-    return sum(m.meetings[(s, a, b) if leg == "front" else (s, b, a)] for b in m.models) == m.count[a]
+    return sum(m.meetings[s, a, b] if leg == "front" else m.meetings[s, b, a] for b in m.models) == m.count[a]
 
 
 @family("stations", "models", "models")
@@ -72,7 +72,7 @@ def meetings_need_meet(m: Model, s: int, a: str, b: str) -> Row:
     return m.meetings[s, a, b] <= min(m.count[a], m.count[b]) * m.meet[s, a, b]
 
 
-@family()
+@family(breaks_symmetry=True)
 def rarest_model_first(m: Model) -> Row:
     """A sequence repeats, so of all its turns only those that start with the rarest model are kept."""
     return m.launch[0, m.rarest] == 1
@@ -81,13 +81,13 @@ def rarest_model_first(m: Model) -> Row:
 @family()
 def known_bound(m: Model) -> Row:
     """There are at least the operators that the mean task times need."""
-    return m.value["operators"] >= lower_bound(m.line, "operators", {}, {})
+    return m.value["operators"] >= m.fewest
 
 
 @family("stations", "legs")
 def loads_add_up(m: Model, s: int, leg: str) -> Row:
     """A leg's loads over the cycles add up to its work on one part set."""
-    return sum(m.load_of[s, leg, r] for r in m.cycles) == _part_set_work(m, s, leg) if "adw" in m.value else SKIP
+    return sum(m.load_of[s, leg, r] for r in m.cycles) == _part_set_work(m, s, leg)
 
 
 FAMILIES = (
@@ -101,12 +101,12 @@ FAMILIES = (
     meetings_need_meet,
     rarest_model_first,
     known_bound,
-    loads_add_up,
 )
 
 
 def build(line: MixedModelLine, limits: Values, checkpoint: Checkpoint) -> Model:
     m = balance.declare("tight", line, limits)
+    m.fewest = lower_bound(line, "operators", {}, {})
     m.rarest = min(m.count, key=m.count.get)
     m.pair = pyo.Var(m.cycles, m.models, m.models, bounds=(0, 1), doc="the two models are this far apart somewhere")
     m.meet = pyo.Var(m.stations, m.models, m.models, domain=pyo.Binary, doc="the models meet, at front and back")
@@ -114,6 +114,7 @@ def build(line: MixedModelLine, limits: Values, checkpoint: Checkpoint) -> Model
     if "adw" in limits:
         cycles.add_loads(m, checkpoint)
         cycles.add_adw(m, limits, checkpoint)
+        add_families(m, (loads_add_up,), checkpoint)
     add_families(m, (*balance.FAMILIES, *FAMILIES), checkpoint)
     return m
 
@@ -134,4 +135,4 @@ def load(m: Model, plan: MixedModelPlan) -> None:
         cycles.load(m, loaded)
 
 
-FORMULATION = Formulation(build, nonzeros, load, balance.read, balance.can_prove)
+FORMULATION = Formulation(build, nonzeros, load, balance.read, balance.literal, balance.can_prove)

@@ -10,7 +10,7 @@ from ...problems.base import Values
 from ...problems.multi_manned.instance import OBJECTIVES, MultiMannedLine, MultiMannedPlan
 from ..base import Checkpoint, Formulation, Model, Row, add_families, family, set_values
 from ..crewed import plain
-from ..crewed.plans import read_plan
+from ..crewed.plans import literal, read_plan, unshortened
 
 
 @family("tasks", equation=12)
@@ -109,7 +109,7 @@ def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Mode
     m.under = pyo.Var(m.goals, domain=pyo.NonNegativeReals, doc="d-: the slack under the goal's target")
 
     add_families(m, FAMILIES, checkpoint)
-    m.value = pyo.Expression(m.goals, rule=lambda m, goal: m.target[goal] + m.over[goal])
+    m.value = pyo.Expression(pyo.Any, initialize={goal: m.target[goal] + m.over[goal] for goal in m.goals})
     return m
 
 
@@ -125,4 +125,6 @@ def load(m: Model, plan: MultiMannedPlan) -> None:
     set_values(m.under, {goal: max(0, -excess) for goal, excess in deviation.items()})
 
 
-FORMULATION = Formulation(build, lambda line, limits: plain.nonzeros(line, len(line.tasks)), load, read_plan)
+FORMULATION = Formulation(
+    build, lambda line, limits: plain.nonzeros(line, len(line.tasks)), load, read_plan, literal, unshortened=unshortened
+)

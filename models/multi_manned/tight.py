@@ -9,7 +9,7 @@ from ...problems.base import Values
 from ...problems.multi_manned.instance import MultiMannedLine, MultiMannedPlan
 from ..base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family, set_values
 from ..crewed import scheduling, stations
-from ..crewed.plans import read_plan
+from ..crewed.plans import literal, read_plan, unshortened
 
 
 @family()
@@ -30,7 +30,7 @@ def tally_under_largest(m: Model, top: int) -> Row:
     return sum(m.tally[k, top] for k in m.crews if k <= top) <= len(m.stations) * m.largest[top]
 
 
-@family("stations", "workers")
+@family("stations", "workers", breaks_symmetry=True)
 def busiest_worker_first(m: Model, s: int, w: int) -> Row:
     """Workers are alike, so of all their numberings only the one by falling load is kept."""
     return scheduling.load_of(m, s, w) <= scheduling.load_of(m, s, w - 1) if w > 1 else SKIP
@@ -60,4 +60,4 @@ def load(m: Model, plan: MultiMannedPlan) -> None:
     set_values(m.tally, Counter((k, max(crews)) for k in crews))
 
 
-FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan)
+FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan, literal, unshortened=unshortened)

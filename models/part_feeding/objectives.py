@@ -8,4 +8,4 @@ from ..base import Model, Row
 def add_objectives(m: Model, inventory: Row) -> None:
     tours, (tour_weight, inventory_weight) = sum(m.runs.values()), map(float, m.feeding.weights)
     values = {"tours": tours, "inventory": inventory, "weighted": tour_weight * tours + inventory_weight * inventory}
-    m.value = pyo.Expression(list(values), initialize=values)
+    m.value = pyo.Expression(pyo.Any, initialize=values)

@@ -10,6 +10,7 @@ demands such as 7/12, HiGHS 1.16.1 has declared a plan optimal that was not.
 import numpy as np
 import pyomo.environ as pyo
 
+from ...formats.part_feeding import FORMAT
 from ...problems.base import Values
 from ...problems.part_feeding.bins import from_plan, to_plan
 from ...problems.part_feeding.instance import FeedingPlan, PartFeeding
@@ -109,4 +110,4 @@ def can_prove(feeding: PartFeeding) -> bool:
     return all(part.quantities(feeding.tours).bin <= 10**5 for part in feeding.parts)
 
 
-FORMULATION = Formulation(build, nonzeros, load, read, can_prove)
+FORMULATION = Formulation(build, nonzeros, load, read, lambda m: FORMAT.from_plan(read(m)), can_prove)

@@ -9,6 +9,7 @@ worked out afterwards. Only a rate cap needs the textbook's variables for each p
 import numpy as np
 import pyomo.environ as pyo
 
+from ...formats.part_feeding import FORMAT
 from ...problems.base import Values
 from ...problems.part_feeding.bins import Bins, from_plan, to_plan
 from ...problems.part_feeding.instance import FeedingPlan, PartFeeding
@@ -130,6 +131,8 @@ def read(m: Model) -> FeedingPlan:
     return to_plan(m.feeding, m.feeding.bins.load(np.array([round(m.runs[t].value) for t in m.periods])))
 
 
-FORMULATION = Formulation(
-    build, nonzeros, load, read, lambda feeding: feeding.rate_cap is None or textbook.can_prove(feeding)
-)
+def can_prove(feeding: PartFeeding) -> bool:
+    return feeding.rate_cap is None or textbook.can_prove(feeding)
+
+
+FORMULATION = Formulation(build, nonzeros, load, read, lambda m: FORMAT.from_plan(read(m)), can_prove)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -86,6 +87,7 @@ def build(name: str, line: SimpleLine, limits: Values, window: Mapping[str, rang
     pool, scaled, ids = line.scaled, line.scaled.line, line.scaled.line.ids
     m = pyo.ConcreteModel(name)
     m.line, m.window, m.cycle = line, window, longest_cycle(line, limits)
+    m.unit = float(scaled.tick)
     m.time = dict(zip(ids, scaled.times.tolist(), strict=True))
     m.way = {i: pool.names[way] for i, way in zip(ids, pool.way_of, strict=True)}
     m.candidates = defaultdict(list)
@@ -149,3 +151,10 @@ def read(m: Model) -> SimplePlan:
     return to_plan(
         m.line, sorted({*pool.way_of[tasks].tolist()}), np.array([at[pool.line.ids[task]] for task in tasks])
     )
+
+
+def literal(m: Model) -> dict[str, Any]:
+    ids = {i: task.id for i, task in zip(m.tasks, m.line.scaled.tasks, strict=True)}
+    rows = [{"task": ids[i], "station": s, "leg": leg if m.line.u_shaped else None} for i, s, leg in chosen(m.at)]
+    only = {part: way for part, way in m.line.scaled.names if part and part not in m.subassemblies}
+    return {"assignments": rows, "alternatives": only | dict(chosen(m.choose))}

@@ -37,4 +37,4 @@ def nonzeros(line: SimpleLine, limits: Values) -> int:
     return (1 + line.u_shaped) * most_stations(line, limits) * (6 * scaled.size + 2 * len(scaled.arcs))
 
 
-FORMULATION = Formulation(build, nonzeros, assignment.load, assignment.read, assignment.can_prove)
+FORMULATION = Formulation(build, nonzeros, assignment.load, assignment.read, assignment.literal, assignment.can_prove)

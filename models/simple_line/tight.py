@@ -78,4 +78,4 @@ def nonzeros(line: SimpleLine, limits: Values) -> int:
     return (1 + line.u_shaped) * int(9 * widths.sum() + (widths[line.scaled.line.arcs] ** 2).sum() // 2)
 
 
-FORMULATION = Formulation(build, nonzeros, assignment.load, assignment.read, assignment.can_prove)
+FORMULATION = Formulation(build, nonzeros, assignment.load, assignment.read, assignment.literal, assignment.can_prove)

@@ -6,7 +6,7 @@ from ...problems.base import Values
 from ...problems.two_sided.instance import TwoSidedLine, TwoSidedPlan
 from ..base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family
 from ..crewed import plain
-from ..crewed.plans import read_plan
+from ..crewed.plans import literal, read_plan, unshortened
 from . import idle
 
 
@@ -59,5 +59,11 @@ def load(m: Model, plan: TwoSidedPlan) -> None:
 
 
 FORMULATION = Formulation(
-    build, lambda line, limits: plain.nonzeros(line, line.most_stations(limits)), load, read_plan, idle.can_prove
+    build,
+    lambda line, limits: plain.nonzeros(line, line.most_stations(limits)),
+    load,
+    read_plan,
+    literal,
+    idle.can_prove,
+    unshortened=unshortened,
 )

@@ -7,7 +7,7 @@ from ...problems.two_sided.bounds import lower_bound
 from ...problems.two_sided.instance import TwoSidedLine, TwoSidedPlan
 from ..base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family
 from ..crewed import scheduling, stations
-from ..crewed.plans import read_plan
+from ..crewed.plans import literal, read_plan, unshortened
 from . import idle
 
 
@@ -52,4 +52,4 @@ def load(m: Model, plan: TwoSidedPlan) -> None:
     idle.load(m, scheduling.load(m, plan))
 
 
-FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan, idle.can_prove)
+FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan, literal, idle.can_prove, unshortened=unshortened)

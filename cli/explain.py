@@ -1,0 +1,41 @@
+"""taktline explain"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ..formats.json_text import dump_json
+from ..problems.base import Instance
+from ..problems.errors import unknown_name
+from ..reports.explanation import explain as explain_model
+from ..reports.output import check_output
+from .options import AsJson, Objectives, takes_instance
+
+STYLES = ("text", "markdown", "latex")
+
+
+@takes_instance
+def explain(
+    instance: Instance,
+    formulation: Annotated[str, Option(metavar="NAME", help="tight or textbook.")] = "tight",
+    stage: Annotated[str | None, Option(metavar="OBJECTIVE", help="By default the first.")] = None,
+    objectives: Objectives = None,
+    without: Annotated[list[str] | None, Option(metavar="FAMILY", help="Switch a constraint family off.")] = None,
+    style: Annotated[str, Option("--format", metavar="NAME", help="text, markdown or latex.")] = "text",
+    export: Annotated[list[Path] | None, Option(metavar="FILE", help="Write the stage's model as .lp or .mps.")] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each solve that this takes.")] = 20,
+    as_json: AsJson = False,
+) -> None:
+    """Show a model's sets, variables and constraints, and how strong each formulation is."""
+    if style not in STYLES:
+        raise unknown_name("format", style, STYLES)
+    for path in export or []:
+        check_output(path, (".lp", ".mps"))
+    found = explain_model(
+        instance, formulation, stage=stage, objectives=objectives, without=without or (), time_limit=time_limit
+    )
+    for path in export or []:
+        found.export(path)
+    sys.stdout.write(dump_json(found.to_dict()) if as_json else getattr(found, style)())

@@ -1,0 +1,103 @@
+"""CP-SAT on multi-manned and two-sided lines.
+
+One clock runs along the line. Each task is an optional interval on each worker who might do it, and one cumulative
+constraint spans them all. The model also gets taktline's station windows and cheap bounds.
+"""
+
+from collections.abc import Iterator
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ...problems.base import Claim, Plan
+from ...problems.crewed.line import CrewedLine
+from ...problems.registry import definition
+
+WORKERS = 8
+"""With fewer, CP-SAT drops searches from its portfolio, and is weaker even on two cores."""
+
+
+class _Model:
+    def __init__(self, line: CrewedLine, stations: int) -> None:
+        scaled, model = line.scaled, cp_model.CpModel()
+        self.line, self.model, cycle, times = line, model, scaled.cycle, scaled.times.tolist()
+        seats = [(s, w) for s in range(stations) for w in range(line.largest_crew)]
+        self.clock = [model.new_int_var(0, stations * cycle, "") for _ in times]
+        self.does: dict[tuple[int, int], dict[int, Any]] = {seat: {} for seat in seats}
+        for i, time in enumerate(times):
+            window = range(line.earliest_stations[i] - 1, stations + 1 - line.stations_to_end[i])
+            options = [(s, w) for s, w in seats if s in window and (line.sides is None or line.sides[i] >> w & 1)]
+            for seat in options:
+                self.does[seat][i] = model.new_bool_var("")
+            model.add_exactly_one(self.does[seat][i] for seat in options)
+            model.add_linear_constraint(
+                self.clock[i] - sum(s * cycle * self.does[s, w][i] for s, w in options), 0, cycle - time
+            )
+        for before, after in scaled.arcs.tolist():
+            model.add(self.clock[before] + times[before] <= self.clock[after])
+        staffed = {seat: model.new_bool_var("") for seat in seats}
+        for (s, w), tasks in self.does.items():
+            model.add_no_overlap(
+                model.new_optional_fixed_size_interval_var(self.clock[i], times[i], x, "") for i, x in tasks.items()
+            )
+            model.add(sum(times[i] * x for i, x in tasks.items()) <= cycle * staffed[s, w])
+            model.add(sum(tasks.values()) >= staffed[s, w])
+            if w and line.sides is None:
+                model.add_implication(staffed[s, w], staffed[s, w - 1])
+        spans = [
+            model.new_fixed_size_interval_var(start, time, "") for start, time in zip(self.clock, times, strict=True)
+        ]
+        model.add_cumulative(spans, [1] * len(spans), line.largest_crew)
+        crews = [[staffed[s, w] for w in range(line.largest_crew)] for s in range(stations)]
+        used = [model.new_bool_var("") for _ in crews]
+        for s, crew in enumerate(crews):
+            model.add_max_equality(used[s], crew)
+            model.add(used[s] <= used[max(0, s - 1)])
+        self.goals = dict(
+            zip(line.objectives, (sum(used), sum(staffed.values()), self._smoothness(crews, used)), strict=True)
+        )
+
+    def _smoothness(self, crews: list[list[Any]], used: list[Any]) -> Any:
+        if self.line.sides is not None:
+            return None
+        model, most = self.model, self.line.largest_crew
+        largest, squares = model.new_int_var(1, most, ""), [model.new_int_var(0, most**2, "") for _ in crews]
+        for crew, is_used, square in zip(crews, used, squares, strict=True):
+            shortfall = model.new_int_var(0, most, "")
+            model.add(sum(crew) <= largest)
+            model.add(sum(crew) + shortfall >= largest).only_enforce_if(is_used)
+            model.add_element(shortfall, [gap**2 for gap in range(most + 1)], square)
+        return sum(squares)
+
+    def plan(self, solver: Any) -> Plan:
+        seats = {i: seat for seat, tasks in self.does.items() for i, x in tasks.items() if solver.value(x)}
+        station, worker = np.array([seats[i] for i in range(len(self.clock))]).T
+        return self.line.plan_of(station, worker, np.array([solver.value(start) for start in self.clock]))
+
+
+def cpsat(line: CrewedLine, objectives: tuple[str, ...], time_limit: float, seed: int) -> Iterator[Plan | Claim]:
+    """The line's length must be the first objective. It starts with two spare stations, and doubles them if need be."""
+    deadline, spare, limits, floors = perf_counter() + time_limit, 2, dict[str, int](), dict[str, int]()
+    built = _Model(line, line.fewest({})[0] + spare)
+    while len(limits) < len(objectives) and (left := deadline - perf_counter()) > 0:
+        name, solver = objectives[len(limits)], cp_model.CpSolver()
+        solver.parameters.max_time_in_seconds = left / (len(objectives) - len(limits))
+        solver.parameters.num_workers, solver.parameters.random_seed = WORKERS, seed
+        built.model.add(built.goals[name] >= int(definition(line.problem).lower_bound(line, name, limits, floors)))
+        built.model.minimize(built.goals[name])
+        if solver.solve(built.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            if limits:
+                return
+            spare *= 2
+            built = _Model(line, line.fewest({})[0] + spare)
+            continue
+        floors[name] = round(solver.best_objective_bound)
+        yield Claim(name, dict(limits), floors[name], "cpsat")
+        yield built.plan(solver)
+        limits[name] = round(solver.objective_value)
+        built.model.add(built.goals[name] <= limits[name])
+        built.model.clear_hints()
+        for index, value in enumerate(solver.response_proto.solution):
+            built.model.add_hint(built.model.get_int_var_from_proto_index(index), value)

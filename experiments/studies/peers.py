@@ -1,0 +1,45 @@
+"""`auto` beside other solvers: one run at a time, on the same cores and with the same limit."""
+
+from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+from ...formats.instances import read
+from ...problems.errors import InputError
+from ..design import Case
+from .base import Recipe, design, public, rows_of
+from .benchmarks import multi_manned_cases, scholl_cases, two_sided_cases
+
+OTHER_GRAPHS = ("WARNECKE", "WEE-MAG", "LUTZ2", "LUTZ3", "MUKHERJE", "BARTHOL2", "SCHOLL")
+"""Scholl's graphs of over 55 tasks that Kellegöz does not use."""
+
+
+def other_graph_cases(data: Path | None) -> Iterator[Case]:
+    """Two rows a graph: at a third and at two thirds of its cycle times, with crews of 2, 3 and 4 in turn."""
+    rows = rows_of(public(data, "scholl/salbp1-optima.csv"))
+    for number, graph in enumerate(OTHER_GRAPHS):
+        cycles = sorted(int(row["cycle_time"]) for row in rows if row["graph"] == graph)
+        for third in (1, 2):
+            cycle, crew = cycles[third * len(cycles) // 3], 2 + (2 * number + third) % 3
+            yield Case(
+                f"{graph} {cycle} {crew}", read(public(data, f"scholl/{graph}.IN2"), cycle_time=cycle, max_workers=crew)
+            )
+
+
+def _against(peer: str, package: str, about: str, cases: Iterable[Case], time_limit: float = 60) -> Recipe:
+    if not find_spec(package):
+        raise InputError(f"this study needs {package}; install taktline with its extra `peers`")
+    methods = ["auto", {"name": peer, "method": f"taktline.experiments.peers.{peer}:{peer}"}]
+    return Recipe(about, design(cases, methods, time_limit=time_limit, threads=2))
+
+
+PEERS = {
+    "peers-multi-manned": lambda data: _against("cpsat", "ortools", "Kellegöz's 48 rows.", multi_manned_cases(data)),
+    "peers-other-graphs": lambda data: _against(
+        "cpsat", "ortools", "Multi-manned, on other graphs.", other_graph_cases(data)
+    ),
+    "peers-two-sided": lambda data: _against("cpsat", "ortools", "The 59 two-sided instances.", two_sided_cases(data)),
+    "peers-straight": lambda data: _against(
+        "didp", "didppy", "Scholl's 269 rows.", scholl_cases(data, "salbp1-optima", "cycle_time", "stations"), 10
+    ),
+}

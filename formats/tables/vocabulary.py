@@ -1,0 +1,152 @@
+"""The words with which people head columns, in the common languages of manufacturing."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def words_of(text: object) -> tuple[str, ...]:
+    """In lower case and without accents. Camel case is split, and so are letters from digits."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])", " ", str(text)[:200])
+    bare = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[^\W_]+|#", unicodedata.normalize("NFC", bare.translate(str.maketrans("ıłđ", "ild")))))
+
+
+def _terms(text: str) -> frozenset[str]:
+    return frozenset("".join(words_of(term)) for term in text.split("|"))
+
+
+_TASK = _terms(
+    "task|tasks|operation|op|activity|element|work element|job|step|process|node|vorgang|arbeitsgang|arbeitsvorgang|"
+    "aufgabe|tätigkeit|arbeitsschritt|avo|tâche|activité|tarea|operación|actividad|elemento|tarefa|operação|atividade|"
+    "operazione|attività|compito|taak|activiteit|zadanie|operacja|czynność|operace|úkol|görev|iş elemanı|işlem|iş|"
+    "operasyon|faaliyet|операция|задача|работа|作業|工程|要素作業|タスク|任务|工序|作业|작업|공정|요소작업|"
+    "elemen kerja|tugas|operasi|công việc|nguyên công"
+)
+_NUMBER = _terms(
+    "id|no|nr|num|number|#|code|n|nº|n°|nummer|numéro|número|código|codice|kod|kodu|sıra|№|номер|код|番号|编号|序号|번호|stt|key|index"
+)
+_NAME = _terms(
+    "name|description|desc|title|label|bezeichnung|beschreibung|benennung|nom|désignation|libellé|nombre|descripción|"
+    "descrição|nome|descrizione|omschrijving|nazwa|opis|název|popis|ad|adı|açıklama|tanım|наименование|название|описание|"
+    "名称|名|内容|説明|描述|명|내용|설명|nama|deskripsi"
+)
+_TIME = _terms(
+    "time|times|duration|dur|sam|smv|t|ti|seconds|secs|sec|minutes|mins|min|tmu|zeit|dauer|temps|durée|tiempo|duración|"
+    "tempo|duração|durata|tijd|duur|czas|čas|doba|süre|süresi|zaman|время|длительность|waktu|durasi|thời gian"
+)
+_TIME_ENDINGS = ("time", "zeit", "dauer", "tijd", "時間", "时间", "工时", "工時", "工数", "시간", "공수")
+_NOT_A_TASK_TIME = _terms(
+    "start|end|finish|idle|slack|wait|waiting|cumulative|cumulated|cum|available|date|stamp|unit|units|kumuliert|"
+    "wartezeit|leerzeit|startzeit|cumulé|acumulado"
+)
+_CYCLE = _terms(
+    "cycle time|cycle|takt|takt time|ct|taktzeit|zykluszeit|temps de cycle|tiempo de ciclo|tempo de ciclo|tempo ciclo|"
+    "çevrim süresi|время такта|タクトタイム|サイクルタイム|节拍|사이클타임"
+)
+# Beginnings of words; one that ends in a space is a whole word.
+_BEFORE = (
+    "pred|prece|prec |prere|depend|require |requires |previous|prior |after |follows |vorganger|vorrang|anterior|"
+    "anteced|antecess|voorgang|poprzed|oncul|oncel|onceki|предш|先行|前工程|紧前|前置|緊前|선행|pendahulu|sebelum|truoc"
+).split("|")
+_AFTER = (
+    "succ|suces|followed|follower|following|next |before |precedes |nachfolg|suivant|posteri|siguient|seguint|opvolg|"
+    "nastep|nasled|ardil|sonraki|послед|後続|後工程|紧后|后续|후행|후속"
+).split("|")
+_COUNTS = _terms("count|anzahl|nop|qty|type|lag")
+
+_PLAIN = {
+    "side": "side|direction|task direction|task "
+    "side|seite|côté|lado|lato|zijde|strona|taraf|yön|сторона|方向|左右|방향|lre",
+    "current_station": "current station|station|workstation|work station|ws|station no|present "
+    "station|existing station|"
+    "arbeitsplatz|poste|estación|estação|posto|stazione|stanowisko|istasyon|станция|ステーション|工位|工作站|작업장|stasiun",
+    "subassembly": "subassembly|sub assembly|subgraph|baugruppe|sous ensemble|subconjunto|alt montaj",
+    "alternative": "alternative|alt|alternativa|alternatif",
+    "subassembly_predecessors": "subassembly predecessors",
+    "apart": "apart|apart from",
+    "together": "together|together with",
+    "from": "from|source|tail|von|de|da|desde|kaynak|от",
+    "to": "to|target|head|nach|vers|para|hasta|hedef|до",
+    "part": "part|part id|part no|part number|reference|reference "
+    "number|ref|item|sku|material|teil|teilenummer|artikel|"
+    "pièce|référence|pieza|referencia|peça|parça|деталь|部品|零件|부품",
+    "demand": "demand|total demand|consumption|usage|bedarf|demande|besoin|demanda|domanda|talep|спрос|需要|需求|수요",
+    "capacity": "capacity|rack capacity|rack|capacity of station|storage capacity|kapazität|capacité|capacidad|"
+    "capacidade|capacità|kapasite|вместимость|容量|용량",
+    "initial_stock": "initial stock|stock|initial inventory|opening "
+    "stock|inventory|anfangsbestand|bestand|stock initial|"
+    "inventario inicial|estoque inicial|başlangıç stoğu|запас|初期在庫|初始库存|초기재고",
+}
+_FIELD_OF = {term: name for name, terms in _PLAIN.items() for term in _terms(terms)}
+
+SETTINGS = {
+    "".join(words_of(name)): name
+    for name in (
+        "problem", "instance_name", "stations", "max_workers", "target_stations", "target_workers", "parallel",
+        "extra_operators", "tours", "train_capacity", "rate_cap", "weights", "model_demand",
+    )
+} | dict.fromkeys(_CYCLE, "cycle_time")  # fmt: skip
+
+TOTALS = _terms(
+    "total|totals|sum|grand total|subtotal|total time|work content|total work content|summe|gesamt|insgesamt|somme|"
+    "suma|soma|totale|totaal|razem|celkem|toplam|genel toplam|итого|всего|合計|合计|总计|계|합계|총계|jumlah|tổng"
+)
+NONE = _terms(
+    "none|null|nil|na|n/a|nan|no|nothing|start|keine|kein|keiner|ohne|aucun|aucune|néant|ninguno|ninguna|nenhum|"
+    "nenhuma|nessuno|nessuna|geen|brak|žádný|yok|нет|なし|無し|无|無|없음|tidak ada|không|ø|φ"
+)
+SIDES = {
+    "L": _terms("l|left|1|links|gauche|izquierda|izquierdo|esquerda|sinistra|lewa|sol|лево|左|좌|왼쪽"),
+    "R": _terms("r|right|2|rechts|droite|derecha|derecho|direita|destra|prawa|sağ|право|右|우|오른쪽"),
+    "E": _terms("e|either|b|both|any|3|lr|l/r|beide|egal|deux|ambos|entrambi|her ikisi|любая|両側|任意|양쪽"),
+}
+UNITS = {
+    **dict.fromkeys(_terms("s|sec|secs|second|seconds|sek|sekunden|seg|sn|saniye|с|сек|秒|초|detik"), "s"),
+    **dict.fromkeys(_terms("min|mins|minute|minutes|minuten|minutos|dk|dakika|мин|分|分钟|분|menit"), "min"),
+    **dict.fromkeys(_terms("h|hr|hrs|hour|hours|std|stunden|saat|ч|小时"), "h"),
+    "ms": "ms",
+}
+
+
+def key_of(text: object) -> str:
+    return "".join(words_of(text))
+
+
+def without_brackets(heading: object) -> str:
+    return re.sub(r"\(.*?\)|\[.*?\]|（.*?）", " ", str(heading)[:200]).strip() or str(heading)
+
+
+def unit_of(heading: object) -> str | None:
+    words = words_of(heading)
+    return next((UNITS[word] for word in reversed(words[1:] or words) if word in UNITS and word != "std"), None)
+
+
+@lru_cache(4096)
+def field_of(heading: str) -> str | None:
+    """What a column holds, by its heading. "number" and "task" may both be ids; "cycle_time" may be a task's time."""
+    words = words_of(without_brackets(heading))
+    plain = (
+        words[: -2 if words[-2:-1] == ("in",) else -1] if len(words) > 1 and words[-1] in (*UNITS, "bins") else words
+    )
+    key, spaced = "".join(plain), " ".join(words) + " "
+    if key in SETTINGS or key in _FIELD_OF:
+        return SETTINGS.get(key) or _FIELD_OF[key]
+    if not words or len(words) > 7:
+        return None
+    for name, stems in (("successors", _AFTER), ("predecessors", _BEFORE)):
+        if any(f" {stem}" in f" {spaced}" if stem.isascii() else stem in spaced for stem in stems):
+            counted = _COUNTS & {*words} or spaced.startswith(("number of ", "no of ", "# of ", "num "))
+            return None if counted or _TIME & {*words} else name
+    if key in _TIME or (_TIME - {"t", "ti"}) & {*words} or any(word.endswith(_TIME_ENDINGS) for word in words):
+        return None if _NOT_A_TASK_TIME & {*words} else "time"
+    if key in _TASK:
+        return "task"
+    for name, terms in (("number", _NUMBER), ("name", _NAME)):
+        # As in "task id", "Vorgangsnummer", "no. op" and "nombre de la tarea".
+        rests = {key.removeprefix(term + link) for term in _TASK for link in ("", "s")} | {
+            key.removesuffix(term) for term in _TASK
+        }
+        if rests & terms or (words[0] in terms and words[-1] in _TASK):
+            return name
+    return None

@@ -1,0 +1,114 @@
+"""Instances and plans as rows, and rows as CSV or a workbook."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..draft import Document
+
+Rows = Sequence[Sequence[Any]]
+"""The headings, and then the data."""
+
+
+def _listed(ids: Sequence[str]) -> str:
+    return json.dumps(list(ids), ensure_ascii=False) if any(re.search("[;|；]", one) for one in ids) else "; ".join(ids)
+
+
+def _as_rows(records: list[Document]) -> list[list[Any]]:
+    headings = list(dict.fromkeys(name for record in records for name in record))
+    return [headings, *([record.get(name) for name in headings] for record in records)]
+
+
+def instance_rows(document: Document) -> Rows:
+    """One row a task or a part. What holds for the whole instance stands in further columns of the first row."""
+    records = [_part_record(part) for part in document.get("parts", ())] + [
+        _task_record(task) for task in document.get("tasks", ())
+    ]
+    for part in document.get("subassemblies", ()):
+        first = len(records)
+        for way in part["alternatives"]:
+            records += [
+                {"subassembly": part["id"], "alternative": way["id"], **_task_record(task)} for task in way["tasks"]
+            ]
+        records[first]["subassembly_predecessors"] = _listed(part["predecessors"])
+    for name in ("apart", "together"):
+        for record in records if document.get(name) else ():
+            record[name] = _listed([other for one, other in document[name] if one == record["task"]])
+    rows = _as_rows(records)
+    own = {name: value for name, value in document.items() if name != "format" and not isinstance(value, list | dict)}
+    settings = {"instance_name" if name == "name" else name: value for name, value in own.items()}
+    settings |= {f"target_{name}": target for name, target in document.get("targets", {}).items()}
+    settings |= {"weights": ",".join(map(str, document["weights"]))} if "weights" in document else {}
+    settings |= (
+        {"model_demand": ",".join(f"{m}={n}" for m, n in document["demand"].items())} if "demand" in document else {}
+    )
+    return [
+        rows[0] + list(settings),
+        rows[1] + list(settings.values()),
+        *(row + [None] * len(settings) for row in rows[2:]),
+    ]
+
+
+def _task_record(task: Document) -> Document:
+    times = task["time"] if isinstance(task["time"], dict) else {"time": task["time"]}
+    rest = {name: value for name, value in task.items() if name not in ("id", "time", "predecessors")}
+    return {"task": task["id"], **times, "predecessors": _listed(task["predecessors"]), **rest}
+
+
+def _part_record(part: Document) -> Document:
+    demand = part["demand"]
+    demands = (
+        {f"period {t}": figure for t, figure in enumerate(demand, 1)}
+        if isinstance(demand, list)
+        else {"demand": demand}
+    )
+    return {"part": part["id"], "capacity": part["capacity"], "initial_stock": part.get("initial_stock", 0), **demands}
+
+
+def plan_as_rows(plan: Document) -> Rows:
+    """As `check` reads it back. The sequence stands in the first row, and each choice in a row of its own number."""
+    records = [dict(record) for record in plan.get("assignments") or plan.get("deliveries", ())]
+    if "sequence" in plan:
+        records[0]["sequence"] = ", ".join(plan["sequence"]) + "," * (len(plan["sequence"]) == 1)
+    for record, (part, way) in zip(records, plan.get("alternatives", {}).items(), strict=False):
+        record |= {"chosen_for": part, "choice": way}
+    return _as_rows(records) if records else [["tour", "part", "bins"]]
+
+
+def to_csv(rows: Rows) -> bytes:
+    """Text that a spreadsheet would run gets an apostrophe in front. Excel needs the byte-order mark to see UTF-8."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [f"'{cell}" if isinstance(cell, str) and re.match(r"'*[=+\-@]", cell) else cell for cell in row] for row in rows
+    )
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", errors="backslashreplace")
+
+
+def to_workbook(sheets: Mapping[str, Rows]) -> bytes:
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+
+    workbook, data = openpyxl.Workbook(), io.BytesIO()
+    workbook.remove(workbook.active)
+    for name, rows in sheets.items():
+        sheet, widths = workbook.create_sheet(re.sub(r"[\[\]:*?/\\']", "", name)[:31]), dict[str, int]()
+        for number, row in enumerate(rows, 1):
+            for column, value in ((column, value) for column, value in enumerate(row, 1) if value not in (None, "")):
+                cell = sheet.cell(
+                    number, column, ILLEGAL_CHARACTERS_RE.sub(" ", value) if isinstance(value, str) else value
+                )
+                if isinstance(value, str):
+                    # As text it never runs, and a list such as 1,2 that is typed over it stays a list.
+                    cell.data_type, cell.number_format = "s", "@"
+                if number == 1:
+                    cell.font = Font(bold=True)
+                widths[cell.column_letter] = max(widths.get(cell.column_letter, 8), min(80, len(str(value)) + 2))
+        for column_letter, width in widths.items():
+            sheet.column_dimensions[column_letter].width = width
+        sheet.freeze_panes = "A2"
+    workbook.save(data)
+    return data.getvalue()

@@ -1,0 +1,36 @@
+"""A model as an LP or MPS file with readable names."""
+
+import re
+import tempfile
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from .base import Model
+
+ENDINGS = (".lp", ".mps")
+
+
+def exported(model: Model, ending: str) -> bytes:
+    labels: dict[int, str] = {}
+    taken: set[str] = set()
+
+    def label(component: Any) -> str:
+        """Ids may hold anything, and two may differ only in what a solver's names cannot."""
+        if id(component) not in labels:
+            index = component.index() if component.parent_component().is_indexed() else ()
+            parts = (
+                unicodedata.normalize("NFKD", str(part)) for part in (index if isinstance(index, tuple) else (index,))
+            )
+            inside = ",".join(
+                re.sub(r"[^A-Za-z0-9_.]", "_", part.replace("-", "m") if part == "-1" else part)[:40] for part in parts
+            )
+            name = component.parent_component().local_name + (f"({inside})" if inside else "")
+            labels[id(component)] = name if name not in taken else f"{name}_{len(labels)}"
+            taken.add(name)
+        return labels[id(component)]
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model{ending}"
+        model.write(str(path), io_options={"labeler": label})
+        return path.read_bytes()

@@ -1,0 +1,71 @@
+"""The pictures that suit a result, as files or for a page."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ..problems.result import Result
+from . import plots
+from .plots.canvas import WIDTH
+from .summary import report_of, title, verdict
+from .today import loads_side_by_side
+
+MOST_NODES = 400
+"""A larger precedence graph cannot be read."""
+
+
+def plots_for(result: Result) -> list[Any]:
+    report = report_of(result.instance.problem)
+    names = list(report.plots(result.instance)) if result.plan else []
+    if "precedence" in names and len(report.tasks(result.instance, result.plan)) > MOST_NODES:
+        names.remove("precedence")
+    names[1:1] = ["today"] * bool(loads_side_by_side(result)) + ["front"] * bool(result.front)
+    return [getattr(plots, name) for name in names + ["progress"] * (result.status != "infeasible")]
+
+
+def save(figure: Figure, kind: str) -> bytes:
+    """In an SVG, text stays text, so that the reader's own fonts show any script."""
+    data = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(
+            data,
+            format=kind,
+            dpi=130,
+            metadata={"Creator": None, "Date": None, "Type": None, "Format": None} if kind == "svg" else None,
+        )
+    return data.getvalue()
+
+
+def single(draw: Callable[..., object], height: float) -> Figure:
+    figure = Figure((WIDTH, height), layout="constrained")
+    draw(figure.add_subplot())
+    return figure
+
+
+def inline_svg(figure: Figure) -> str:
+    """Without its prologue, and without the style sheet that would leak into the page."""
+    svg = save(figure, "svg").decode()
+    return re.sub(
+        r"<style.*?</style>| xmlns(:xlink)?=\"[^\"]*\"", "", svg[svg.index("<svg") :], count=3, flags=re.DOTALL
+    )
+
+
+def sheet_of(result: Result) -> Figure:
+    """All its pictures, under the answer."""
+    chosen = plots_for(result)
+    heights = [0.6, *(draw.height(result) for draw in chosen)]
+    figure = Figure((WIDTH, sum(heights)), layout="constrained")
+    head, *panels = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    heading = "\n".join(
+        text if len(text) <= 125 else text[:124] + "…" for text in (title(result.instance), verdict(result))
+    )
+    head.text(0.01, 0.5, heading, va="center", fontsize=9, parse_math=False, family=plots.canvas.fonts())
+    for draw, panel in zip(chosen, panels, strict=True):
+        draw(result, panel.add_subplot())
+    return figure

@@ -1,0 +1,161 @@
+"""One stage's model taken apart: its size, its LP bound, and what goes wrong without a constraint family."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isfinite
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..formats.instances import format_of
+from ..models.base import UNLIMITED, Model
+from ..models.description import Description, describe
+from ..problems.base import Instance, Values
+from ..problems.errors import InputError, unknown_name
+from ..problems.registry import definition
+from ..problems.result import Objective
+from .child import Child
+from .choices import FORMULATIONS, choose_objectives
+from .matrix import to_matrix
+from .own_model import formulation_of
+from .passes import HIGHS
+from .solve import solve
+
+MOST_NONZEROS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Strength:
+    """A model's size and LP relaxation. The gap is the share of the best value by which the LP bound falls short."""
+
+    formulation: str
+    rows: int | None = None
+    columns: int | None = None
+    integers: int | None = None
+    nonzeros: int | None = None
+    lp_bound: float | None = None
+    integrality_gap: float | None = None
+
+
+@dataclass(frozen=True)
+class Removal:
+    """What the model gives without some families."""
+
+    families: tuple[str, ...]
+    strength: Strength
+    value: float | None
+    solved: bool
+    violations: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Inspection:
+    instance: Instance
+    stage: Objective
+    limits: Values
+    """What the earlier stages fixed."""
+    model: Model
+    description: Description
+    strengths: tuple[Strength, ...]
+    removal: Removal | None
+
+
+def inspect_stage(
+    instance: Instance,
+    formulation: str,
+    stage: str | None,
+    objectives: str | Sequence[str] | None,
+    without: Sequence[str],
+    time_limit: float,
+) -> Inspection:
+    """The model is the one that a warm-started solve builds: the incumbent sizes it, and earlier stages are fixed."""
+    problem, order = definition(instance.problem), choose_objectives(instance, objectives, "milp")
+    formulation_of(instance.problem, formulation)
+    if stage is not None and stage not in order:
+        raise unknown_name("stage", stage, order)
+    order = order[: order.index(stage or order[0]) + 1]
+    stages = solve(instance, objectives=order, time_limit=time_limit).objectives
+    caps = {
+        one.name: UNLIMITED if one.value is None else max(problem.signed(one.name, one.value), one.target or -UNLIMITED)
+        for one in stages
+    }
+    models = {name: _posed(instance, name, caps) for name in reversed(FORMULATIONS)}
+    if (model := models[formulation]) is None:
+        raise InputError(f"the {formulation} model of this instance is too large to explain; use a smaller one")
+    for name in {*without} - {family.name for family in model.families}:
+        raise unknown_name(f"{formulation} constraint family", name, (family.name for family in model.families))
+    strengths = tuple(
+        Strength(name) if one is None else _strength(one, stages[-1], time_limit) for name, one in models.items()
+    )
+    fixed = {name: problem.signed(name, cap) for name, cap in list(caps.items())[:-1] if cap != UNLIMITED}
+    description = describe(model)
+    return Inspection(
+        instance,
+        stages[-1],
+        fixed,
+        model,
+        description,
+        strengths,
+        _remove(model, instance, without, stages[-1], time_limit) if without else None,
+    )
+
+
+def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
+    formulation, (*earlier, objective) = formulation_of(instance.problem, name), caps
+    if formulation.nonzeros(instance, caps) > MOST_NONZEROS:
+        return None
+    model = formulation.build(instance, caps, lambda: None)
+    model.earlier_stage = pyo.Constraint(
+        [one for one in earlier if caps[one] != UNLIMITED], rule=lambda m, one: m.value[one] <= float(caps[one])
+    )
+    sign = definition(instance.problem).signed(objective, 1)
+    model.objective = pyo.Objective(
+        expr=sign * model.value[objective].expr, sense=pyo.minimize if sign > 0 else pyo.maximize
+    )
+    return model
+
+
+def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | None, bool, Strength]:
+    """The value found, which is left in the variables; whether it is the optimum; and the model's size."""
+    sign = 1 if model.objective.is_minimizing() else -1
+    matrix, point = to_matrix(model, sign * model.objective.expr, lambda: None), None
+    integer, child = matrix.arrays["integer"], Child.take(HIGHS)
+    options = {"time_limit": float(time_limit), "threads": 1, "mip_rel_gap": 0.0}
+    try:
+        child.send({**matrix.arrays, "integer": integer * (not relaxed), "start": None, "options": options})
+        while (message := child.receive(2 * time_limit + 30)) and message[0] in ("solution", "bound"):
+            point = message[1] if message[0] == "solution" else point
+    except BaseException:
+        child.kill()
+        raise
+    child.release() if message and message[0] == "done" else child.kill()
+    if point is not None and not relaxed:
+        matrix.assign(point)
+    value = None if point is None else sign * float(np.dot(matrix.arrays["cost"], point) + matrix.arrays["offset"])
+    rows, columns, nonzeros = matrix.shape
+    size = Strength(model.name, rows, columns, int(integer.sum()), nonzeros)
+    return (
+        None if value is None or not isfinite(value) else round(value, 6) + 0.0,
+        bool(message and message[1:2] == ("kOptimal",)),
+        size,
+    )
+
+
+def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
+    bound, solved, size = _optimise(model, True, time_limit)
+    if not solved or bound is None:
+        return size
+    best = None if stage.value is None else float(max(stage.value, stage.target or stage.value))
+    gap = None if best is None else abs(best - bound) / abs(best) if best else 0.0
+    return Strength(size.formulation, size.rows, size.columns, size.integers, size.nonzeros, bound, gap)
+
+
+def _remove(model: Model, instance: Instance, families: Sequence[str], stage: Objective, time_limit: float) -> Removal:
+    for name in families:
+        model.component(name).deactivate()
+    strength, (value, solved, _) = _strength(model, stage, time_limit), _optimise(model, False, time_limit)
+    violations: tuple[str, ...] = ()
+    if value is not None:
+        plan = format_of(instance.problem).to_plan(formulation_of(instance.problem, model.name).literal(model))
+        violations = tuple(map(str, definition(instance.problem).check(instance, plan).violations))
+    return Removal(tuple(families), strength, value, solved, violations)
