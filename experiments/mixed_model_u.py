@@ -11,11 +11,12 @@ from ..problems.exact import Exact, common_unit, simplest
 from ..problems.line import Line, Task
 from ..problems.mixed_model_u.instance import MixedModelLine
 from ..problems.mixed_model_u.part_set import MOST_CYCLES
+from ..problems.simple_line.instance import SimpleLine
 from .lines import random_tasks
 
 
 def generate(
-    line: Line | None = None,
+    line: Line | SimpleLine | None = None,
     tasks: int = 20,
     models: int = 3,
     part_set: int | None = None,
@@ -32,16 +33,18 @@ def generate(
         raise InputError(f"give 1 to 26 models, a part set from that to {MOST_CYCLES}, and a spread from 0 to 1")
     rng = np.random.default_rng(seed)
     base = line or Line(name=f"random-{tasks}", cycle_time=200, tasks=random_tasks(tasks, rng))
+    if isinstance(base, SimpleLine) and base.tasks and base.cycle_time:
+        base = Line(name=base.name, cycle_time=base.cycle_time, tasks=base.tasks)
     if not isinstance(base, Line):
-        raise InputError("give a line with one time a task")
+        raise InputError("give a line with a cycle time, and one time a task")
     names, counts = ascii_uppercase[:models], np.zeros(models, np.int64)
     while not counts.any() or (models > 1 and gcd(*counts) > 1):
         counts = 1 + rng.multinomial(cycles - models, rng.dirichlet([2] * models))
-    unit = common_unit([1, *(task.time for task in base.tasks)])
+    cycle_time, unit = base.cycle_time, common_unit([1, *(task.time for task in base.tasks)])
 
     def vary(task: Task[Exact]) -> Task[Mapping[str, Exact]]:
         factors = rng.uniform(1 - spread, 1 + spread, models) * (rng.random(models) >= 0.1)
-        ticks = (min(round(task.time / unit * factor), base.cycle_time // unit) for factor in factors.tolist())
+        ticks = (min(round(task.time / unit * factor), cycle_time // unit) for factor in factors.tolist())
         times = {name: simplest(count * unit) for name, count in zip(names, ticks, strict=True)}
         return Task(task.id, times, task.predecessors, task.name)
 

@@ -38,16 +38,19 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, encoding: str | None = None, sense: Callable[[str], int] = lambda text: 0) -> str:
     """Text with plain line ends: as its byte-order mark says, else UTF-8, else the code page that makes most sense."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if not marked and b"\0" in data[:200]:
+    if not marked and data[:200].count(0) > len(data[:200]) // 10:
         marked = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or marked or "utf-8").removeprefix("\ufeff")
     except (UnicodeError, LookupError):
         if encoding:
             raise InputError(f"the text is not in the encoding '{encoding}'; give another, such as cp1252") from None
-        text = data.decode(_code_page(data[:100_000], sense), errors="replace")
+        text = data.decode("utf-8-sig", errors="replace")
+        # Text in a code page is seldom valid UTF-8 by chance, so a few bad bytes among many good ones are damage.
+        if len(re.findall("[^\0-\x7f\ufffd]", text[:100_000])) <= 2 * text[:100_000].count("\ufffd"):
+            text = data.decode(_code_page(data[:100_000], sense), errors="replace")
     if "\0" in text:
-        raise InputError("this is not a text file; save it as CSV or JSON")
+        raise InputError("this is not a text file, or a damaged one: it holds a zero byte; save it as CSV or JSON")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
     if not text.strip():
         raise InputError("the file is empty; list the tasks in it, or see `taktline examples`")

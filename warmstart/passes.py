@@ -139,7 +139,9 @@ def _pose(run: Run, job: Job, model: Model) -> object:
     model.stage_limit = pyo.Constraint(list(limits), rule=within_limit)
     if job.floor is None:
         return in_steps(job.objective)
-    model.stage_goal = pyo.Var(domain=pyo.Integers, bounds=(floor(_grid(run, job, job.objective).steps(job.floor)), None))
+    model.stage_goal = pyo.Var(
+        domain=pyo.Integers, bounds=(floor(_grid(run, job, job.objective).steps(job.floor)), None)
+    )
     model.stage_goal_covers_value = pyo.Constraint(expr=model.stage_goal >= in_steps(job.objective))
     return model.stage_goal
 

@@ -146,7 +146,10 @@ def blocks_of(sheet: Sheet, options: Options) -> Iterator[Block]:
     )
     if (
         weights[top] < 2
-        and any(isinstance(cell, Real) or looks_numeric(cell) for cell in sheet.rows[rows[0]][1:] or _first_sign(sheet.rows[rows[0]]))
+        and any(
+            isinstance(cell, Real) or looks_numeric(cell)
+            for cell in sheet.rows[rows[0]][1:] or _first_sign(sheet.rows[rows[0]])
+        )
         and not _is_matrix_heading(sheet, rows)
     ):
         width = max(len(sheet.rows[number]) for number in rows)
@@ -178,11 +181,11 @@ def _first_sign(cells: list[Any]) -> list[str]:
 
 
 def _is_filler(cells: list[Any]) -> bool:
-    """Blank, a comment, or a rule under the headings."""
+    """Blank, a comment, a Markdown fence, or a rule under the headings."""
     filled = [cell for cell in cells if not is_blank(cell)]
     if not filled or not isinstance(filled[0], str):
         return not filled
-    return (filled[0].startswith(("# ", "//")) and field_of(filled[0]) is None) or all(
+    return (filled[0].startswith(("# ", "//", "```")) and field_of(filled[0]) is None) or all(
         isinstance(cell, str) and len(cell) > 2 and not cell.strip("-=:+ ") for cell in filled
     )
 

@@ -84,7 +84,7 @@ def _split(cell: Any) -> tuple[Any, str | None]:
         cell = datetime.combine(date.min, cell) - datetime.min
     if isinstance(cell, timedelta):
         return cell, "s"
-    if not isinstance(cell, str) or cell.isdigit():
+    if not isinstance(cell, str) or (cell.isascii() and cell.isdigit()):
         return cell, None
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")
     if clock := _CLOCK.fullmatch(text):
@@ -92,9 +92,8 @@ def _split(cell: Any) -> tuple[Any, str | None]:
             hours=int(clock[1] or 0), minutes=int(clock[2]), seconds=float(clock[3].replace(",", "."))
         ), "s"
     if (found := _QUANTITY.fullmatch(text)) and (not found[2] or key_of(found[2]) in UNITS):
-        return re.sub(r"(?<=\d)[' ](?=\d{3}(?!\d))", "", found[1].strip()), UNITS[key_of(found[2])] if found[
-            2
-        ] else None
+        digits = re.sub(r"(?<=\d)[' ](?=\d{3}(?!\d))", "", found[1].strip())
+        return digits, UNITS[key_of(found[2])] if found[2] else None
     return cell or None, None
 
 

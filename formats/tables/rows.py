@@ -6,7 +6,7 @@ from math import isclose
 
 from .blocks import Block
 from .cells import is_blank, looks_numeric, to_id
-from .vocabulary import TOTALS, field_of, key_of, without_brackets
+from .vocabulary import TOTALS, UNITS, field_of, key_of, without_brackets
 
 
 def data_rows(
@@ -16,18 +16,14 @@ def data_rows(
     with_figures = [row for row in block.rows if any(not is_blank(block.cell(row, column)) for column in figures)]
     shapes = {_shape(block.cell(row, ids)) for row in with_figures if not _is_labelled_total(block, row)}
     own = [column for column in relations if block.fields[column] not in ("from", "to")]
-    figured, last, rows = set(with_figures), max(with_figures, default=0), list[int]()
+    figured, rows = set(with_figures), list[int]()
     for row in block.rows:
         label, related = block.cell(row, ids), any(key_of(block.cell(row, column)) not in ("", "0") for column in own)
         if not related and row in figured:
             skip = _is_labelled_total(block, row) or (
                 rows and is_blank(label) and _sums_up(block, row, rows, figures[0])
             )
-            skip = (
-                skip
-                or (row == last and _is_units(block, row, figures))
-                or (not rows and _is_units(block, row, figures))
-            )
+            skip = skip or _is_units(block, row, figures)
         else:
             skip = not related and (
                 is_blank(label)
@@ -56,12 +52,13 @@ def _is_labelled_total(block: Block, row: int) -> bool:
 
 
 def _is_units(block: Block, row: int, figures: Sequence[int]) -> bool:
-    """A second row of headings, such as "(sec)" under "Time"."""
+    """A second row of headings, such as "s" or "(sec)" under "Time"."""
     cells = [cell for cell in block.sheet.rows[row] if not is_blank(cell)]
+    texts = [str(block.cell(row, column)) for column in figures]
     return (
         row == block.top + 1
         and not any(map(looks_numeric, cells))
-        and all(str(block.cell(row, column)).startswith(("(", "[")) for column in figures)
+        and all(text.startswith(("(", "[")) or key_of(text) in UNITS for text in texts)
     )
 
 

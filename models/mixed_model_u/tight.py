@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from ...problems.base import Values
 from ...problems.mixed_model_u.bounds import lower_bound
 from ...problems.mixed_model_u.instance import MixedModelLine, MixedModelPlan
-from ..base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family, set_values
+from ..base import Checkpoint, Formulation, Model, Row, add_families, family, set_values
 from . import balance, cycles, textbook
 from .balance import crew
 

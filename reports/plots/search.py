@@ -18,7 +18,9 @@ def front(result: Result, ax: Axes) -> None:
     ax.step(*points.T, where="post", color=GREY, linewidth=0.8)
     for chosen, face, label in ((proven, BLUE, "proven"), (~proven, "white", "not proven")):
         if chosen.any():
-            ax.scatter(points[chosen, 0], points[chosen, 1], s=50, facecolors=face, edgecolors=BLUE, zorder=3, label=label)
+            ax.scatter(
+                points[chosen, 0], points[chosen, 1], s=50, facecolors=face, edgecolors=BLUE, zorder=3, label=label
+            )
     for axis, values in zip((ax.xaxis, ax.yaxis), points.T, strict=True):
         if (values == values.round()).all():
             whole_ticks(axis)

@@ -83,6 +83,9 @@ SAME_LINE = {
         study=[["Study"], *[[]] * 9, HEAD, *([a, datetime.timedelta(seconds=b), c] for a, b, c in ROWS)],
     ),
     "a list stored as a number": workbook(a=[HEAD, *ROWS[:2], [3, 2.25, 1.2], ROWS[3]]),
+    "a row of units": "task,time,pred\n-,s,-\n1,1.5,\n2,3,\n3,2.25,1 2\n4,4,3\n",
+    "in a markdown fence": "```csv\ntask,time,pred\n1,1.5,\n2,3,\n3,2.25,1 2\n4,4,3\n```\n",
+    "wide digits": "task,time,pred\n1,1.5,\n2,\uff13,\n3,2.25,1 2\n4,4,3\n",
     "an operation's cycle time": "op,cycle time (sec),after\n1,1.5,\n2,3,\n3,2.25,1/2\n4,4,3\n",
 }
 
@@ -90,6 +93,11 @@ SAME_LINE = {
 @pytest.mark.parametrize("name", SAME_LINE)
 def test_one_line_as_people_save_it(read, name):
     assert content(read(SAME_LINE[name])) == LINE
+
+
+def test_one_damaged_byte_spares_the_other_names(read):
+    line = read("task,time,name\n1,1,Tür\n2,1,Öl prüfen\n3,1,".encode() + b"\xff\n")
+    assert [task.name for task in line.tasks[:2]] == ["Tür", "Öl prüfen"]
 
 
 def test_the_shared_samples(data):
