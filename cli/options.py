@@ -1,6 +1,7 @@
 """The argument and options with which every command names an instance."""
 
 import inspect
+import os
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -8,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..formats.instances import read
+from ..problems.errors import InputError
 from ..problems.registry import PROBLEMS
 
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
@@ -73,9 +75,17 @@ def takes_instance(command: Command) -> Command:
     """Replace a command's first parameter, an instance, with the argument and options from which it is read."""
 
     def reading(source: str, **arguments: object) -> None:
+        _spare_inputs([source, arguments.get("plan"), arguments.get("arcs")], arguments)
         command(read(source, **{name: arguments.pop(name) for name in OVERRIDES}), **arguments)
 
     return _with_options(reading, command, [inspect.Parameter("source", _KEYWORD, annotation=_SOURCE)])
+
+
+def _spare_inputs(inputs: list[Any], arguments: dict[str, Any]) -> None:
+    kept = {os.path.realpath(path) for path in inputs if path}
+    for path in [*(arguments.get("output") or []), *(arguments.get("export") or []), arguments.get("file")]:
+        if path and os.path.realpath(path) in kept:
+            raise InputError(f"{path} is also an input, and would be lost; write to another file")
 
 
 def _with_options(wrapper: Command, command: Command, first: list[inspect.Parameter]) -> Command:

@@ -30,6 +30,8 @@ def analyse(path: Path, response: str | None = None, save: bool = False) -> Stud
             keep_default_na=False,
             na_values=[""],
         )
+    for name in ("instance", "method"):
+        runs[name] = runs[name].str.replace(r"^'(?='*[=+\-@])", "", regex=True)
     runs = runs.sort_values(
         "run", key=lambda ids: ids.map(lambda run: tuple(map(int, run.split("-")))), ignore_index=True
     )

@@ -1,5 +1,7 @@
 """Runs a study: every method on every instance with every seed."""
 
+import hashlib
+import inspect
 import logging
 import os
 import sys
@@ -121,8 +123,12 @@ def run_study(
         options = design.options_for(key) | sendable[key.method]
         return key, cloudpickle.dumps((design.cases[key.case].instance, options)), options["time_limit"]
 
-    with open_folder(path, {**_settings(design), **(extra or {})}, objectives, len(design)) as folder:
+    code = [_fingerprint(function) for functions in sendable for function in functions.values()]
+    settings = {**_settings(design), **({"heuristic_code": code} if code else {}), **(extra or {})}
+    with open_folder(path, settings, objectives, len(design)) as folder:
         report = progress or (lambda done, total: None)
+        if folder.done:
+            log.info("%d of the %d runs are already in %s.", len(folder.done), len(design), path)
         report(len(folder.done), len(design))
         if len(folder.done) == len(design):
             return
@@ -189,6 +195,16 @@ def _sendable(method: Method, cloudpickle: Any) -> dict[str, Any]:
         ):
             cloudpickle.register_pickle_by_value(module)
     return functions
+
+
+def _fingerprint(function: Any) -> str:
+    """Of a heuristic's module; or of the function alone in a script or notebook, where the rest is the study itself."""
+    try:
+        alone = getattr(function, "__module__", "") == "__main__"
+        source = inspect.getsource(function) if alone else Path(inspect.getfile(function)).read_text(errors="replace")
+    except (OSError, TypeError):
+        source = ""
+    return hashlib.sha256(source.encode(errors="replace")).hexdigest()[:16]
 
 
 def _settings(design: Design) -> dict[str, Any]:

@@ -13,8 +13,9 @@ from ..formats.files import decode, read_bytes
 from ..formats.instances import from_instance, naming, read
 from ..formats.json_text import dump_json
 from ..problems.base import Instance
-from ..problems.errors import InputError
+from ..problems.errors import InputError, unknown_name
 from ..problems.exact import to_exact
+from ..problems.registry import definition
 from ..warmstart.outside import label
 
 ENDINGS = (".json", ".csv", ".tsv", ".xlsx", ".in2", ".alb", ".txt")
@@ -167,4 +168,6 @@ def _case_of(row: dict[str, str], folder: Path, overrides: Mapping[str, object])
     options |= {"objectives": row.pop("objectives")} if "objectives" in row else {}
     given = {**row, **{key: value for key, value in overrides.items() if value is not None}}
     instance = read(source if source.startswith("example:") else folder / source, **given)
+    for unknown in known.keys() - {*(objectives := definition(instance.problem).objectives)}:
+        raise unknown_name("column", f"best_{unknown}", [f"best_{one}" for one in objectives])
     return Case(name or " ".join([instance.name, *row.values()]), instance, known, options)

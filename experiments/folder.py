@@ -14,6 +14,7 @@ from ..formats.files import make_folder, write_whole
 from ..formats.instances import naming
 from ..formats.json_text import FORMAT, dump_json
 from ..formats.results import read_document
+from ..formats.tables.writing import inert
 from ..problems.errors import InputError
 from ..warmstart.solve import versions
 from .worker import Outcome
@@ -38,7 +39,7 @@ class Folder:
     def append(self, cells: list[Any]) -> None:
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerow(
-            " ".join(str(cell).split()) if isinstance(cell, str) else cell for cell in cells
+            inert(" ".join(cell.split())) if isinstance(cell, str) else cell for cell in cells
         )
         data = text.getvalue().encode(errors="backslashreplace")
         try:

@@ -1,6 +1,7 @@
 """Sets each run of a study against the best that any run found or proved on its instance."""
 
 import json
+import logging
 from collections.abc import Iterable
 from math import inf, isclose, isnan, nan
 from pathlib import Path
@@ -38,6 +39,10 @@ class Standard:
         ]
         self.best = min(map(self.key, rows), default=self.key({}))
         if self.known < self.best[: len(self.known)]:
+            if any(row["status"] == "optimal" for row in rows):
+                logging.getLogger("taktline").warning(
+                    "%s: the best known values beat the proven optimum.", case["name"]
+                )
             self.best = (*self.known, *[inf] * (len(self.names) - len(self.known)))
         # A run's bound holds given its own earlier values, so it counts only where those are the best ones.
         self.bounds = [

@@ -16,7 +16,7 @@ from .instances import format_of, naming
 from .json_text import check_format, parse_json
 from .line import Leg, parse_side
 from .schema import Id, Number, Record, Whole, validate
-from .tables.reading import plan_rows
+from .tables.plans import plan_rows
 
 
 class _Assignment(Record):

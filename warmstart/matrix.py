@@ -28,6 +28,12 @@ class Matrix:
         """Rows, columns and nonzeros."""
         return len(self.arrays["row_lower"]), len(self.variables), len(self.arrays["entries"])
 
+    @property
+    def open_ended(self) -> bool:
+        """Whether the variables' bounds leave the objective free to fall for ever."""
+        a = self.arrays
+        return bool(np.isinf(a["lower"][a["cost"] > 0]).any() or np.isinf(a["upper"][a["cost"] < 0]).any())
+
     def point(self) -> Floats:
         """The variables' present values."""
         return np.array([variable.value for variable in self.variables], float)

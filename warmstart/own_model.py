@@ -9,9 +9,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from math import isclose
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
 from ..formats.instances import format_of
@@ -26,6 +28,8 @@ from .run import Run
 
 TOLERANCE = Fraction(1, 10**6)
 """Values of the user's own objective that are closer than this count as equal, unless it is a sum of integers."""
+
+_PLAIN = (pyo.Block, pyo.Piecewise, pyo.Constraint, pyo.Objective, pyo.Suffix)
 
 
 def formulation_of(problem: str, name: str) -> Formulation:
@@ -75,9 +79,30 @@ def extended(problem: Problem[Any, Any], model: Model) -> Problem[Any, Any]:
     )
 
 
+def _meant(number: float) -> Fraction:
+    """The fraction that a float stands for, such as a third."""
+    near = Fraction(number).limit_denominator(10**6)
+    return near if isclose(near, number, rel_tol=1e-14) else Fraction(f"{number:.12g}")
+
+
+def _value(objective: Any) -> Exact:
+    grid, sign = _grid(objective), 1 if objective.is_minimizing() else -1
+    return simplest(sign * (grid.offset + round(grid.steps(sign * Fraction(pyo.value(objective.expr)))) * grid.step))
+
+
+def _refuse_what_is_not_linear(model: Model) -> None:
+    """HiGHS would never see such a component, and would prove the optimum of another model."""
+    for part in model.component_objects(active=True):
+        if isinstance(part, ActiveComponent) and part.ctype not in _PLAIN:
+            raise InputError(
+                f"{part.name} is a {part.ctype.__name__}, and HiGHS takes only linear constraints; "
+                "transform it, as with gdp.bigm, or give a Piecewise pw_repn='INC'"
+            )
+
+
 def _grid(objective: Any) -> Grid:
     terms = generate_standard_repn(objective.expr, quadratic=False)
-    offset, *factors = (Fraction(f"{number:.12g}") for number in (terms.constant, *terms.linear_coefs))
+    offset, *factors = map(_meant, (terms.constant, *terms.linear_coefs))
     if all(variable.is_integer() for variable in terms.linear_vars) and common_unit(factors) >= TOLERANCE:
         return Grid(offset if objective.is_minimizing() else -offset, common_unit(factors))
     return Grid(0, TOLERANCE, regular=False)
@@ -112,10 +137,7 @@ class _Stages:
     def offer(self, model: Model, source: str = "milp") -> bool:
         ledger = self.run.ledger
         plan = format_of(ledger.instance.problem).to_plan(self.formulation.literal(model))
-        own: Values = {
-            name: simplest(round(Fraction(pyo.value(one.expr)) / TOLERANCE) * TOLERANCE)
-            for name, one in self.own.items()
-        }
+        own: Values = {name: _value(one) for name, one in self.own.items()}
         valid = ledger.offer(plan, source, own)
         if ledger.plan is plan:
             self.best = [variable.value for variable in self.variables]
@@ -135,6 +157,7 @@ class _Stages:
             self.offer,
             start,
             stage.target,
+            may_be_unbounded=objective in self.own,
         )
         try:
             solve_job(self.run, job, deadline)
@@ -145,6 +168,7 @@ class _Stages:
 
 def solve_own_model(run: Run, model: Model, start: object) -> None:
     """Leaves the best plan's values in the model's variables."""
+    _refuse_what_is_not_linear(model)
     ledger, stages = run.ledger, _Stages(run, model)
     for name, objective in stages.own.items():
         model.value[name] = objective.expr if objective.is_minimizing() else -objective.expr

@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 
 from ..models.base import UNLIMITED, Checkpoint, Formulation, Model
 from ..problems.base import Claim, Grid, Values
+from ..problems.errors import InputError
 from ..problems.exact import Exact
 from ..problems.result import Pass
 from .child import CRASHED, Child
@@ -49,6 +50,7 @@ class Job:
     floor: Exact | None = None
     """A value under which nothing need be found."""
     options: Mapping[str, object] = field(default_factory=dict)
+    may_be_unbounded: bool = False
 
 
 def fits_in_time(run: Run, name: str, nonzeros: int, deadline: float) -> bool:
@@ -221,6 +223,8 @@ def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats |
                     valid = job.on_solution(model)
                 case ("bound", bound, nodes) if isfinite(bound):
                     findings.bound(bound)
+                case ("done", "kUnbounded" | "kUnboundedOrInfeasible", _) if job.may_be_unbounded and matrix.open_ended:
+                    raise InputError(f"the objective '{job.objective}' may improve without end; bound its variables")
                 case ("done", status, nodes):
                     outcome = _OUTCOMES.get(status, "fault")
                     if outcome == "fault":

@@ -91,14 +91,18 @@ def solve(
         if pareto or gives_front:
             run.ledger.axes = axes(instance, settings.objectives)
         if start is not None:
-            if not (verdict := judge(instance, start)).valid or verdict.plan is None:
-                raise InputError(f"the start is not a valid plan. {verdict.violations[0]}")
-            run.ledger.offer(verdict.plan, "start")
+            run.ledger.offer(_valid_start(instance, start), "start")
         if pareto and not gives_front:
             trace_front(run, lambda: _work(run, toolbox))
         elif not run.ledger.infeasible:
             _work(run, toolbox)
         return _result(run)
+
+
+def _valid_start(instance: Instance, start: Any) -> Any:
+    if not (verdict := judge(instance, start)).valid or verdict.plan is None:
+        raise InputError(f"the start is not a valid plan. {verdict.violations[0]}")
+    return verdict.plan
 
 
 def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watcher | None) -> Result:
@@ -113,7 +117,7 @@ def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watc
     _compile(settings, toolbox)
     clock = Clock(settings.time_limit)
     with clock.catching_interrupts():
-        plan = None if start is None else judge(instance, start).plan
+        plan = None if start is None else _valid_start(instance, start)
         if plan is None and settings.heuristic:
             unaware = Run(settings, clock, Ledger(instance, settings.objectives, clock))
             plan = None if unaware.ledger.infeasible else _seed(unaware, toolbox)

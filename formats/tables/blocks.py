@@ -1,5 +1,6 @@
 """Finds the tables on a sheet: a row of headings, and the rows under it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from numbers import Real
@@ -60,6 +61,14 @@ class Block:
                 f"none of the columns ({headings}) is known as the {name}; name it with --column {name}=HEADING",
             )
         return column
+
+    def fill_merged_cells(self) -> None:
+        """A station or a list that spans several tasks holds for each. A time does not, and so stays missing."""
+        shared, rows = self.columns("predecessors", "successors", "current_station", "side"), self.sheet.rows
+        for column, first, last in self.sheet.merges:
+            for row in range(first + 1, min(last + 1, len(rows))) if column in shared and first > self.top else ():
+                rows[row] = rows[row] + [""] * (column + 1 - len(rows[row]))
+                rows[row][column] = self.cell(first, column)
 
     def refuse_extra_cells(self) -> None:
         """In a text file they mean that a separator stood inside a cell, which shifts the cells after it."""
@@ -122,6 +131,9 @@ def _weight(cells: list[Any], options: Options) -> int:
 def blocks_of(sheet: Sheet, options: Options) -> Iterator[Block]:
     """The main table, and under it any list of arcs with headings of its own."""
     rows = [number for number, cells in enumerate(sheet.rows) if not _is_filler(cells)]
+    numbered = [number for number, cells in enumerate(sheet.rows) if cells and re.fullmatch(r"# \d+", str(cells[0]))]
+    # If most rows begin as "# 3" does, those are ids and not comments.
+    rows = sorted({*rows, *numbered}) if len(numbered) > len(rows) else rows
     if not rows:
         return
     weights = {
@@ -157,6 +169,7 @@ def blocks_of(sheet: Sheet, options: Options) -> Iterator[Block]:
         return
     top = rows[0] if weights[top] == 0 else top
     block = Block(sheet, top, *_headings(sheet.rows[top], options))
+    block.fill_merged_cells()
     for number in (number for number in rows if number > top and sheet.rows[number] != sheet.rows[top]):
         if _is_arc_heading(sheet.rows[number]):
             yield block

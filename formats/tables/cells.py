@@ -51,12 +51,7 @@ def numbers(
     if unit not in (None, "s") and any(isinstance(amount, timedelta) for amount, _ in parsed):
         unit = "s" if all(own or amount is None for amount, own in parsed) else unit
     bare = next((i for i, (amount, own) in enumerate(parsed) if amount and not own and looks_numeric(amount)), None)
-    if (
-        unit is None
-        and bare is not None
-        and (len(units) > 1 or units - {"s"})
-        and sum(bool(own) for _, own in parsed) < len(cells) / 2 + len(units) - 1
-    ):
+    if unit is None and bare is not None and units - {"s"}:
         raise Misread(
             place(bare), "this time has no unit, while others have; put one unit in the heading, as in 'Time (s)'"
         )

@@ -9,7 +9,7 @@ from .blocks import Block
 from .cells import looks_numeric, to_id
 from .options import Options
 from .references import References
-from .vocabulary import key_of, without_brackets, words_of
+from .vocabulary import SIDE_TIMES, key_of, without_brackets, words_of
 
 
 def models_of(block: Block, options: Options) -> dict[str, int]:
@@ -79,9 +79,15 @@ def time_columns(block: Block, options: Options) -> dict[str, int]:
         "time" if i in candidates else None if field == "time" else field for i, field in enumerate(block.fields)
     ]
     try:
-        return {"": block.need("time")}
+        column = block.need("time")
     except Misread as error:
         raise Misread(error.place, f"{error}; if the columns are models, give --demand") from None
+    if "time" not in options.columns and SIDE_TIMES & {*words_of(heading := block.headings[column])}:
+        raise Misread(
+            block.sheet.place(block.top, column),
+            f"'{heading}' is hardly a task's whole time; name the right column, as in --column 'time={heading}'",
+        )
+    return {"": column}
 
 
 def id_column(block: Block, times: list[int]) -> int | None:

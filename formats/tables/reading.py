@@ -2,22 +2,17 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ...problems.errors import InputError, unknown_name
-from ..draft import Document, Draft
+from ..draft import Draft
 from ..files import decode, read_bytes
 from .blocks import Block, blocks_of, check_columns
-from .cells import is_blank, numbers, to_id
 from .columns import has_times
 from .options import Options
 from .parts import has_parts, read_parts
-from .rows import data_rows
-from .sheets import Sheet, from_frame, from_text, from_workbook
+from .sheets import Sheet, from_text, from_workbook
 from .tasks import read_tasks
-from .vocabulary import field_of, key_of
-
-_PLAN_COLUMNS = ("position", "worker", "leg", "start", "sequence", "tour", "bins")
+from .vocabulary import field_of
 
 
 def is_workbook(data: bytes) -> bool:
@@ -89,58 +84,3 @@ def _choose(blocks: list[Block], sheets: list[Sheet], options: Options) -> Block
         listed = ", ".join(f"'{block.sheet.name}'" for block in fitting)
         raise InputError(f"the sheets {listed} each hold an instance; choose, as in --sheet '{fitting[0].sheet.name}'")
     return fitting[0] if fitting else max(blocks, key=lambda block: (sum(map(bool, block.fields)), len(block.rows)))
-
-
-def plan_rows(source: Any) -> tuple[list[Document], list[str]]:
-    """From a file or a DataFrame: each row's known fields, and its place."""
-    options = Options()
-    for sheet in [from_frame(source)] if hasattr(source, "columns") else sheets_of(read_bytes(Path(source)), options):
-        for block in blocks_of(sheet, options):
-            keys = [key_of(heading) for heading in block.headings]
-            columns = {name: keys.index(name) for name in (*_PLAN_COLUMNS, "station") if name in keys}
-            known = {
-                "task": ("number", "task"),
-                "station": ("current_station",),
-                **{name: (name,) for name in ("side", "part", "subassembly", "alternative")},
-            }
-            columns = {
-                name: block.columns(*fields)[0] for name, fields in known.items() if block.columns(*fields)
-            } | columns
-            columns |= {
-                name: keys.index(key)
-                for name, key in (("subassembly", "chosenfor"), ("alternative", "choice"))
-                if key in keys
-            }
-            if {"tour", "part", "bins"} <= columns.keys():
-                return _rows(block, {name: columns[name] for name in ("tour", "part", "bins")}, "part", "bins")
-            if "task" in columns and (
-                place := next((name for name in ("position", "station") if name in columns), None)
-            ):
-                return _rows(
-                    block,
-                    {
-                        name: column
-                        for name, column in columns.items()
-                        if name not in {"part", "position", "station"} - {place}
-                    },
-                    "task",
-                    place,
-                )
-    raise InputError("no table has the columns task and station, or tour, part and bins; head them so")
-
-
-def _rows(block: Block, columns: dict[str, int], label: str, figure: str) -> tuple[list[Document], list[str]]:
-    rows, _ = data_rows(block, columns[label], [columns[figure]])
-    records = [
-        {name: to_id(cell) for name, column in columns.items() if not is_blank(cell := block.cell(row, column))}
-        for row in rows
-    ]
-    if "start" in columns:
-        cells = [block.cell(row, columns["start"]) for row in rows]
-        starts, _ = numbers(
-            cells, lambda i: block.sheet.place(rows[i], columns["start"]), Options(), block.sheet.separator
-        )
-        records = [
-            record | ({} if start is None else {"start": start}) for record, start in zip(records, starts, strict=True)
-        ]
-    return records, [block.sheet.place(row) for row in rows]

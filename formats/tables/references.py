@@ -17,6 +17,7 @@ _SEPARATORS = [
 ]
 _DASH = re.compile(r"\s*[-–—~]\s*")
 _RANGE = re.compile(r"\s*(?:\.{2,3}|…|\sto\s|\sbis\s)\s*")
+_DITTOS = ("〃", "″", '"', "''", "„", "↑")
 _DATE = re.compile(
     r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./](19|20)\d\d.*|\d\d?[-. ]+[^\W\d]{3}\.?(-\d\d)?|[^\W\d]{3}-\d\d"
 )
@@ -65,6 +66,10 @@ class References:
         """An id may hold spaces or commas, so a piece that is an id is never split further."""
         if found := self.find(text := text.strip()):
             return [found]
+        if text in _DITTOS or {*text} == {"?"}:
+            raise Misread(place(), f"'{text}' names no task; type the ids, or leave the cell blank")
+        if text == "#N/A":
+            self.warnings.append(f"{place()}: #N/A was read as no task")
         if key_of(text) in NONE or key_of(text) in ("", "0") or text in ("-1", "0.0", "#N/A"):
             return []
         if level >= 2 and (joined := self._joined(text, place)):

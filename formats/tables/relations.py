@@ -23,10 +23,11 @@ def matrix_columns(block: Block, references: References) -> dict[int, tuple[str,
     columns: dict[int, tuple[str, str | None]] = {}
     for column, heading in enumerate(block.headings):
         prefix, _, last = heading.rpartition(" ")
+        way = "successors" if key_of(prefix) == "before" else field_of(prefix)
         if heading and (task := references.find(heading)):
             columns[column] = (task, None)
-        elif (task := references.find(last)) and field_of(prefix) in ("predecessors", "successors"):
-            columns[column] = (task, field_of(prefix))
+        elif (task := references.find(last)) and way in ("predecessors", "successors"):
+            columns[column] = (task, way)
     rows = [
         row
         for row in block.rows
@@ -75,7 +76,8 @@ def arc_columns(block: Block) -> tuple[int, int] | None:
     )
     if (befores and afters) or (ids and (befores or afters)):
         return (befores or ids)[0], (afters or ids)[0]
-    return (0, 1) if len(block.headings) <= 2 and not any(block.fields) and not any(block.headings) else None
+    plain = [*map(key_of, block.headings)] in ([""], ["", ""], ["i", "j"])
+    return (0, 1) if plain and not any(block.fields) else None
 
 
 def listed_arcs(block: Block, columns: tuple[int, int], references: References) -> Iterator[Arc]:
@@ -99,6 +101,8 @@ def arcs_in(block: Block, references: References, options: Options) -> list[Arc]
     if matrix_columns(block, references):
         return matrix_arcs(block, (block.columns("number", "task") or [0])[0], references, options)
     if not (columns := arc_columns(block)):
+        if len(block.fields) == 2 and not any(block.fields) and all(_names_tasks(block, i, references) for i in (0, 1)):
+            raise Misread(block.sheet.place(block.top), "these two columns name tasks; head them from and to")
         return None
     arcs = list(listed_arcs(block, columns, references))
     return (
@@ -120,6 +124,7 @@ def add_relations(
     if matrix and ids is not None:
         arcs, sources = matrix_arcs(block, ids, references, options), ["a precedence matrix"]
         block.fields = ["matrix" if column in matrix else field for column, field in enumerate(block.fields)]
+    _spread_headings(block, references)
     for column in block.columns("predecessors", "successors"):
         sources += [f"{block.fields[column]} in '{block.named(column)}'"] if block.filled(column) or not sources else []
         for row, task in zip(rows, tasks, strict=True):
@@ -132,7 +137,8 @@ def add_relations(
     if block.columns("from") and block.columns("to"):
         arcs += listed_arcs(block, (block.columns("from")[0], block.columns("to")[0]), references)
         sources.append("arcs in two columns")
-    for other in others if not sources or options.arcs else ():
+    none_yet = not arcs and not any(task.get("predecessors") for task in tasks)
+    for other in others if none_yet or options.arcs else ():
         if (listed := arcs_in(other, references, options)) is not None:
             arcs += listed
             sources.append(f"arcs on '{other.sheet.name}'" if other.sheet.name else "a list of arcs")
@@ -148,16 +154,26 @@ def add_relations(
     return ", ".join(sources)
 
 
+def _spread_headings(block: Block, references: References) -> None:
+    """One heading may stand over several columns of relations."""
+    lacking = min(50, max((len(block.sheet.rows[row]) for row in block.rows), default=0) - len(block.fields))
+    block.headings, block.fields = block.headings + [""] * lacking, block.fields + [None] * lacking
+    for column in range(1, len(block.fields)):
+        continues = block.fields[column - 1] in ("predecessors", "successors") and not block.fields[column]
+        if continues and not block.headings[column] and _names_tasks(block, column, references):
+            block.fields[column] = block.fields[column - 1]
+
+
+def _names_tasks(block: Block, column: int, references: References) -> bool:
+    pieces = (piece for cell in block.filled(column)[:200] for piece in re.split(r"[\s,;]+", to_id(cell)))
+    named = [piece for piece in pieces if key_of(piece) not in ("", "0")]
+    return sum(bool(references.find(task)) for task in named) > 0.6 * len(named)
+
+
 def _refuse_unknown_relations(block: Block, references: References) -> None:
     """To drop a column of relations under an unknown heading would give a plan that looks right and is not."""
     for column in (column for column, field in enumerate(block.fields) if field in (None, "from", "to")):
-        named = [
-            task
-            for cell in block.filled(column)[:200]
-            for task in re.split(r"[\s,;]+", to_id(cell))
-            if key_of(task) not in ("", "0")
-        ]
-        if named and sum(bool(references.find(task)) for task in named) > 0.6 * len(named):
+        if _names_tasks(block, column, references):
             heading = block.named(column)
             cure = f"give --column 'predecessors={heading}', or successors, or --column predecessors=none"
             raise Misread(

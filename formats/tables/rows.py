@@ -6,7 +6,7 @@ from math import isclose
 
 from .blocks import Block
 from .cells import is_blank, looks_numeric, to_id
-from .vocabulary import TOTALS, UNITS, field_of, key_of, without_brackets
+from .vocabulary import STATISTICS, TOTALS, UNITS, field_of, key_of, without_brackets, words_of
 
 
 def data_rows(
@@ -23,7 +23,7 @@ def data_rows(
             skip = _is_labelled_total(block, row) or (
                 rows and is_blank(label) and _sums_up(block, row, rows, figures[0])
             )
-            skip = skip or _is_units(block, row, figures)
+            skip = skip or _is_units(block, row, figures) or _is_summary(block, row, ids, rows, figures[0])
         else:
             skip = not related and (
                 is_blank(label)
@@ -49,6 +49,20 @@ def _is_labelled_total(block: Block, row: int) -> bool:
         return False
     key = key_of(without_brackets(first))
     return key in TOTALS or first in ("Σ", "∑") or (len(key) > 4 and field_of(first) == "cycle_time")
+
+
+def _is_summary(block: Block, row: int, ids: int | None, above: list[int], column: int) -> bool:
+    """As "Station 1 total" or "Average". A task may have such a name too, so the word alone is not enough."""
+    label = next(cell for cell in block.sheet.rows[row] if not is_blank(cell))
+    if not above or not isinstance(label, str) or not (TOTALS | STATISTICS) & {*words_of(label)}:
+        return False
+    stands_out = not _is_code(block.cell(row, ids)) and all(_is_code(block.cell(one, ids)) for one in above)
+    return stands_out or _sums_up(block, row, above, column)
+
+
+def _is_code(cell: object) -> bool:
+    """As "7", "B" or "OP 10", and not a description."""
+    return bool(re.fullmatch(r"\w\w?|\D{0,6}\d[\w.-]*", to_id(cell)))
 
 
 def _is_units(block: Block, row: int, figures: Sequence[int]) -> bool:

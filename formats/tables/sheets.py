@@ -27,6 +27,8 @@ class Sheet:
     """Text is trimmed, and an empty cell is ""."""
     separator: str | None = None
     """Of a text file; " " for any run of spaces."""
+    merges: tuple[tuple[int, int, int], ...] = ()
+    """Of each cell that is merged downwards: its column, and its first and last row."""
 
     def place(self, row: int, column: int | None = None) -> str:
         where = f"row {row + 1}" if column is None else f"row {row + 1}, cell {letter(column)}{row + 1}"
@@ -115,13 +117,13 @@ def from_workbook(data: bytes) -> list[Sheet]:
                     f"the workbook unpacks to over {MOST_UNPACKED >> 20} MB; copy the table into a new one"
                 )
             warnings.simplefilter("ignore")
-            sheets = _sheets(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True))
+            sheets = _sheets(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True), archive)
             if any(
                 re.search(rb"</f>(<v ?/>|<v></v>)?</c>", archive.read(name))
                 for name in archive.namelist()
                 if "worksheets/" in name
             ):
-                _mark_uncomputed(sheets, _sheets(openpyxl.load_workbook(io.BytesIO(data), read_only=True)))
+                _mark_uncomputed(sheets, _sheets(openpyxl.load_workbook(io.BytesIO(data), read_only=True), archive))
             return sheets
     except InputError:
         raise
@@ -131,7 +133,7 @@ def from_workbook(data: bytes) -> list[Sheet]:
         ) from None
 
 
-def _sheets(workbook: Any) -> list[Sheet]:
+def _sheets(workbook: Any, archive: zipfile.ZipFile) -> list[Sheet]:
     sheets, cells = [], 0
     for sheet in (sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"):
         sheet.reset_dimensions()
@@ -143,8 +145,18 @@ def _sheets(workbook: Any) -> list[Sheet]:
                 rows += [[]] * (number - len(rows)) + [[_clean(cell) for cell in row]]
             elif cells > MOST_CELLS or number > 2**20:
                 _refuse_if_large(number, cells)
-        sheets.append(Sheet(sheet.title, rows))
+        sheets.append(Sheet(sheet.title, rows, merges=_merges(archive.read(sheet._worksheet_path))))
     return sheets
+
+
+def _merges(xml: bytes) -> tuple[tuple[int, int, int], ...]:
+    """openpyxl leaves them out when it streams a sheet."""
+    from openpyxl.utils import column_index_from_string
+
+    ranges = re.findall(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"', xml)
+    return tuple(
+        (column_index_from_string(name.decode()) - 1, int(first) - 1, int(last) - 1) for name, first, last in ranges
+    )
 
 
 def _mark_uncomputed(sheets: list[Sheet], with_formulas: list[Sheet]) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ...problems.exact import to_exact
-from ..draft import Document, Draft
+from ..draft import Document, Draft, Misread
 from .blocks import Block
 from .cells import is_blank, numbers, to_id
 from .columns import guess_columns, id_column, time_columns
@@ -30,7 +30,7 @@ def read_tasks(block: Block, others: list[Block], options: Options) -> Draft:
     references = References((task["id"] for task in listed if "id" in task), options.hyphen)
     document: Document = {"tasks": listed}
     cells = [block.cell(row, column) for row in rows for column in times.values()]
-    unit = unit_of(block.headings[next(iter(times.values()))])
+    unit = _unit(block, rows, list(times.values()))
     amounts, unit = numbers(
         cells,
         lambda i: block.sheet.place(rows[i // len(times)], [*times.values()][i % len(times)]),
@@ -80,6 +80,22 @@ def read_tasks(block: Block, others: list[Block], options: Options) -> Draft:
     return Draft(
         document, [block.sheet.place(row) for row in rows], references.warnings[:5], block.settings(unit), summary
     )
+
+
+def _unit(block: Block, rows: list[int], columns: list[int]) -> str | None:
+    """From the headings of the times, or from a row of units under them."""
+    under = block.top + 1 if block.top + 1 in block.rows[:1] and block.top + 1 not in rows[:1] else block.top
+    units = {
+        unit: column
+        for column in columns
+        if (unit := unit_of(block.headings[column]) or unit_of(block.cell(under, column)))
+    }
+    if len(units) > 1:
+        raise Misread(
+            block.sheet.place(block.top, max(units.values())),
+            "the models' times are in different units; give them all in one",
+        )
+    return next(iter(units), None)
 
 
 def _listed_tasks(

@@ -46,13 +46,21 @@ _CYCLE = _terms(
 )
 # Beginnings of words; one that ends in a space is a whole word.
 _BEFORE = (
-    "pred|prece|prec |prere|depend|require |requires |previous|prior |after |follows |vorganger|vorrang|anterior|"
+    "pred|prece|prec |prere|depend|require |requires |previous|prior |follows |vorganger|vorrang|anterior|"
     "anteced|antecess|voorgang|poprzed|oncul|oncel|onceki|предш|先行|前工程|紧前|前置|緊前|선행|pendahulu|sebelum|truoc"
 ).split("|")
 _AFTER = (
-    "succ|suces|followed|follower|following|next |before |precedes |nachfolg|suivant|posteri|siguient|seguint|opvolg|"
+    "succ|suces|followed|follower|following|next |precedes |nachfolg|suivant|posteri|siguient|seguint|opvolg|"
     "nastep|nasled|ardil|sonraki|послед|後続|後工程|紧后|后续|후행|후속"
 ).split("|")
+_PHRASES = {
+    **dict.fromkeys(_terms("after|comes after|starts after|only after|dependent on|dependent upon"), "predecessors"),
+    **dict.fromkeys(_terms("comes before|dependents|dependants"), "successors"),
+    **dict.fromkeys(_terms("work content"), "time"),
+}
+_TWO_WAYS = _terms("before|after|dependent")
+"""In "task before" and "must be done before" the same word points in opposite directions."""
+SIDE_TIMES = _terms("walk|walking|setup|set|changeover|transport|travel|rüstzeit|wegzeit")
 _COUNTS = _terms("count|anzahl|nop|qty|type|lag")
 
 _PLAIN = {
@@ -89,9 +97,11 @@ SETTINGS = {
 } | dict.fromkeys(_CYCLE, "cycle_time")  # fmt: skip
 
 TOTALS = _terms(
-    "total|totals|sum|grand total|subtotal|total time|work content|total work content|summe|gesamt|insgesamt|somme|"
+    "total|totals|sum|grand total|subtotal|total time|work content|total work "
+    "content|summe|gesamt|gesamtzeit|zwischensumme|insgesamt|somme|"
     "suma|soma|totale|totaal|razem|celkem|toplam|genel toplam|итого|всего|合計|合计|总计|계|합계|총계|jumlah|tổng"
 )
+STATISTICS = _terms("average|avg|mean|max|maximum|min|minimum|durchschnitt|mittelwert|moyenne|promedio|media|平均")
 NONE = _terms(
     "none|null|nil|na|n/a|nan|no|nothing|start|keine|kein|keiner|ohne|aucun|aucune|néant|ninguno|ninguna|nenhum|"
     "nenhuma|nessuno|nessuna|geen|brak|žádný|yok|нет|なし|無し|无|無|없음|tidak ada|không|ø|φ"
@@ -130,14 +140,18 @@ def field_of(heading: str) -> str | None:
         words[: -2 if words[-2:-1] == ("in",) else -1] if len(words) > 1 and words[-1] in (*UNITS, "bins") else words
     )
     key, spaced = "".join(plain), " ".join(words) + " "
-    if key in SETTINGS or key in _FIELD_OF:
-        return SETTINGS.get(key) or _FIELD_OF[key]
+    if known := SETTINGS.get(key) or _FIELD_OF.get(key) or _PHRASES.get(key):
+        return known
     if not words or len(words) > 7:
         return None
     for name, stems in (("successors", _AFTER), ("predecessors", _BEFORE)):
         if any(f" {stem}" in f" {spaced}" if stem.isascii() else stem in spaced for stem in stems):
             counted = _COUNTS & {*words} or spaced.startswith(("number of ", "no of ", "# of ", "num "))
-            return None if counted or _TIME & {*words} else name
+            if counted or (_TIME | _TWO_WAYS) & {*words}:
+                return None
+            # The tasks that this one is a "predecessor of" are its successors.
+            turned = words[-1] in ("of", "for", "to")
+            return ({"predecessors", "successors"} - {name}).pop() if turned else name
     if key in _TIME or (_TIME - {"t", "ti"}) & {*words} or any(word.endswith(_TIME_ENDINGS) for word in words):
         return None if _NOT_A_TASK_TIME & {*words} else "time"
     if key in _TASK:

@@ -78,12 +78,15 @@ def plan_as_rows(plan: Document) -> Rows:
     return _as_rows(records) if records else [["tour", "part", "bins"]]
 
 
+def inert(cell: object) -> object:
+    """Text that a spreadsheet would run gets an apostrophe in front."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"'*[=+\-@]", cell) else cell
+
+
 def to_csv(rows: Rows) -> bytes:
-    """Text that a spreadsheet would run gets an apostrophe in front. Excel needs the byte-order mark to see UTF-8."""
+    """Excel needs the byte-order mark to see UTF-8."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [f"'{cell}" if isinstance(cell, str) and re.match(r"'*[=+\-@]", cell) else cell for cell in row] for row in rows
-    )
+    csv.writer(text, lineterminator="\n").writerows(map(inert, row) for row in rows)
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", errors="backslashreplace")
 
 

@@ -104,3 +104,10 @@ def test_a_terminal_shows_progress_and_ctrl_c_returns_the_best_plan(tmp_path):
     assert b"interrupted after" in out
     result = taktline.read_result(tmp_path / "best.json")
     assert (result.status, result.interrupted) == ("feasible", True)
+
+
+def test_an_input_is_never_overwritten(command, tmp_path):
+    (path := tmp_path / "line.csv").write_text("task,time\n1,1\n")
+    for arguments in (("solve", path, "--output", path), ("convert", path, path)):
+        code, _, errors = command(*arguments, "--cycle-time", 2)
+        assert (code, "also an input" in errors, path.read_text()) == (2, True, "task,time\n1,1\n")

@@ -187,3 +187,14 @@ def test_reproduce_sets_the_published_figure_beside_ours(command, tmp_path, monk
     assert (code, "Tables 4.13 and 4.18" in out) == (0, True)
     assert table.loc["kara10 423", ["pga, published", "optimum"]].tolist() == [4.3116, 4.2655]
     assert (table["pga"] >= table["optimum"]).all()
+
+
+def test_an_edited_heuristic_does_not_resume_and_names_stay_text(tmp_path):
+    line = taktline.build(tasks_of([1, 1], []), cycle_time=5, name="=1+1")
+    (tmp_path / "edited.py").write_text(MINE)
+    study = partial(taktline.compare, line, f"{tmp_path}/edited.py:serial", out=tmp_path / "out")
+    assert list(study()["instance"]) == ["=1+1"]
+    assert ",'=1+1," in (tmp_path / "out/runs.csv").read_text()
+    (tmp_path / "edited.py").write_text(MINE.replace("tasks, 1)", "tasks[::-1], 1)"))
+    with pytest.raises(taktline.InputError, match="other heuristic code"):
+        study()

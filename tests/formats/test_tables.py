@@ -83,6 +83,13 @@ SAME_LINE = {
         study=[["Study"], *[[]] * 9, HEAD, *([a, datetime.timedelta(seconds=b), c] for a, b, c in ROWS)],
     ),
     "a list stored as a number": workbook(a=[HEAD, *ROWS[:2], [3, 2.25, 1.2], ROWS[3]]),
+    "worded totals": "task,time,pred\n1,1.5,\n2,3,\nStation 1 total,4.5,\n3,2.25,1 2\n4,4,3\nGesamtzeit,10.75,\nAverage,2.7,\n",
+    "dependents": "task,time,dependents\n1,1.5,3\n2,3,3\n3,2.25,4\n4,4,\n",
+    "predecessor of": "task,time,predecessor of\n1,1.5,3\n2,3,3\n3,2.25,4\n4,4,\n",
+    "one heading over two columns": workbook(a=[HEAD, *ROWS[:2], [3, 2.25, 1, 2], ROWS[3]]),
+    "an empty column, and arcs elsewhere": workbook(
+        a=[HEAD, *(row[:2] for row in ROWS)], b=[["i", "j"], [1, 3], [2, 3], [3, 4]]
+    ),
     "a row of units": "task,time,pred\n-,s,-\n1,1.5,\n2,3,\n3,2.25,1 2\n4,4,3\n",
     "in a markdown fence": "```csv\ntask,time,pred\n1,1.5,\n2,3,\n3,2.25,1 2\n4,4,3\n```\n",
     "wide digits": "task,time,pred\n1,1.5,\n2,\uff13,\n3,2.25,1 2\n4,4,3\n",
@@ -98,6 +105,36 @@ def test_one_line_as_people_save_it(read, name):
 def test_one_damaged_byte_spares_the_other_names(read):
     line = read("task,time,name\n1,1,Tür\n2,1,Öl prüfen\n3,1,".encode() + b"\xff\n")
     assert [task.name for task in line.tasks[:2]] == ["Tür", "Öl prüfen"]
+
+
+def test_a_cell_merged_downwards_holds_for_each_task(read):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in [[*HEAD, "Station"], [1, 1, None, 1], [2, 1, 1, 2], [3, 1]]:
+        book.active.append(row)
+    book.active.merge_cells("C3:C4")
+    book.active.merge_cells("D3:D4")
+    book.save(data)
+    last = read(data.getvalue()).tasks[-1]
+    assert (last.predecessors, last.current_station) == (("1",), 2)
+
+
+def test_units_under_the_headings_and_between_models(read):
+    assert [task.time for task in read("task,time\n,(min)\n1,2\n2,30 s\n").tasks] == [2, 0.5]
+    with pytest.raises(taktline.InputError, match="different units"):
+        read("task,A (s),B (min)\n1,3,0.1\n", demand="A=1,B=1")
+
+
+def test_names_and_ids_that_only_look_like_totals_or_comments(read):
+    assert len(read("task,time\nFit,1\nTotal check,2\nMax torque,2\n").tasks) == 3
+    assert len(read("task,time\n# 1,1\n# 2,2\n").tasks) == 2
+
+
+def test_a_plan_with_an_engineers_headings(tmp_path):
+    line = taktline.build([{"id": 1, "time": 2}, {"id": 2, "time": 2}], cycle_time=5, max_workers=2)
+    for start, valid in ((0, False), (2, True)):
+        text = f"Task,Station,New station,Operator,Start (s)\n1,1,WS 1,1,0\n2,2,WS 1,1,{start}\n"
+        (tmp_path / "plan.csv").write_text(text)
+        assert taktline.check(line, tmp_path / "plan.csv").valid is valid
 
 
 def test_the_shared_samples(data):
@@ -176,6 +213,16 @@ AMBIGUOUS = [
         None,
         None,
     ),
+    (
+        "task,time,task before\nA,1,\nB,1,A\n",
+        "'task before' names tasks",
+        {"column": "predecessors=C"},
+        ("B", 1, {"A"}),
+    ),
+    ("task,setup time,pred\n1,1,\n", "hardly a task's whole time", {"column": "time=B"}, ("1", 1, set())),
+    ("task,time,pred\n1,30,\n2,2 min,\n3,1 min,\n", "cell B2: this time has no unit", None, None),
+    ("task,time,pred\n1,1,\n2,1,1\n3,1,〃\n", "cell C4: '〃' names no task", None, None),
+    (workbook(a=[HEAD[:2], [1, 1], [2, 1]], b=[["x", "y"], [1, 2]]), "head them from and to", None, None),
     (workbook(a=[HEAD, [1, 1], [2, 1, "=A2"]]), "cell C3: this is a formula without a saved value", None, None),
     ("task,time,pred\n1,1,\n2,,\n3,1,1\n", "row 3: task '2': time is missing", None, None),
 ]

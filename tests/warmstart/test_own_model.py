@@ -1,5 +1,8 @@
+from fractions import Fraction
+
 import pyomo.environ as pyo
 import pytest
+from pyomo.gdp import Disjunction
 
 import taktline
 from support.lines import tasks_of
@@ -68,3 +71,36 @@ def test_a_model_with_a_rule_removed_returns_no_invalid_plan():
     result = taktline.solve(m, objectives="stations")
     assert taktline.check(LINE, result).valid
     assert "The checker rejected a plan" in result.notes[0]
+
+
+def station_of(m, task):
+    return sum(s * m.at[task, s, "front"] for s in m.window[task])
+
+
+def test_a_disjunction_is_refused_until_it_is_transformed():
+    m = taktline.model(LINE, "textbook")
+    m.late = Disjunction(expr=[[station_of(m, "1") == 3], [station_of(m, "1") == 4]])
+    with pytest.raises(taktline.InputError, match=r"gdp\.bigm"):
+        taktline.solve(m)
+    pyo.TransformationFactory("gdp.bigm").apply_to(m)
+    assert places(taktline.solve(m, objectives="stations"))["1"].station == 3
+
+
+def test_an_unbounded_objective_is_not_called_infeasible():
+    m = taktline.model(LINE)
+    m.free = pyo.Var()
+    m.fall = pyo.Objective(expr=m.free)
+    with pytest.raises(taktline.InputError, match="without end"):
+        taktline.solve(m, objectives="fall")
+
+
+def test_an_objective_in_thirds_leaves_later_stages_whole():
+    m = taktline.model(LINE)
+    m.mean = pyo.Objective(expr=station_of(m, "1") / 3)
+    result = taktline.solve(m, objectives="mean,cycle_time", warm_start="none")
+    assert (result.status, result.values) == ("optimal", {"mean": Fraction(1, 3), "cycle_time": 4})
+
+
+def test_an_invalid_start_is_refused():
+    with pytest.raises(taktline.InputError, match="not a valid plan"):
+        taktline.solve(taktline.model(LINE), start=dict.fromkeys("1234", 1))

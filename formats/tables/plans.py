@@ -1,0 +1,87 @@
+"""A table that holds a plan."""
+
+import logging
+import re
+from pathlib import Path
+from typing import Any
+
+from ...problems.errors import InputError
+from ..draft import Document
+from ..files import read_bytes
+from .blocks import Block, blocks_of
+from .cells import is_blank, numbers, to_id
+from .options import Options
+from .reading import sheets_of
+from .rows import data_rows
+from .sheets import from_frame
+from .vocabulary import UNITS, without_brackets, words_of
+
+log = logging.getLogger("taktline")
+
+_FIELDS = {"task": ("number", "task"), "station": ("current_station",)}
+_FIELDS |= {name: (name,) for name in ("side", "part", "subassembly", "alternative")}
+_HEADINGS = {
+    "station": ("new station", "proposed station", "station"),
+    "worker": ("worker", "operator", "worker no", "operator no", "werker", "mitarbeiter"),
+    "start": ("start", "start time", "starts", "starts at", "begin", "beginn", "startzeit"),
+    "subassembly": ("chosen for",),
+    "alternative": ("choice",),
+    **{name: (name,) for name in ("position", "leg", "sequence", "tour", "bins")},
+}
+"""These come before the instance's vocabulary, and the earlier before the later."""
+
+
+def plan_rows(source: Any) -> tuple[list[Document], list[str]]:
+    """From a file or a DataFrame: each row's known fields, and its place."""
+    options, is_file = Options(), not hasattr(source, "columns")
+    for sheet in sheets_of(read_bytes(Path(source)), options) if is_file else [from_frame(source)]:
+        for block in blocks_of(sheet, options):
+            if not (columns := _plan_columns(block)):
+                continue
+            if is_file:
+                used = ", ".join(f"{name} in '{block.named(column)}'" for name, column in columns.items())
+                ignored = [heading for i, heading in enumerate(block.headings) if heading and i not in columns.values()]
+                log.info("Read %s: %s%s.", source, used, f"; ignored {', '.join(ignored[:6])}" * bool(ignored))
+            return _rows(block, columns)
+    raise InputError("no table has the columns task and station, or tour, part and bins; head them so")
+
+
+def _plan_columns(block: Block) -> dict[str, int]:
+    """Empty if the block is no plan. The first column labels a row, and the second is its figure."""
+    texts = [
+        " ".join(word for word in words_of(without_brackets(heading)) if word not in UNITS)
+        for heading in block.headings
+    ]
+    found = {name: block.columns(*fields)[0] for name, fields in _FIELDS.items() if block.columns(*fields)}
+    found |= {name: texts.index(one) for name, some in _HEADINGS.items() for one in reversed(some) if one in texts}
+    if {"tour", "part", "bins"} <= found.keys():
+        return {name: found[name] for name in ("part", "bins", "tour")}
+    place = "position" if "position" in found and ("side" in found or "station" not in found) else "station"
+    if not {"task", place} <= found.keys():
+        return {}
+    rest = {name: column for name, column in found.items() if name not in ("part", "position", "station")}
+    return {"task": found["task"], place: found[place]} | rest
+
+
+def _rows(block: Block, columns: dict[str, int]) -> tuple[list[Document], list[str]]:
+    label, figure, *_ = columns.values()
+    rows, _skipped = data_rows(block, label, [figure])
+    records: list[Document] = [
+        {name: _entry(name, cell) for name, column in columns.items() if not is_blank(cell := block.cell(row, column))}
+        for row in rows
+    ]
+    if "start" in columns:
+        cells = [block.cell(row, columns["start"]) for row in rows]
+        starts, _unit = numbers(
+            cells, lambda i: block.sheet.place(rows[i], columns["start"]), Options(), block.sheet.separator
+        )
+        records = [
+            record | ({} if start is None else {"start": start}) for record, start in zip(records, starts, strict=True)
+        ]
+    return records, [block.sheet.place(row) for row in rows]
+
+
+def _entry(name: str, cell: Any) -> str:
+    """A station such as "WS 3" is 3."""
+    labelled = name in ("station", "position", "worker") and re.fullmatch(r"[^\W\d]+[ .#-]*(\d{1,9})", to_id(cell))
+    return labelled[1] if labelled else to_id(cell)
