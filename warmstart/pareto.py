@@ -1,7 +1,7 @@
 """The Pareto front of two objectives, by epsilon-constraint passes of the staged solve.
 
-Two lexicographic solves give the ends of the front. Between them one objective, a count, is capped at each whole
-number in turn while the other is minimised. The plan for one cap is valid under the next, so every pass is seeded.
+Two lexicographic solves give the ends of the front. Between them one objective, a count, is capped just under
+each point found while the other is minimised. A point of a lower count is valid under the cap, so every pass is seeded.
 """
 
 from collections.abc import Callable
@@ -30,7 +30,9 @@ def axes(instance: Instance, objectives: tuple[str, ...]) -> tuple[str, str]:
         )
     if instance.targets:
         raise InputError("a Pareto front shows every trade-off, so targets do not apply; leave them out")
-    count, other = sorted(objectives, key=problem.objectives.index)
+    count, other = sorted(
+        objectives, key=lambda name: (problem.grid(instance, name, {}) != Grid(), problem.objectives.index(name))
+    )
     if problem.grid(instance, count, {}) != Grid():
         raise InputError(
             f"a Pareto front needs one objective that is a count; pair {other} with {problem.objectives[0]}"
@@ -93,7 +95,7 @@ def _no_gaps(ledger: Ledger) -> bool:
 
 def _questions(ledger: Ledger, count: str, other: str) -> list[Question]:
     counts = [int(values[count]) for values, _ in ledger.archive]
-    caps = range(min(counts, default=0) + 1, max(counts, default=0))
+    caps = sorted(count - 1 for count in counts if count - 1 > min(counts))
     return [((count, other), {}), ((other, count), {}), *(((count, other), {count: cap}) for cap in caps)]
 
 

@@ -231,6 +231,8 @@ def _solve_by_milp(run: Run, instance: Instance, objective: str) -> Plan | None:
     inner = Run(settings, run.clock, Ledger(instance, settings.objectives, run.clock), run.passes)
     if not inner.ledger.infeasible:
         solve_by_milp(inner)
+    for note in inner.ledger.notes:
+        run.ledger.note(note)
     return inner.ledger.plan
 
 

@@ -16,7 +16,10 @@ RULES = ("mcr", "lcr", "srn", "grn", "masc", "misc", "mad", "mid", "mas", "mis")
 """Most and least critical, smallest and greatest number, then the most and least storage, demand and slack."""
 
 MOST_STEPS = 10**9
-"""Bins × parts. One string is decoded without a look at the clock, so this keeps the time limit."""
+"""Bins × parts, with at least 100 parts counted, for the memory.
+
+One string is decoded without a look at the clock, so this keeps the time limit.
+"""
 
 
 class Decoder(NamedTuple):
@@ -38,7 +41,7 @@ class Decoder(NamedTuple):
 def make_decoder(feeding: PartFeeding) -> Decoder:
     bins = feeding.bins
     totals = bins.needed[:, -1]
-    if int(totals.sum()) * len(totals) > MOST_STEPS:
+    if int(totals.sum()) * max(100, len(totals)) > MOST_STEPS:
         raise InputError("the paper's rules place bins one by one, and there are too many; use search or auto")
     capacity = np.array([float(part.capacity) for part in feeding.parts])
     demand = np.array([sum(f.demands) / f.bin for f in (part.quantities(feeding.tours) for part in feeding.parts)])

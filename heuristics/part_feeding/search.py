@@ -97,11 +97,13 @@ def _timetable(feeding: PartFeeding, brief: Brief) -> Timetable:
 def _search(feeding: PartFeeding, brief: Brief) -> Steps:
     table, bins, done = _timetable(feeding, brief), feeding.bins, 0
     typical = table.excess_price * bins.due.mean() + table.tour_price
+    # An evaluation reads every cover, and the clock is read only between rounds.
+    cooling_step = min(200 * feeding.tours, 20_000, 1 + 10**7 // (len(bins.covers) + feeding.tours))
     while True:
         # Each round heats by a random amount and then cools to a plain descent.
         heat, improved = typical * 10 ** brief.rng.uniform(-2, 0) * (done > 0), False
         for temperature in (heat, heat / 3, heat / 10, 0.0):
-            chunk = brief.left(done, min(200 * feeding.tours, 20_000))
+            chunk = brief.left(done, cooling_step)
             improved |= _walk(table, chunk, temperature, brief.rng)
             done += chunk
         loading = bins.load(np.diff(table.counts[BEST])) if improved else None

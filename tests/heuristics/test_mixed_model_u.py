@@ -55,3 +55,11 @@ def test_a_seed_repeats(method):
     line = taktline.generate("mixed-model-u")
     first, again, other = (taktline.solve(line, method, iterations=150, seed=seed).plan for seed in (1, 1, 2))
     assert first == again != other
+
+
+def test_legs_are_found_where_the_front_alone_would_overload():
+    rows = {"0": (6, 4, []), "1": (5, 4, ["0"]), "2": (8, 4, ["0", "1"]), "3": (6, 6, ["0", "2"]), "4": (6, 2, ["1"])}
+    tasks = [{"id": task, "time": {"A": a, "B": b}, "predecessors": before} for task, (a, b, before) in rows.items()]
+    line = taktline.build(tasks, cycle_time=10, demand={"A": 1, "B": 1})
+    assert taktline.check(line, {"0": 1, "1": 2, "4": 2, "2": 3, "3": 4}, time_limit=0).valid
+    assert not taktline.check(line, {"0": 1, "1": 2, "4": 2, "2": 2, "3": 3}, time_limit=0).valid
