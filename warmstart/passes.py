@@ -203,8 +203,7 @@ class _Findings:
 
 def _run_highs(run: Run, job: Job, model: Model, matrix: Matrix, start: Floats | None, deadline: float) -> str:
     def end() -> float:
-        """Later stages have nothing to fix until there is a plan, so the search for a first one may take all the
-        time."""
+        """Later stages have nothing to fix until there is a plan, so finding a first may take all the time."""
         return min(deadline, clock.limit) if run.ledger.plan else clock.limit
 
     clock, began, findings = run.clock, run.clock.now(), _Findings(run, job)

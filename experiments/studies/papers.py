@@ -110,8 +110,7 @@ def ozmehmet_tasan(data: Path | None, full: bool) -> Recipe:
         for seed in (0, 1)
     ]
     about = (
-        "Özmehmet Tasan (2012): stations; efficiency. The paper's instances and result tables were not "
-        "available to us. "
+        "Özmehmet Tasan (2012): stations; efficiency. The paper's instances and tables were not available to us. "
         "These are generated stand-ins, with no published figures."
     )
     cases = [Case(line.name, line) for line in lines]

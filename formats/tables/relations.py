@@ -18,8 +18,7 @@ _MARKED, _UNMARKED = ("1", "x", "X", "✓", "True", "TRUE"), ("", "0", "-", ".",
 
 
 def matrix_columns(block: Block, references: References) -> dict[int, tuple[str, str | None]]:
-    """If the block is a matrix: for each of its columns the task, and whether the heading calls the row
-    "successors"."""
+    """If the block is a matrix: each column's task, and which way its heading says that the marks point."""
     columns: dict[int, tuple[str, str | None]] = {}
     for column, heading in enumerate(block.headings):
         prefix, _, last = heading.rpartition(" ")

@@ -64,11 +64,11 @@ SIDE_TIMES = _terms("walk|walking|setup|set|changeover|transport|travel|rüstzei
 _COUNTS = _terms("count|anzahl|nop|qty|type|lag")
 
 _PLAIN = {
-    "side": "side|direction|task direction|task "
-    "side|seite|côté|lado|lato|zijde|strona|taraf|yön|сторона|方向|左右|방향|lre",
-    "current_station": "current station|station|workstation|work station|ws|station no|present "
-    "station|existing station|"
-    "arbeitsplatz|poste|estación|estação|posto|stazione|stanowisko|istasyon|станция|ステーション|工位|工作站|작업장|stasiun",
+    "side": "side|direction|task direction|task side|seite|côté|lado|lato|zijde|strona|taraf|yön|"
+    "сторона|方向|左右|방향|lre",
+    "current_station": "current station|station|workstation|work station|ws|station no|present station|"
+    "existing station|arbeitsplatz|poste|estación|estação|posto|stazione|stanowisko|istasyon|станция|"
+    "ステーション|工位|工作站|작업장|stasiun",
     "subassembly": "subassembly|sub assembly|subgraph|baugruppe|sous ensemble|subconjunto|alt montaj",
     "alternative": "alternative|alt|alternativa|alternatif",
     "subassembly_predecessors": "subassembly predecessors",
@@ -76,15 +76,13 @@ _PLAIN = {
     "together": "together|together with",
     "from": "from|source|tail|von|de|da|desde|kaynak|от",
     "to": "to|target|head|nach|vers|para|hasta|hedef|до",
-    "part": "part|part id|part no|part number|reference|reference "
-    "number|ref|item|sku|material|teil|teilenummer|artikel|"
-    "pièce|référence|pieza|referencia|peça|parça|деталь|部品|零件|부품",
+    "part": "part|part id|part no|part number|reference|reference number|ref|item|sku|material|teil|"
+    "teilenummer|artikel|pièce|référence|pieza|referencia|peça|parça|деталь|部品|零件|부품",
     "demand": "demand|total demand|consumption|usage|bedarf|demande|besoin|demanda|domanda|talep|спрос|需要|需求|수요",
     "capacity": "capacity|rack capacity|rack|capacity of station|storage capacity|kapazität|capacité|capacidad|"
     "capacidade|capacità|kapasite|вместимость|容量|용량",
-    "initial_stock": "initial stock|stock|initial inventory|opening "
-    "stock|inventory|anfangsbestand|bestand|stock initial|"
-    "inventario inicial|estoque inicial|başlangıç stoğu|запас|初期在庫|初始库存|초기재고",
+    "initial_stock": "initial stock|stock|initial inventory|opening stock|inventory|anfangsbestand|bestand|"
+    "stock initial|inventario inicial|estoque inicial|başlangıç stoğu|запас|初期在庫|初始库存|초기재고",
 }
 _FIELD_OF = {term: name for name, terms in _PLAIN.items() for term in _terms(terms)}
 

@@ -28,8 +28,7 @@ class Tree(NamedTuple):
 
 @inline
 def _too_much_work(graph: Graph, station: Station, tree: Tree, now: int, side: int) -> bool:
-    """Whether some span of time holds more work than workers: all of them if `side` is 0, else the one with that
-    bit."""
+    """Whether some span holds more work than workers: all of them if `side` is 0, else the one with that bit."""
     for pivot in range(len(graph.times)):
         if tree.placed[pivot] >= 0 or (side and graph.sides[pivot] != side):
             continue

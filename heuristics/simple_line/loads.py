@@ -25,8 +25,7 @@ class Network(NamedTuple):
     graphs: tuple[Graph, Graph]
     order: Ints
     dominators: Ints
-    """[side, task]: as a bit set, the earlier tasks in the order that are at least as long and have all its
-    successors."""
+    """[side, task]: as a bit set, the earlier tasks that are at least as long and have all its successors."""
 
 
 @kernel

@@ -87,8 +87,7 @@ def _evaluate(network: Network, members: Population, costs: Floats) -> None:
 
 @kernel
 def position_based_crossover(child: Ints, other: Ints, free: Ints, rng: np.random.Generator) -> None:
-    """The child keeps some of its genes, and takes the rest in the other parent's order; any that one lacks come
-    last."""
+    """The child keeps some genes and takes the rest in the other parent's order; any that one lacks come last."""
     length = 0
     free[:] = 0
     while length < len(child) and child[length] >= 0:

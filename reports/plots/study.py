@@ -23,8 +23,7 @@ def _short(name: object) -> str:
 
 
 def profile(study: Study, ax: Axes, proofs: bool = False) -> Axes:
-    """The performance profile of Dolan and Moré (2002), on the time to the best values or to a proof, shifted by 0.1
-    s."""
+    """Dolan and Moré's (2002) performance profile of the time to the best values or a proof, shifted by 0.1 s."""
     runs = study.runs
     seconds = (
         runs["seconds"].where(runs["status"].isin(("optimal", "infeasible"))) if proofs else runs["seconds_to_best"]
