@@ -79,3 +79,5 @@ class Toolbox:
     """For "auto" or a heuristic, a call of the kernels that the sample does not reach."""
     complete: Callable[[Any, dict[str, Any]], list[Violation]] = lambda instance, plan: []
     """Fills in what a plan's document leaves out. Returns what makes that impossible."""
+    other_legs: Callable[[Any, dict[str, Any]], Iterator[dict[str, Any]]] = lambda instance, plan: iter(())
+    """Other ways to fill in a plan's legs, to be tried if the plainest overloads a station."""

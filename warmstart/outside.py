@@ -7,28 +7,43 @@ import runpy
 import sys
 import traceback
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..formats.instances import format_of, naming
 from ..formats.plans import read_plan
-from ..heuristics.base import Brief, Fault, Heuristic, Steps
-from ..problems.base import Claim, Instance, Plan, Verdict
+from ..heuristics.base import Brief, Fault, Heuristic, Steps, Toolbox
+from ..problems.base import Claim, Instance, Plan, Verdict, Violation
 from ..problems.errors import InputError
 from ..problems.registry import definition, module_for
 
+MOST_TRIES = 255
 _TIMED_RULES = ("cycle_time", "overlap")
 
 
 def judge(instance: Instance, plan: Any) -> Verdict:
     """Read a plan in any form, find what it leaves out, and check it."""
-    problem, draft = definition(instance.problem), read_plan(instance, plan)
+    draft, toolbox = read_plan(instance, plan), module_for(instance.problem, "taktline.heuristics").TOOLBOX
     with naming(plan if isinstance(plan, str | os.PathLike) else None, draft.places):
-        faults = module_for(instance.problem, "taktline.heuristics").TOOLBOX.complete(instance, draft.document)
-        whole = format_of(instance.problem).to_plan(draft.document)
-    verdict = problem.check(instance, whole)
+        verdict = _judge_completed(instance, toolbox, deepcopy(draft.document))
+        if {fault.rule for fault in verdict.violations} != {"cycle_time"}:
+            return verdict
+        others = toolbox.other_legs(instance, draft.document)
+        for document in islice(others, MOST_TRIES):
+            if (other := _judge_completed(instance, toolbox, document)).valid:
+                return other
+    doubt = Violation("legs", "The legs were assumed, and there are too many to try; add a column `leg`.")
+    return verdict if next(others, None) is None else replace(verdict, violations=(*verdict.violations, doubt))
+
+
+def _judge_completed(instance: Instance, toolbox: Toolbox, document: dict[str, Any]) -> Verdict:
+    faults = toolbox.complete(instance, document)
+    whole = format_of(instance.problem).to_plan(document)
+    verdict = definition(instance.problem).check(instance, whole)
     if not faults:
         return replace(verdict, plan=whole)
     # Where no schedule exists the starts are made up, so what follows from them alone is no news.

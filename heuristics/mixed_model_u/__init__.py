@@ -3,7 +3,7 @@
 from ...problems.line import Task
 from ...problems.mixed_model_u.instance import MixedModelLine
 from ..base import Toolbox
-from .completion import complete
+from .completion import complete, other_legs
 from .exhaustive import Exhaustive
 from .pga import PGA
 from .search import SEARCH
@@ -16,5 +16,6 @@ TOOLBOX = Toolbox(
     heuristics={"search": SEARCH, "pga": PGA},
     sample=_SAMPLE,
     complete=complete,
+    other_legs=other_legs,
     exercise={"auto": lambda: next(Exhaustive(_SAMPLE).steps({"operators": 2}))},
 )
