@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..formats.instances import naming
+from ..formats.tables.sheets import as_typed
 from ..reports.study import Study, write_study
 from .factorial import effects_and_anova
 from .folder import read_settings
@@ -31,7 +32,7 @@ def analyse(path: Path, response: str | None = None, save: bool = False) -> Stud
             na_values=[""],
         )
     for name in ("instance", "method"):
-        runs[name] = runs[name].str.replace(r"^'(?='*[=+\-@])", "", regex=True)
+        runs[name] = runs[name].map(as_typed, na_action="ignore")
     runs = runs.sort_values(
         "run", key=lambda ids: ids.map(lambda run: tuple(map(int, run.split("-")))), ignore_index=True
     )

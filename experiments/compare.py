@@ -1,6 +1,5 @@
 """Runs a study: every method on every instance with every seed."""
 
-import hashlib
 import inspect
 import logging
 import os
@@ -19,7 +18,7 @@ from ..warmstart.choices import available_cores, choose_objectives
 from ..warmstart.outside import is_own, load_function
 from ..warmstart.solve import prepare
 from . import executors
-from .design import Case, Design, Method, RunKey, to_cases, to_method
+from .design import Case, Design, Method, RunKey, digest, to_cases, to_method
 from .factorial import vary
 from .folder import open_folder
 
@@ -204,7 +203,7 @@ def _fingerprint(function: Any) -> str:
         source = inspect.getsource(function) if alone else Path(inspect.getfile(function)).read_text(errors="replace")
     except (OSError, TypeError):
         source = ""
-    return hashlib.sha256(source.encode(errors="replace")).hexdigest()[:16]
+    return digest(source)
 
 
 def _settings(design: Design) -> dict[str, Any]:

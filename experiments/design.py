@@ -5,7 +5,7 @@ import hashlib
 import io
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +21,10 @@ from ..warmstart.outside import label
 ENDINGS = (".json", ".csv", ".tsv", ".xlsx", ".in2", ".alb", ".txt")
 
 
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
+
+
 @dataclass(frozen=True)
 class Case:
     name: str
@@ -32,9 +36,7 @@ class Case:
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(dump_json(from_instance(self.instance)).encode(errors="backslashreplace")).hexdigest()[
-            :16
-        ]
+        return digest(dump_json(from_instance(self.instance)))
 
 
 @dataclass(frozen=True)
@@ -109,11 +111,7 @@ def to_cases(sources: Iterable[Any], overrides: Mapping[str, object]) -> list[Ca
     cases, counts = [], dict[str, int]()
     for case in (case for source in sources for case in _cases_in(source, overrides)):
         counts[case.name] = counts.get(case.name, 0) + 1
-        cases.append(
-            case
-            if counts[case.name] == 1
-            else Case(f"{case.name} #{counts[case.name]}", case.instance, case.known, case.options)
-        )
+        cases.append(case if counts[case.name] == 1 else replace(case, name=f"{case.name} #{counts[case.name]}"))
     if not cases:
         raise InputError("there are no instances; give files, folders or a CSV of rows")
     return cases

@@ -1,7 +1,7 @@
 """One stage's model taken apart: its size, its LP bound, and what goes wrong without a constraint family."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite
 
 import numpy as np
@@ -147,7 +147,7 @@ def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
         return size
     best = None if stage.value is None else float(max(stage.value, stage.target or stage.value))
     gap = None if best is None else abs(best - bound) / abs(best) if best else 0.0
-    return Strength(size.formulation, size.rows, size.columns, size.integers, size.nonzeros, bound, gap)
+    return replace(size, lp_bound=bound, integrality_gap=gap)
 
 
 def _remove(model: Model, instance: Instance, families: Sequence[str], stage: Objective, time_limit: float) -> Removal:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...formats.instances import build, from_instance, read
+from ...problems.part_feeding.instance import PartFeeding
 from .. import part_feeding, simple_line
 from ..design import Case
 from ..generators import generate
@@ -57,11 +58,9 @@ def otto_cases(data: Path | None) -> Iterator[Case]:
             yield Case(path.stem, read(path), {"stations": float(row["upper"])}, {"objectives": "stations"})
 
 
-def feeding_cases() -> Iterator[Case]:
+def feeding_cases(*more: PartFeeding) -> Iterator[Case]:
     hard = (part_feeding.generate(110, 24, 200, seed) for seed in range(10))
-    return (
-        Case(feeding.name, feeding) for feeding in (*part_feeding.table_8(), *hard, part_feeding.generate(2000, 96))
-    )
+    return (Case(feeding.name, feeding) for feeding in (*part_feeding.table_8(), *hard, *more))
 
 
 def small_mixed_cases(data: Path | None) -> Iterator[Case]:
@@ -130,11 +129,12 @@ BENCHMARKS = {
     ),
     "otto": lambda data: _auto("The instances of Otto, Otto and Scholl that are at hand.", otto_cases(data), 20),
     "feeding": lambda data: _auto(
-        "Generated stand-ins: Table 8's sizes, ten harder ones, and one large.", feeding_cases()
+        "Generated stand-ins: Table 8's sizes, ten harder ones, and one large.",
+        feeding_cases(part_feeding.generate(2000, 96)),
     ),
     "feeding-methods": lambda data: Recipe(
         "Generated stand-ins: Table 8's sizes and ten harder ones.",
-        design(list(feeding_cases())[:-1], ["auto", "sa", *MILPS], time_limit=4),
+        design(feeding_cases(), ["auto", "sa", *MILPS], time_limit=4),
     ),
     "mixed-small": lambda data: _auto("Otto's lines of 20 tasks, given five models.", small_mixed_cases(data)),
     "mixed-large": lambda data: Recipe(

@@ -1,4 +1,4 @@
-"""Reads the instance, or the plan, that a table holds."""
+"""Reads the instance that a table holds."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -45,7 +45,11 @@ def _clean(cell: Any) -> Any:
     cell = (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
-    # An apostrophe keeps a spreadsheet from running a cell as a formula.
+    return as_typed(cell)
+
+
+def as_typed(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it as a formula."""
     return cell[1:] if re.match(r"'+[=+\-@]", cell) else cell
 
 

@@ -95,8 +95,8 @@ SETTINGS = {
 } | dict.fromkeys(_CYCLE, "cycle_time")  # fmt: skip
 
 TOTALS = _terms(
-    "total|totals|sum|grand total|subtotal|total time|work content|total work "
-    "content|summe|gesamt|gesamtzeit|zwischensumme|insgesamt|somme|"
+    "total|totals|sum|grand total|subtotal|total time|work content|total work content|"
+    "summe|gesamt|gesamtzeit|zwischensumme|insgesamt|somme|"
     "suma|soma|totale|totaal|razem|celkem|toplam|genel toplam|итого|всего|合計|合计|总计|계|합계|총계|jumlah|tổng"
 )
 STATISTICS = _terms("average|avg|mean|max|maximum|min|minimum|durchschnitt|mittelwert|moyenne|promedio|media|平均")

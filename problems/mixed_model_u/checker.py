@@ -85,10 +85,7 @@ def _cb_and_cw(line: MixedModelLine, stations: list[Workload]) -> tuple[Exact, E
 
 
 def _unevenness(rows: Sequence[Sequence[Exact]]) -> Exact:
-    """Eq.
-
-    14 for rows of stations, Eq. 16 for rows of cycles: 0 if each row's idle time is spread evenly, 1 at worst.
-    """
+    """Eq. 14 for rows of stations, Eq. 16 for rows of cycles: 0 if each row's idle time is even, 1 at worst."""
     length = len(rows[0])
     if length == 1:
         return 0

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 
 import taktline
-from support.lines import assert_optimal, orders
+from support.lines import assert_milp_optimal, assert_optimal, orders
 from support.mixed_model_u import NAMES, instances, outcomes
 
 
@@ -11,11 +11,7 @@ from support.mixed_model_u import NAMES, instances, outcomes
 @settings(max_examples=settings().max_examples // 2)
 @given(instances(), orders(("operators", "adw")))
 def test_formulations_agree_with_enumeration(formulation, warm_start, line, order):
-    result = taktline.solve(
-        line, "milp", objectives=order, formulation=formulation, warm_start=warm_start, iterations=1, threads=1
-    )
-    assert_optimal(result, outcomes(line), order)
-    assert False not in [one.start_taken for one in result.passes]
+    assert_milp_optimal(line, outcomes(line), order, formulation, warm_start)
 
 
 @pytest.mark.parametrize("options", [{}, {"iterations": 1, "threads": 1}], ids=["with search", "alone"])

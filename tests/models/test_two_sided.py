@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import taktline
-from support.lines import assert_optimal, orders
+from support.lines import assert_milp_optimal, assert_optimal, orders
 from support.two_sided import NAMES, instances, outcomes
 from taktline.problems.two_sided.bounds import lower_bound
 
@@ -13,11 +13,7 @@ from taktline.problems.two_sided.bounds import lower_bound
 @pytest.mark.parametrize("warm_start", ["search", "none"])
 @given(instances(most=5), orders(NAMES))
 def test_formulations_agree_with_enumeration(formulation, warm_start, line, order):
-    result = taktline.solve(
-        line, "milp", objectives=order, formulation=formulation, warm_start=warm_start, iterations=1, threads=1
-    )
-    assert_optimal(result, outcomes(line), order)
-    assert False not in [one.start_taken for one in result.passes]
+    assert_milp_optimal(line, outcomes(line), order, formulation, warm_start)
 
 
 @pytest.mark.parametrize("options", [{}, {"iterations": 1, "threads": 1}], ids=["with search", "alone"])

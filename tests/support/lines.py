@@ -74,3 +74,11 @@ def assert_optimal(result, outcomes, order):
     signed = {name: -value if name == "efficiency" else value for name, value in result.values.items()}
     assert key(signed, order, targets) == min(key(values, order, targets) for values in outcomes)
     assert taktline.check(result.instance, result).valid
+
+
+def assert_milp_optimal(line, outcomes, order, formulation, warm_start):
+    result = taktline.solve(
+        line, "milp", objectives=order, formulation=formulation, warm_start=warm_start, iterations=1, threads=1
+    )
+    assert_optimal(result, outcomes, order)
+    assert False not in [one.start_taken for one in result.passes]
