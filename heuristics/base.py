@@ -66,6 +66,8 @@ class Heuristic:
     """None if it takes any."""
     front: tuple[str, str] | None = None
     """The objectives of the Pareto front that one run of it gives, if it does."""
+    head_start: float = 1
+    """The share of the start effort that it gets in `auto`, where it goes on beside the provers."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -46,9 +47,13 @@ def _compile(function: Function, **options: object) -> Function:
     numba.config.CACHE_DIR = folder or before
     try:
         compiler = numba.njit(cache=folder is not None, nogil=True, _nrt=False, error_model="numpy", **options)
-        return cast(Function, compiler(function))
+        compiled = compiler(function)
     finally:
         numba.config.CACHE_DIR = before
+    # numba would compile a function once more for each constant that it is called with.
+    if template_for := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda args, kws: template_for(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
@@ -101,6 +106,11 @@ def lowest_bit(word: int) -> int:
     return int(trailing_zeros(word))
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def count_bits(context: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
 @inline
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     for i in range(len(source)):
@@ -110,3 +120,13 @@ def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
 def record(count: int = 1, /, **fields: type) -> NDArray[Any]:
     """An array of records. One of length 1 holds the scalars that a kernel changes and keeps between calls."""
     return np.zeros(count, np.dtype(list(fields.items()), align=True))
+
+
+def integers(shape: int | tuple[int, int], fields: str) -> NDArray[Any]:
+    """An array of records whose fields, named with spaces between, are all integers."""
+    return np.zeros(shape, _integer_record(fields))
+
+
+@cache
+def _integer_record(fields: str) -> np.dtype[Any]:
+    return np.dtype([(name, np.int64) for name in fields.split()], align=True)

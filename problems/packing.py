@@ -1,5 +1,7 @@
 """Bin-packing bounds: how many workers the task times need, whatever their precedence."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .scaled import Ints
@@ -28,9 +30,13 @@ def thresholded_times(times: Ints, cycle: int) -> Ints:
     return np.where(times > cycle - best, cycle, times * (times >= best))
 
 
+def packing_weights(times: Ints, cycle: int) -> Iterator[tuple[Ints, int]]:
+    """Ways to weigh the tasks, each with the most weight that one worker can hold."""
+    yield thresholded_times(times, cycle), cycle
+    for parts in range(2, 12):
+        yield rounded_times(times, cycle, parts), parts * (parts - 1)
+
+
 def fewest_bins(times: Ints, cycle: int) -> int:
     """A lower bound, at least 1, on the number of workers among whom the tasks can be shared."""
-    best = -(-int(thresholded_times(times, cycle).sum()) // cycle)
-    for parts in range(2, 12):
-        best = max(best, -(-int(rounded_times(times, cycle, parts).sum()) // (parts * (parts - 1))))
-    return max(best, 1)
+    return max(1, *(-(-int(weights.sum()) // most) for weights, most in packing_weights(times, cycle)))

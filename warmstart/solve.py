@@ -192,7 +192,8 @@ def _seed(run: Run, toolbox: Toolbox) -> Plan | None:
     if settings.method == settings.heuristic:
         run.search(clock.limit)
     elif settings.iterations is None:
-        run.search(clock.share(0.2), heuristic.start_effort(run.ledger.instance))
+        share = heuristic.head_start if settings.method == "auto" else 1
+        run.search(clock.share(0.2), share * heuristic.start_effort(run.ledger.instance))
     else:
         run.search(clock.share(0.5))
     return run.ledger.plan

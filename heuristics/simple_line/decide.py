@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ...problems.scaled import Ints, ScaledLine
+from ..packing_lp import packing_refutes
 from .loads import BACK, EXHAUSTED, FOUND, FRONT, Network, make_network
 from .rules import by_positional_weight
-from .tree import BOTH, EITHER, FULL, Tree, packing_refutes
+from .tree import BOTH, EITHER, FULL, Tree
 
 ITERATION = 1_000
 """Steps of a tree."""

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ...problems.packing import rounded_times, thresholded_times
 from ...problems.scaled import Ints, scale_line
 from ..kernel import Floats, clear_bit, copy_into, inline, kernel, lowest_bit, record
+from ..packing_lp import Packer, make_packer, needs_more_than, packing_refutes
 from .loads import (
     EXHAUSTED,
     FOUND,
@@ -28,7 +29,6 @@ from .loads import (
     next_load,
 )
 from .nodes import Nodes, bytes_of, enlarged, make_nodes, merge, slot_of
-from .packing_lp import Packer, make_packer, needs_more_than
 
 EITHER, BOTH = 2, 3
 """Beside FRONT and BACK, where a station takes its tasks: from the end with fewer candidates, or as a U from both."""
@@ -256,11 +256,6 @@ class Tree:
         for station, load in enumerate(loads):
             stations[load] = station
         return stations
-
-
-def packing_refutes(times: Ints, stations: int, cycle: int) -> bool:
-    packer = make_packer(times, cycle)
-    return len(packer.sizes) > 0 and needs_more_than(packer, stations, 100_000_000)[0]
 
 
 def exercise() -> None:

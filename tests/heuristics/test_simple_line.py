@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import taktline
 from support.lines import random_tasks, tasks_of
 from support.simple_line import fewest_stations, instances
+from taktline.heuristics.packing_lp import packing_refutes
 from taktline.heuristics.simple_line import tree
 from taktline.heuristics.simple_line.fuzzy import adjustment
 from taktline.heuristics.simple_line.loads import BACK, EXHAUSTED, FOUND, FRONT, make_network
@@ -36,12 +37,12 @@ def test_each_tree_finds_the_optimum_and_refutes_one_less(seed, ends):
     enough.question.state["credit"] = too_few.question.state["credit"] = rng.choice([0, 10**12])
     assert (enough.advance(10**9), too_few.advance(10**9)) == (FOUND, EXHAUSTED)
     assert taktline.check(line, to_plan(line, (0,), enough.solution())).values["stations"] == best
-    assert not tree.packing_refutes(scaled.times, best, scaled.cycle)
+    assert not packing_refutes(scaled.times, best, scaled.cycle)
 
 
 def test_the_lp_sees_what_the_quick_bounds_miss():
     # The work fills three stations exactly, but a 7 fills one only with the single 3.
-    assert tree.packing_refutes(np.array([7, 7, 3, 4, 4, 5]), 3, 10)
+    assert packing_refutes(np.array([7, 7, 3, 4, 4, 5]), 3, 10)
 
 
 @pytest.mark.parametrize(

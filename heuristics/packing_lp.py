@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.scaled import Ints
-from ..kernel import Floats, inline, kernel
+from ..problems.scaled import Ints
+from .kernel import Floats, inline, kernel
 
 MOST_SIZES = 150
 MOST_CELLS = 4_000_000
@@ -129,3 +129,8 @@ def needs_more_than(packer: Packer, bins: int, budget: int) -> tuple[bool, int]:
         if best <= 1 + 1e-9 or not _pivot(packer):
             break
     return False, work
+
+
+def packing_refutes(times: Ints, bins: int, cycle: int) -> bool:
+    packer = make_packer(times, cycle)
+    return len(packer.sizes) > 0 and needs_more_than(packer, bins, 100_000_000)[0]

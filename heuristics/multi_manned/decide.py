@@ -1,0 +1,125 @@
+"""Decides whether some plan of a multi-manned line lies within limits on its objectives.
+
+Short tasks multiply the loads of a station, but seldom cause an impossibility. So coarse lines without them are
+searched beside the whole one: what a coarse line cannot meet, the whole cannot.
+"""
+
+from collections.abc import Generator, Iterator
+from functools import cached_property
+from itertools import count, islice
+from math import prod
+
+import numpy as np
+
+from ...problems.base import Plan, Values
+from ...problems.crewed.schedule import Schedule
+from ...problems.multi_manned.instance import MultiMannedLine
+from ..packing_lp import packing_refutes
+from .memory import make_memory
+from .network import Network, longer_tasks, make_network
+from .reach import Question, cells
+from .tree import search
+
+MOST_TASKS = 1_000
+MOST_CELLS = 2**19
+CHUNK = 300_000
+DROPPED = (0.8, 0.4)
+"""For each coarse line, the work that it lacks, in cycles."""
+SIDE_BY_SIDE = 4
+"""The questions that are open at one time."""
+ROUNDS_BEFORE_PACKING = 10
+
+NONE_EXISTS, NONE_FOUND = "none exists", "none found"
+
+
+def can_decide(line: MultiMannedLine) -> bool:
+    """The search keeps tables over all pairs of tasks, and multiplies the work by up to the square of their number."""
+    size = len(line.tasks)
+    return size <= MOST_TASKS and int(line.scaled.times.sum()) * size**2 < 2**58
+
+
+class Decider:
+    """All its searches share one memory, so each question profits from those before it."""
+
+    def __init__(self, line: MultiMannedLine) -> None:
+        self.line, self.scaled = line, line.scaled
+        self.memory = make_memory(self.scaled.size)
+        self.topics: dict[tuple[int, ...], int] = {}
+        self.refuted: set[Question] = set()
+        self.too_few_workers: dict[int, bool] = {}
+
+    def decide(self, limits: Values, fewest_stations: int) -> Iterator[Plan | str | None]:
+        """Yields None every few milliseconds, any plans found, and last NONE_EXISTS or NONE_FOUND.
+
+        A plan is within the limits on stations and workers. If a worker was left idle, it may be less smooth.
+        """
+        waiting = map(self._settle, self._questions(limits, fewest_stations))
+        active, proven = list(islice(waiting, SIDE_BY_SIDE)), True
+        while active:
+            work = active.pop(0)
+            try:
+                next(work)
+                active.append(work)
+                yield None
+            except StopIteration as stop:
+                proven &= stop.value is True
+                active += islice(waiting, 1)
+                yield self.line.plan_of(*stop.value) if isinstance(stop.value, Schedule) else None
+        yield NONE_EXISTS if proven else NONE_FOUND
+
+    def _questions(self, limits: Values, fewest_stations: int) -> Iterator[Question]:
+        line, most = self.line, self.line.most_stations(limits)
+        workers = int(limits.get("workers", most * line.largest_crew))
+        if "smoothness" not in limits:
+            seats = most * line.largest_crew
+            if most >= fewest_stations:
+                smallest = int(most == fewest_stations or workers >= seats)
+                yield Question(most, min(workers, seats), smallest, line.largest_crew, -1)
+            return
+        for stations in range(fewest_stations, most + 1):
+            for largest in range(-(-line.fewest_workers // stations), line.largest_crew + 1):
+                # A line that employs all its workers is no less smooth, and a square has the parity of its root.
+                shortfall = max(0, stations * largest - workers)
+                if (spare := int(limits["smoothness"]) - shortfall) >= 0:
+                    yield Question(stations, stations * largest - shortfall, 1, largest, shortfall + spare - spare % 2)
+
+    def _settle(self, question: Question) -> Generator[None, None, Schedule | bool]:
+        """A line, or else whether it is proven that there is none."""
+        if question in self.refuted or prod(cells(question)) > MOST_CELLS:
+            return question in self.refuted
+        whole = self._search(self._whole, question)
+        searches = [whole]
+        for rounds in count():
+            if rounds == 1:
+                searches += [self._search(network, question) for network in self._coarse]
+            if not searches or (rounds == ROUNDS_BEFORE_PACKING and self._do_not_pack(question.workers)):
+                break
+            for work in searches.copy():
+                try:
+                    yield next(work)
+                except StopIteration as stop:
+                    if stop.value is True:
+                        self.refuted.add(question)
+                    if stop.value is True or (work is whole and stop.value):
+                        return stop.value
+                    searches.remove(work)
+        return bool(searches)
+
+    def _search(self, network: Network, question: Question) -> Generator[None, None, Schedule | bool]:
+        size, crews = len(network.times), (question.smallest, question.largest, question.smoothness < 0)
+        loads, nodes = (self.topics.setdefault(key, len(self.topics) + 1) for key in ((size,), (size, *crews)))
+        return search(network, question, self.memory, (loads, nodes), CHUNK)
+
+    def _do_not_pack(self, workers: int) -> bool:
+        if workers not in self.too_few_workers:
+            self.too_few_workers[workers] = packing_refutes(self.scaled.times, workers, self.scaled.cycle)
+        return self.too_few_workers[workers]
+
+    @cached_property
+    def _whole(self) -> Network:
+        return make_network(self.scaled, np.arange(self.scaled.size))
+
+    @cached_property
+    def _coarse(self) -> list[Network]:
+        by_size = {len(tasks): tasks for tasks in (longer_tasks(self.scaled, dropped) for dropped in DROPPED)}
+        return [make_network(self.scaled, tasks) for size, tasks in by_size.items() if 0 < size < self.scaled.size]
