@@ -8,6 +8,7 @@ import numpy as np
 
 from ..formats.draft import Document
 from ..formats.files import write_whole
+from ..formats.tables.writing import inert
 from .table import Cell, Table
 
 if TYPE_CHECKING:
@@ -52,7 +53,8 @@ def write_study(study: Study, folder: Path) -> None:
     from .page import study_figures, study_page
 
     for name, frame in study.tables.items():
-        write_whole(folder / f"{name}.csv", frame.to_csv(index=False).encode())
+        safe = frame.apply(lambda column: column.map(inert) if column.dtype.kind == "O" else column)
+        write_whole(folder / f"{name}.csv", safe.to_csv(index=False).encode())
     figures = study_figures(study)
     for name, figure in figures.items():
         write_whole(folder / f"{name}.png", save(figure, "png"))

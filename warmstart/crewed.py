@@ -18,7 +18,7 @@ from .stages import milp_prover
 
 
 @dataclass
-class _Benders:
+class Benders:
     """Logic-based Benders decomposition: the station relaxation proposes, and an exact scheduler answers.
 
     If every station of a proposal can be scheduled, it is a plan. Each one that cannot yields a cut, which holds
@@ -79,7 +79,7 @@ class _Benders:
 def decomposing_prover(run: Run, relax: Callable[..., Model], held: set[str]) -> Prover:
     """Benders decomposition where the relaxation holds every objective in play; else, or if it stalls, `tight`."""
     assert isinstance(run.ledger.instance, CrewedLine)
-    benders, tight = _Benders(run, run.ledger.instance, relax), milp_prover(run, "tight", undercut=True)
+    benders, tight = Benders(run, run.ledger.instance, relax), milp_prover(run, "tight", undercut=True)
 
     def prove(objective: str, deadline: float) -> bool:
         decomposes = {objective, *run.ledger.limits(objective)} <= held

@@ -13,6 +13,8 @@ from .run import Prover, Run
 
 QUICK_STEPS = 6
 """Most answers come sooner than a second thread would pay off."""
+HIGHS_SHARE, HIGHS_SECONDS = 0.25, 5
+"""HiGHS gets the end of a stage's time, if that is long enough to build a model and solve it."""
 
 
 @dataclass
@@ -79,15 +81,20 @@ def make_prover(run: Run) -> Prover:
     tree = _BranchAndBound(run, line) if can_decide(line) else None
 
     @cache
-    def decomposition() -> Prover:
+    def decomposition(or_tight: bool) -> Prover:
         # Pyomo is slow to import, and most solves never need it.
         from ..models.multi_manned.tight import relax
-        from .crewed import decomposing_prover
+        from .crewed import Benders, decomposing_prover
 
-        return decomposing_prover(run, relax, set(OBJECTIVES))
+        return decomposing_prover(run, relax, set(OBJECTIVES)) if or_tight else Benders(run, line, relax).prove
 
     def prove(objective: str, deadline: float) -> bool:
-        hopeful = tree is not None and tree.prove(objective, deadline)
-        return hopeful or decomposition()(objective, deadline)
+        for_highs = HIGHS_SHARE * run.clock.left(deadline)
+        for_highs *= for_highs >= HIGHS_SECONDS
+        if tree is None or not tree.prove(objective, deadline - for_highs):
+            return decomposition(True)(objective, deadline)
+        if for_highs and not run.ledger.stage(objective).proof:
+            decomposition(False)(objective, deadline)
+        return True
 
     return prove

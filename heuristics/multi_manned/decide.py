@@ -8,12 +8,14 @@ from collections.abc import Generator, Iterator
 from functools import cached_property
 from itertools import count, islice
 from math import prod
+from typing import cast
 
 import numpy as np
 
 from ...problems.base import Plan, Values
 from ...problems.crewed.schedule import Schedule
 from ...problems.multi_manned.instance import MultiMannedLine
+from ...problems.scaled import Ints
 from ..packing_lp import packing_refutes
 from .memory import make_memory
 from .network import Network, longer_tasks, make_network
@@ -23,11 +25,12 @@ from .tree import search
 MOST_TASKS = 1_000
 MOST_CELLS = 2**19
 CHUNK = 300_000
-DROPPED = (0.8, 0.4)
-"""For each coarse line, the work that it lacks, in cycles."""
+DROPPED = (0.8, 0.4, 0.2, 0.1, 0.05)
+"""For each coarse line, the work that it lacks, in cycles. One that fits gives way to the next."""
+COARSE_LINES = 2
 SIDE_BY_SIDE = 4
 """The questions that are open at one time."""
-ROUNDS_BEFORE_PACKING = 10
+TURNS_BEFORE_PACKING = 10
 
 NONE_EXISTS, NONE_FOUND = "none exists", "none found"
 
@@ -44,6 +47,8 @@ class Decider:
     def __init__(self, line: MultiMannedLine) -> None:
         self.line, self.scaled = line, line.scaled
         self.memory = make_memory(self.scaled.size)
+        self.networks: dict[int, Network] = {}
+        """By their number of tasks."""
         self.topics: dict[tuple[int, ...], int] = {}
         self.refuted: set[Question] = set()
         self.too_few_workers: dict[int, bool] = {}
@@ -87,12 +92,12 @@ class Decider:
         """A line, or else whether it is proven that there is none."""
         if question in self.refuted or prod(cells(question)) > MOST_CELLS:
             return question in self.refuted
-        whole = self._search(self._whole, question)
-        searches = [whole]
-        for rounds in count():
-            if rounds == 1:
-                searches += [self._search(network, question) for network in self._coarse]
-            if not searches or (rounds == ROUNDS_BEFORE_PACKING and self._do_not_pack(question.workers)):
+        whole = self._search(np.arange(self.scaled.size), question)
+        searches, coarse = [whole], (self._search(tasks, question) for tasks in self._coarse)
+        for turn in count():
+            if turn:
+                searches += islice(coarse, 1 + COARSE_LINES - len(searches))
+            if not searches or (turn == TURNS_BEFORE_PACKING and self._do_not_pack(question.workers)):
                 break
             for work in searches.copy():
                 try:
@@ -101,14 +106,16 @@ class Decider:
                     if stop.value is True:
                         self.refuted.add(question)
                     if stop.value is True or (work is whole and stop.value):
-                        return stop.value
+                        return cast(Schedule | bool, stop.value)
                     searches.remove(work)
         return bool(searches)
 
-    def _search(self, network: Network, question: Question) -> Generator[None, None, Schedule | bool]:
-        size, crews = len(network.times), (question.smallest, question.largest, question.smoothness < 0)
+    def _search(self, tasks: Ints, question: Question) -> Generator[None, None, Schedule | bool]:
+        size, crews = len(tasks), (question.smallest, question.largest, question.smoothness < 0)
         loads, nodes = (self.topics.setdefault(key, len(self.topics) + 1) for key in ((size,), (size, *crews)))
-        return search(network, question, self.memory, (loads, nodes), CHUNK)
+        if size not in self.networks:
+            self.networks[size] = make_network(self.scaled, tasks)
+        return search(self.networks[size], question, self.memory, (loads, nodes), CHUNK)
 
     def _do_not_pack(self, workers: int) -> bool:
         if workers not in self.too_few_workers:
@@ -116,10 +123,6 @@ class Decider:
         return self.too_few_workers[workers]
 
     @cached_property
-    def _whole(self) -> Network:
-        return make_network(self.scaled, np.arange(self.scaled.size))
-
-    @cached_property
-    def _coarse(self) -> list[Network]:
+    def _coarse(self) -> list[Ints]:
         by_size = {len(tasks): tasks for tasks in (longer_tasks(self.scaled, dropped) for dropped in DROPPED)}
-        return [make_network(self.scaled, tasks) for size, tasks in by_size.items() if 0 < size < self.scaled.size]
+        return [tasks for size, tasks in by_size.items() if 0 < size < self.scaled.size]

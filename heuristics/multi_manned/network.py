@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...problems.packing import packing_weights
 from ...problems.scaled import Ints, ScaledLine
 from ..graph import Graph, make_graph
+from ..packing_lp import Packer, make_packer
 
 FRONT, BACK = range(2)
 
@@ -20,6 +21,7 @@ class Network(NamedTuple):
     weights: Ints
     """A second measure of the tasks, under which long ones pack badly. One worker holds at most `capacity`."""
     capacity: int
+    packer: Packer
     upstream: tuple[Graph, Graph]
     """A task's "successors" in these are the tasks that it waits for."""
     ancestors: Ints
@@ -53,4 +55,4 @@ def make_network(line: ScaledLine, tasks: Ints) -> Network:
         key=lambda measure: measure[0].sum() / measure[1] * (not np.array_equal(measure[0], times)),
     )
     bits = as_bits(np.array([ancestors, ancestors.T])), as_bits(np.array(dominators))
-    return Network(line.cycle, times, weights, capacity, upstream, *bits)
+    return Network(line.cycle, times, weights, capacity, make_packer(times, line.cycle), upstream, *bits)

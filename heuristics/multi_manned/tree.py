@@ -14,6 +14,7 @@ from ...problems.crewed.schedule import Schedule
 from ...problems.scaled import Ints
 from ..crewed.sequencing import FAILS, FITS, UNDECIDED
 from ..kernel import clear_bit, copy_into, count_bits, has_bit, inline, integers, kernel, lowest_bit, set_bit
+from ..packing_lp import needs_more_than
 from .fitting import fit
 from .loads import PART, WHOLE, Loader, begin_loads, branch, make_loader, may_fit, remember_failure
 from .memory import Resources, recalls, remember
@@ -31,6 +32,9 @@ from .reach import (
 )
 
 LAST_FIT_STEPS = 3_000_000
+LP_WORK = 30_000_000
+LP_DELAY = 300_000
+"""The steps before the first LP, since most searches end sooner."""
 
 
 class Path(NamedTuple):
@@ -38,6 +42,8 @@ class Path(NamedTuple):
 
     level: Ints
     """One number: the row in use, or −1 before the search begins."""
+    credit: Ints
+    """One number: what the LP has earned, less what it has wasted."""
     nodes: NDArray[Any]
     left: Ints
     due: Ints
@@ -60,6 +66,21 @@ def _resources(question: Question, allowance: Allowance) -> Resources:
 
 
 @inline
+def _may_pack(network: Network, path: Path, tasks: Ints, steps: Ints) -> bool:
+    """The LP bound on the workers, which runs as long as it pays its way."""
+    packer = network.packer
+    if not len(packer.sizes) or steps[0] + path.credit[0] < 0:
+        return True
+    packer.counts[:] = 0
+    for task in tasks:
+        packer.counts[packer.size_of[task]] += 1
+    refuted, work = needs_more_than(packer, path.nodes[path.level[0]].workers, LP_WORK)
+    steps[0] += work // 10
+    path.credit[0] += work if refuted else -work
+    return not refuted
+
+
+@inline
 def _open(network: Network, question: Question, path: Path, loader: Loader, reach: Reach) -> None:
     """Bound the newest node, choose its end, and find the tasks that are due there."""
     level, cycle, steps = path.level[0], network.cycle, loader.bench.steps
@@ -75,6 +96,8 @@ def _open(network: Network, question: Question, path: Path, loader: Loader, reac
         if front + time + back > node.stations * cycle or not node.stations:
             return
         surplus += int(front < cycle) - int(back < cycle)
+    if not _may_pack(network, path, reach.by_start[:count], steps):
+        return
     node.end, state.crew = BACK if surplus > 0 else FRONT, 0
     path.due[level] = 0
     for task in reach.by_start[:count]:
@@ -201,7 +224,7 @@ def search(
     allowance = (question.stations, question.workers, max(0, question.smoothness), question.smoothness < 0)
     nodes[0] = (*allowance, network.times.sum(), network.weights.sum(), size, FRONT)
     left, least_work = as_bits(np.ones((rows, size), np.bool_)), np.empty((rows, question.largest + 1), np.int64)
-    path = Path(np.full(1, -1), nodes, left, np.empty_like(left), least_work, topics[1])
+    path = Path(np.full(1, -1), np.full(1, -LP_DELAY), nodes, left, np.empty_like(left), least_work, topics[1])
     loader, reach = make_loader(network, rows, question.largest, memory, topics[0]), make_reach(size, question)
     while (verdict := _advance(network, question, path, loader, reach, chunk)) != FAILS:
         for level in range(path.level[0] + 1 if verdict == FITS else 0):

@@ -195,6 +195,9 @@ def test_an_edited_heuristic_does_not_resume_and_names_stay_text(tmp_path):
     study = partial(taktline.compare, line, f"{tmp_path}/edited.py:serial", out=tmp_path / "out")
     assert list(study()["instance"]) == ["=1+1"]
     assert ",'=1+1," in (tmp_path / "out/runs.csv").read_text()
+    assert not any(
+        ",=1+1" in f",{row}" for path in (tmp_path / "out").glob("*.csv") for row in path.read_text().split()
+    )
     (tmp_path / "edited.py").write_text(MINE.replace("tasks, 1)", "tasks[::-1], 1)"))
     with pytest.raises(taktline.InputError, match="other heuristic code"):
         study()

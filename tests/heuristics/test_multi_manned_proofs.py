@@ -62,7 +62,11 @@ def test_every_limit_is_met_or_refuted_as_enumeration_says(line, fit_steps, rng)
         {name: limit for name, limit in zip(NAMES, limits, strict=True) if limit is not None}
         for limits in product(*([*sorted(values)[:4], None] for values in near))
     ]
-    with patch.object(decide, "CHUNK", 1), patch.object(loads, "FIT_STEPS", fit_steps):
+    with (
+        patch.object(decide, "CHUNK", 1),
+        patch.object(loads, "FIT_STEPS", fit_steps),
+        patch.object(tree, "LP_DELAY", rng.choice([-(10**12), 10**12])),
+    ):
         for limits in rng.sample(asked, min(len(asked), 40)):
             plans, verdict = answers(decider, limits)
             exists = any(all(values[name] <= limits[name] for name in limits) for values in possible)

@@ -1,6 +1,9 @@
 import pytest
+from hypothesis import given
 
 import taktline
+from support.mixed_model_u import instances, outcomes
+from taktline.problems.mixed_model_u.bounds import lower_bound, most_operators, why_infeasible
 
 KARA = taktline.read("example:kara10")
 TABLE_4_11 = [([1, 3], []), ([4, 5], [10]), ([2, 6], [9]), ([7, 8], [])]
@@ -68,3 +71,11 @@ def test_tasks_too_long_to_be_together():
     result = taktline.solve(taktline.read("example:kara10", together="1:7,7:8"))
     assert result.status == "infeasible"
     assert "Tasks 1, 7, 8 are to be together" in result.notes[0]
+
+
+@given(instances())
+def test_the_cheap_bounds_hold_for_every_plan(line):
+    possible = outcomes(line)
+    assert not (possible and why_infeasible(line))
+    for values in possible:
+        assert lower_bound(line, "operators", {}, {}) <= values["operators"] <= most_operators(line, {})
