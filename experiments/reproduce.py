@@ -14,6 +14,7 @@ from ..reports.study import Study, write_study
 from .analysis import analyse
 from .compare import Progress, run_study
 from .gaps import read_saved
+from .race import race_tables
 from .studies.base import Recipe
 from .studies.benchmarks import BENCHMARKS
 from .studies.papers import PAPERS
@@ -38,6 +39,9 @@ def reproduce(recipe: Recipe, folder: Path, jobs: int, scheduler: str | None, pr
     study = analyse(folder)
     if {method.name for method in recipe.design.methods} > {"auto"}:
         study = replace(study, tables={"published": _side_by_side(recipe, study.runs, folder), **study.tables})
+    if recipe.peer:
+        tasks = {case.name: len(getattr(case.instance, "tasks", ())) for case in recipe.design.cases}
+        study = replace(study, tables=study.tables | race_tables(study.runs, recipe.peer, tasks))
     write_study(study, folder)
     return study
 

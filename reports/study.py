@@ -20,6 +20,8 @@ TITLES = {
     "effects": "Effects of the parameters",
     "anova": "Analysis of variance",
     "published": "Published, ours, and the optimum or bound",
+    "score": "Against the peer",
+    "behind": "Rows that are lost or open",
 }
 _SHARES = ("proven", "at_best", "at_known")
 

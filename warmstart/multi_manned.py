@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import cycle, islice
+from itertools import cycle, islice, takewhile
 
 from ..heuristics.multi_manned.decide import NONE_EXISTS, Decider, can_decide
 from ..problems.base import Claim, Plan
@@ -54,7 +54,8 @@ class _BranchAndBound:
             )
 
         steps = ((search, news) if (news := next(search.steps)) else None for search in cycle(searches))
-        match next(filter(None, islice(steps, QUICK_STEPS)), None) or run.alongside(steps, wanted):
+        quick = takewhile(lambda news: bool(news) or wanted(), islice(steps, QUICK_STEPS))
+        match next(filter(None, quick), None) or run.alongside(steps, wanted):
             case _, Plan() as plan:
                 ledger.offer(plan, "branch and bound")
             case search, verdict:

@@ -24,6 +24,8 @@ class Recipe:
     """[case][method]: the paper's figure. Where there is a method "auto", it gives the optimum or the bound."""
     figures: Callable[[Document], list[float]] = objective_values
     """What the paper prints of a result."""
+    peer: str | None = None
+    """The other solver, if the study is a race between it and `auto`."""
 
 
 def design(

@@ -39,6 +39,17 @@ def multi_manned_cases(data: Path | None) -> Iterator[Case]:
             yield replace(kellegoz_case(row, data), known=known.get(tuple(row[key] for key in keys), {}))
 
 
+def crewed_scholl_case(data: Path | None, graph: str, cycle: int, crew: int) -> Case:
+    return Case(
+        f"{graph} {cycle} {crew}", read(public(data, f"scholl/{graph}.IN2"), cycle_time=cycle, max_workers=crew)
+    )
+
+
+def crewed_scholl_cases(data: Path | None) -> Iterator[Case]:
+    for row in rows_of(public(data, "scholl/salbp1-optima.csv")):
+        yield from (crewed_scholl_case(data, row["graph"], int(row["cycle_time"]), crew) for crew in (2, 3, 4))
+
+
 def two_sided_cases(data: Path | None) -> Iterator[Case]:
     known = _known(data, "two-sided.csv", ("file",), ("positions", "stations"))
     for path in sorted(public(data, "two_sided").glob("P*.txt")):
@@ -115,6 +126,9 @@ def _auto(about: str, cases: Iterator[Case], time_limit: float = 60) -> Recipe:
 
 BENCHMARKS = {
     "multi-manned": lambda data: _auto("The 48 rows of Kellegöz's Tables 4 and 5.", multi_manned_cases(data)),
+    "multi-manned-scholl": lambda data: _auto(
+        "Scholl's 269 rows, with crews of 2, 3 and 4.", crewed_scholl_cases(data), 10
+    ),
     "two-sided": lambda data: _auto("The 59 public two-sided instances.", two_sided_cases(data)),
     "straight": lambda data: _auto(
         "Scholl's 269 rows.", scholl_cases(data, "salbp1-optima", "cycle_time", "stations"), 10

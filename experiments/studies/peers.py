@@ -4,33 +4,34 @@ from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-from ...formats.instances import read
 from ...problems.errors import InputError
 from ..design import Case
 from .base import Recipe, design, public, rows_of
-from .benchmarks import multi_manned_cases, scholl_cases, two_sided_cases
+from .benchmarks import crewed_scholl_case, multi_manned_cases, scholl_cases, two_sided_cases
 
-OTHER_GRAPHS = ("WARNECKE", "WEE-MAG", "LUTZ2", "LUTZ3", "MUKHERJE", "BARTHOL2", "SCHOLL")
-"""Scholl's graphs of over 55 tasks that Kellegöz does not use."""
+OTHER_GRAPHS = (
+    *("WARNECKE", "WEE-MAG", "LUTZ2", "LUTZ3", "MUKHERJE", "BARTHOL2", "SCHOLL"),
+    *("MERTENS", "BOWMAN8", "JAESCHKE", "MANSOOR", "ROSZIEG", "HESKIA", "BUXEY", "LUTZ1", "GUNTHER", "HAHN"),
+)
 
 
 def other_graph_cases(data: Path | None) -> Iterator[Case]:
-    """Two rows a graph: at a third and at two thirds of its cycle times, with crews of 2, 3 and 4 in turn."""
+    """Scholl's graphs that Kellegöz does not use, each at its first cycle time and a third and two thirds along them.
+
+    The three rows have crews of 2, 3 and 4, in an order that turns from graph to graph.
+    """
     rows = rows_of(public(data, "scholl/salbp1-optima.csv"))
     for number, graph in enumerate(OTHER_GRAPHS):
         cycles = sorted(int(row["cycle_time"]) for row in rows if row["graph"] == graph)
-        for third in (1, 2):
-            cycle, crew = cycles[third * len(cycles) // 3], 2 + (2 * number + third) % 3
-            yield Case(
-                f"{graph} {cycle} {crew}", read(public(data, f"scholl/{graph}.IN2"), cycle_time=cycle, max_workers=crew)
-            )
+        for third in range(3):
+            yield crewed_scholl_case(data, graph, cycles[third * len(cycles) // 3], 2 + (2 * number + third) % 3)
 
 
 def _against(peer: str, package: str, about: str, cases: Iterable[Case], time_limit: float = 60) -> Recipe:
     if not find_spec(package):
         raise InputError(f"this study needs {package}; install taktline with its extra `peers`")
     methods = ["auto", {"name": peer, "method": f"taktline.experiments.peers.{peer}:{peer}"}]
-    return Recipe(about, design(cases, methods, time_limit=time_limit, threads=2))
+    return Recipe(about, design(cases, methods, time_limit=time_limit, threads=2), peer=peer)
 
 
 PEERS = {

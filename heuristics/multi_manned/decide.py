@@ -6,8 +6,7 @@ searched beside the whole one: what a coarse line cannot meet, the whole cannot.
 
 from collections.abc import Generator, Iterator
 from functools import cached_property
-from itertools import count, islice
-from math import prod
+from itertools import islice
 from typing import cast
 
 import numpy as np
@@ -19,11 +18,10 @@ from ...problems.scaled import Ints
 from ..packing_lp import packing_refutes
 from .memory import make_memory
 from .network import Network, longer_tasks, make_network
-from .reach import Question, cells
+from .reach import Question, is_affordable
 from .tree import search
 
 MOST_TASKS = 1_000
-MOST_CELLS = 2**19
 CHUNK = 300_000
 DROPPED = (0.8, 0.4, 0.2, 0.1, 0.05)
 """For each coarse line, the work that it lacks, in cycles. One that fits gives way to the next."""
@@ -90,15 +88,12 @@ class Decider:
 
     def _settle(self, question: Question) -> Generator[None, None, Schedule | bool]:
         """A line, or else whether it is proven that there is none."""
-        if question in self.refuted or prod(cells(question)) > MOST_CELLS:
+        if question in self.refuted or not is_affordable(question):
             return question in self.refuted
         whole = self._search(np.arange(self.scaled.size), question)
         searches, coarse = [whole], (self._search(tasks, question) for tasks in self._coarse)
-        for turn in count():
-            if turn:
-                searches += islice(coarse, 1 + COARSE_LINES - len(searches))
-            if not searches or (turn == TURNS_BEFORE_PACKING and self._do_not_pack(question.workers)):
-                break
+        turn = 0
+        while searches:
             for work in searches.copy():
                 try:
                     yield next(work)
@@ -108,7 +103,11 @@ class Decider:
                     if stop.value is True or (work is whole and stop.value):
                         return cast(Schedule | bool, stop.value)
                     searches.remove(work)
-        return bool(searches)
+            searches += islice(coarse, 1 + COARSE_LINES - len(searches))
+            turn += 1
+            if turn == TURNS_BEFORE_PACKING and self._do_not_pack(question.workers):
+                return True
+        return False
 
     def _search(self, tasks: Ints, question: Question) -> Generator[None, None, Schedule | bool]:
         size, crews = len(tasks), (question.smallest, question.largest, question.smoothness < 0)

@@ -36,7 +36,7 @@ class Loader(NamedTuple):
     fit_steps: int
     memory: Ints
     topic: int
-    """The memory's topic for loads that fail. Its negative is for those that were not found to."""
+    """The memory's topic for loads that fail. Its negative is for the others, with the crew negated: more is easier."""
 
 
 def make_loader(network: Network, stations: int, crew: int, memory: Ints, topic: int) -> Loader:
@@ -87,9 +87,10 @@ def may_fit(loader: Loader, level: int) -> bool:
         return False
     if recalls(loader.memory, -loader.topic, loader.tasks, (-crew, 0, 0, 0)):
         return True
-    sign = 1 if fit(loader.bench, candidates, load, crew, loader.fit_steps) == FAILS else -1
-    remember(loader.memory, sign * loader.topic, loader.tasks, (sign * crew, 0, 0, 0))
-    return sign < 0
+    fails = fit(loader.bench, candidates, load, crew, loader.fit_steps) == FAILS
+    topic, limit = (loader.topic, crew) if fails else (-loader.topic, -crew)
+    remember(loader.memory, topic, loader.tasks, (limit, 0, 0, 0))
+    return not fails
 
 
 @inline
@@ -136,9 +137,9 @@ def begin_loads(network: Network, loader: Loader, level: int, end: int, left: In
         if has_bit(due, task):
             if not admitted:
                 return
-            taken |= candidates[state.count - 1].ancestors | 1 << state.count - 1
+            taken |= candidates[state.count - 1].ancestors | 1 << (state.count - 1)
     root = loader.branches[level, 0]
-    root.taken, root.open, root.passed, root.place = taken, (1 << state.count) - 1 ^ taken, 0, 0
+    root.taken, root.open, root.passed, root.place = taken, ((1 << state.count) - 1) ^ taken, 0, 0
     root.work, root.weight = _totals(candidates, taken)
     state.depth = root.work <= state.crew * network.cycle
 

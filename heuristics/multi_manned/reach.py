@@ -3,6 +3,7 @@
 One clock runs from an end of the line, a cycle to each station.
 """
 
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from ..crewed.ranking import UNLIMITED
 from ..graph import successors_of
 from ..kernel import has_bit, inline
 from .network import Network
+
+MOST_CELLS, MOST_TRANSITIONS = 2**19, 10**8
 
 
 class Question(NamedTuple):
@@ -51,10 +54,16 @@ class Reach(NamedTuple):
 
 def make_reach(tasks: int, question: Question) -> Reach:
     most_work = np.empty((2, question.stations, question.largest + 1), np.int64)
-    return Reach(np.empty((2, tasks), np.int64), np.empty(tasks, np.int64), most_work, np.full(cells(question), -1))
+    return Reach(np.empty((2, tasks), np.int64), np.empty(tasks, np.int64), most_work, np.full(_cells(question), -1))
 
 
-def cells(question: Question) -> tuple[int, int, int]:
+def is_affordable(question: Question) -> bool:
+    """Whether the table fits a few megabytes, and one node, which cannot pause, a fraction of a second."""
+    size, all_full = prod(_cells(question)), question.workers >= question.stations * question.largest
+    return size <= MOST_CELLS and (all_full or size * question.stations * question.largest <= MOST_TRANSITIONS)
+
+
+def _cells(question: Question) -> tuple[int, int, int]:
     return 2, question.workers + 1, 2 * max(0, question.smoothness) + 2
 
 
@@ -68,6 +77,12 @@ def after_station(question: Question, allowance: Allowance, crew: int) -> Allowa
     stations, workers, smoothness, has_largest = allowance
     has_largest |= crew == question.largest
     return Allowance(stations - 1, workers - crew, smoothness - unevenness(question, crew), has_largest)
+
+
+@inline
+def smallest_useful(question: Question, allowance: Allowance) -> int:
+    """A smaller crew gains nothing if there are workers enough to fill every station."""
+    return question.largest if allowance.workers >= allowance.stations * question.largest else question.smallest
 
 
 @inline
@@ -146,7 +161,8 @@ def find_least_loads(
     """
     stations, workers, smoothness, has_largest = allowance
     least[:] = UNLIMITED
-    reach.table[0, 0, has_largest] = low = high = steps = 0
+    reach.table[0, 0, has_largest] = 0
+    low, high, steps, smallest = 0, 0, 0, smallest_useful(question, allowance)
     for station in range(stations):
         now, then, to_come = reach.table[station % 2], reach.table[1 - station % 2], stations - station - 1
         far, near = reach.most_work[1 - end, station], reach.most_work[end, to_come]
@@ -157,9 +173,9 @@ def find_least_loads(
                 done = now[used, spent]
                 if done < 0:
                     continue
-                now[used, spent], steps = -1, steps + question.largest
+                now[used, spent], steps = -1, steps + 1 + question.largest - smallest
                 before = Allowance(to_come + 1, workers - used, smoothness - spent // 2, spent & 1)
-                for crew in range(question.smallest, question.largest + 1):
+                for crew in range(smallest, question.largest + 1):
                     rest, reached = after_station(question, before, crew), min(done + crew * cycle, far[crew])
                     seats = min(rest.workers, to_come * question.largest)
                     if work - done > near[crew] or work - reached > seats * cycle:

@@ -28,6 +28,7 @@ from .reach import (
     find_most_work,
     find_starts,
     make_reach,
+    smallest_useful,
     unevenness,
 )
 
@@ -85,6 +86,7 @@ def _open(network: Network, question: Question, path: Path, loader: Loader, reac
     """Bound the newest node, choose its end, and find the tasks that are due there."""
     level, cycle, steps = path.level[0], network.cycle, loader.bench.steps
     node, left, state = path.nodes[level], path.left[level], loader.states[level]
+    # Until the bounds are passed, the node stands as one that has tried every crew.
     state.crew, state.depth, state.incomplete = question.largest, 0, 0
     for end in range(2):
         count = find_starts(network, reach, end, left, question.largest)
@@ -110,8 +112,7 @@ def _open(network: Network, question: Question, path: Path, loader: Loader, reac
 def _next_crew(network: Network, question: Question, path: Path, loader: Loader) -> None:
     level, largest = path.level[0], question.largest
     node, state = path.nodes[level], loader.states[level]
-    # A smaller crew gains nothing if there are workers enough for all stations.
-    state.crew = largest if node.workers >= node.stations * largest else state.crew + 1
+    state.crew = max(state.crew + 1, smallest_useful(question, _allowance(node)))
     seats_later = min(node.workers - state.crew, (node.stations - 1) * largest)
     state.least_work, state.least_weight = (
         path.least_work[level, state.crew],
@@ -127,7 +128,7 @@ def _is_dominated(network: Network, path: Path, loader: Loader, resources: Resou
     level = path.level[0]
     state, candidates, left = loader.states[level], loader.candidates[level], path.left[level + 1]
     room, dominators = state.crew * network.cycle - state.work, network.dominators[path.nodes[level].end]
-    others, failed = (1 << state.count) - 1 ^ state.load, False
+    others, failed = ((1 << state.count) - 1) ^ state.load, False
     while others and not failed:
         other, others = candidates[lowest_bit(others)], others & others - 1
         if other.before & ~state.load:
@@ -182,8 +183,10 @@ def _advance(network: Network, question: Question, path: Path, loader: Loader, r
         if state.depth:
             kind = branch(network, loader, level)
             if kind == PART or (kind == WHOLE and _extend(network, question, path, loader)):
-                fits = may_fit(loader, level)
-                deeper, state.depth = fits and kind == WHOLE, state.depth - (kind == PART and not fits)
+                if may_fit(loader, level):
+                    deeper = kind == WHOLE
+                elif kind == PART:
+                    state.depth -= 1
             if deeper and not path.nodes[level + 1].tasks:
                 return FITS
         elif state.crew < question.largest:
