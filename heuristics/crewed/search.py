@@ -116,8 +116,10 @@ class BeamSearch:
                 crew = int(self.rng.integers(min(-(-self.line.fewest_workers // max(1, stations)), crew), crew + 1))
             else:
                 most_load -= int(unevenness * (1 - self.rng.random() ** 3))
-        # A bound holds for the whole aim only if no other objective comes before its own.
         first = self.brief.objectives[0]
+        if first == "smoothness" and self.best_key[0] == UNLIMITED:
+            crew = 1  # Workers who stand alone are perfectly smooth.
+        # A bound holds for the whole aim only if no other objective comes before its own.
         fewest = self.line.fewest({first: self.brief.bounds().get(first, 0)})
         crews, lightest = (np.delete(column, rebuilt) for column in self._staffing(self.rows))
         sums = (len(crews), crews.sum(), crews @ crews, crews.max(initial=0), lightest.min(initial=cycle))

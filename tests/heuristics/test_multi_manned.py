@@ -104,3 +104,8 @@ def test_a_seed_repeats(method):
         taktline.solve(line, method, iterations=300, seed=seed, threads=1).plan for seed in (1, 1, 2)
     )
     assert first == again != other
+
+
+def test_the_first_plan_is_perfectly_smooth_if_smoothness_comes_first():
+    line = taktline.build(random_tasks(200, reach=4), cycle_time=101, max_workers=4)
+    assert taktline.solve(line, "search", objectives="smoothness", iterations=1).values == {"smoothness": 0}

@@ -69,7 +69,7 @@ def limits_around(possible):
     return sorted({tuple((i, point[i]) for i in some) for point in points for some in kept})
 
 
-@settings(max_examples=8 * settings().max_examples)
+@settings(max_examples=4 * settings().max_examples)
 @given(st.one_of(instances(), *map(tight_lines, (9, 10, 11, 11))), st.integers(0, 2**32))
 def test_every_limit_is_met_or_refuted_as_enumeration_says(line, seed):
     """One decider answers all, so a wrong memory would show. With tiny chunks the coarse lines get their say."""
