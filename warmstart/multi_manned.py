@@ -30,7 +30,7 @@ class _BranchAndBound:
     """Looks in turn for a plan just better than the incumbent, and for one at the bound."""
 
     def __init__(self, run: Run, line: MultiMannedLine) -> None:
-        self.run, self.decider = run, Decider(line)
+        self.run, self.decider = run, Decider(line, run.settings.seed)
         self.searches: dict[str, dict[object, _Search]] = {}
         """By objective, so that each stage keeps its place between turns."""
 

@@ -1,13 +1,13 @@
 """Decides whether some plan of a multi-manned line lies within limits on its objectives.
 
 Short tasks multiply the loads of a station, but seldom cause an impossibility. So coarse lines without them are
-searched beside the whole one: what a coarse line cannot meet, the whole cannot.
+searched beside the whole one: what a coarse line cannot meet, the whole cannot. If the answer is slow to come, short
+random dives look for a plan too.
 """
 
 from collections.abc import Generator, Iterator
 from functools import cached_property
 from itertools import islice
-from typing import cast
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ...problems.crewed.schedule import Schedule
 from ...problems.multi_manned.instance import MultiMannedLine
 from ...problems.scaled import Ints
 from ..packing_lp import packing_refutes
+from .loads import Style
 from .memory import make_memory
 from .network import Network, longer_tasks, make_network
 from .reach import Question, is_affordable
@@ -28,7 +29,12 @@ DROPPED = (0.8, 0.4, 0.2, 0.1, 0.05)
 COARSE_LINES = 2
 SIDE_BY_SIDE = 4
 """The questions that are open at one time."""
-TURNS_BEFORE_PACKING = 10
+PATIENCE = 10
+"""The turns after which a question counts as hard."""
+DIVE_CHUNKS = 50
+
+Work = Generator[None, None, Schedule | bool]
+"""Returns a line, or else whether it is proven that there is none."""
 
 NONE_EXISTS, NONE_FOUND = "none exists", "none found"
 
@@ -39,11 +45,20 @@ def can_decide(line: MultiMannedLine) -> bool:
     return size <= MOST_TASKS and int(line.scaled.times.sum()) * size**2 < 2**58
 
 
+def _advance(work: Work) -> Schedule | bool | None:
+    """One step on. None if the work goes on after it."""
+    try:
+        return next(work)
+    except StopIteration as stop:
+        answer: Schedule | bool = stop.value
+        return answer
+
+
 class Decider:
     """All its searches share one memory, so each question profits from those before it."""
 
-    def __init__(self, line: MultiMannedLine) -> None:
-        self.line, self.scaled = line, line.scaled
+    def __init__(self, line: MultiMannedLine, seed: int = 0) -> None:
+        self.line, self.scaled, self.rng = line, line.scaled, np.random.default_rng(seed)
         self.memory = make_memory(self.scaled.size)
         self.networks: dict[int, Network] = {}
         """By their number of tasks."""
@@ -60,14 +75,12 @@ class Decider:
         active, proven = list(islice(waiting, SIDE_BY_SIDE)), True
         while active:
             work = active.pop(0)
-            try:
-                next(work)
+            if (answer := _advance(work)) is None:
                 active.append(work)
-                yield None
-            except StopIteration as stop:
-                proven &= stop.value is True
+            else:
+                proven &= answer is True
                 active += islice(waiting, 1)
-                yield self.line.plan_of(*stop.value) if isinstance(stop.value, Schedule) else None
+            yield self.line.plan_of(*answer) if isinstance(answer, Schedule) else None
         yield NONE_EXISTS if proven else NONE_FOUND
 
     def _questions(self, limits: Values, fewest_stations: int) -> Iterator[Question]:
@@ -86,35 +99,54 @@ class Decider:
                 if (spare := int(limits["smoothness"]) - shortfall) >= 0:
                     yield Question(stations, stations * largest - shortfall, 1, largest, shortfall + spare - spare % 2)
 
-    def _settle(self, question: Question) -> Generator[None, None, Schedule | bool]:
-        """A line, or else whether it is proven that there is none."""
+    def _settle(self, question: Question) -> Work:
         if question in self.refuted or not is_affordable(question):
             return question in self.refuted
-        whole = self._search(np.arange(self.scaled.size), question)
-        searches, coarse = [whole], (self._search(tasks, question) for tasks in self._coarse)
-        turn = 0
+        whole, dives = self._search(np.arange(self.scaled.size), question), self._dives(question)
+        searches, coarse, turn = [whole], (self._search(tasks, question) for tasks in self._coarse), 0
         while searches:
             for work in searches.copy():
-                try:
-                    yield next(work)
-                except StopIteration as stop:
-                    if stop.value is True:
-                        self.refuted.add(question)
-                    if stop.value is True or (work is whole and stop.value):
-                        return cast(Schedule | bool, stop.value)
+                answer = _advance(work)
+                if answer is True:
+                    self.refuted.add(question)
+                if answer is True or (work is whole and answer):
+                    return answer
+                if answer is not None:
                     searches.remove(work)
+                yield
             searches += islice(coarse, 1 + COARSE_LINES - len(searches))
             turn += 1
-            if turn == TURNS_BEFORE_PACKING and self._do_not_pack(question.workers):
+            if turn == PATIENCE and self._do_not_pack(question.workers):
                 return True
+            for schedule in islice(dives, 2 * (turn >= PATIENCE)):
+                if schedule:
+                    return schedule
+                yield
         return False
 
-    def _search(self, tasks: Ints, question: Question) -> Generator[None, None, Schedule | bool]:
-        size, crews = len(tasks), (question.smallest, question.largest, question.smoothness < 0)
-        loads, nodes = (self.topics.setdefault(key, len(self.topics) + 1) for key in ((size,), (size, *crews)))
+    def _dives(self, question: Question) -> Iterator[Schedule | None]:
+        """Each in a style of its own, until one has run out of loads."""
+        scaled, rng, answer = self.scaled, self.rng, None
+        tails = np.array([scaled.longest_paths.max(axis=0), scaled.longest_paths.max(axis=1)])
+        while answer is None:
+            priority = scaled.times * (1 + rng.random() * rng.random(scaled.size)) + tails * 10 ** rng.uniform(-3, 0)
+            style = Style((16 * priority).astype(np.int64), int(rng.integers(3)), True)
+            work = self._search(np.arange(scaled.size), question, style)
+            for _ in range(DIVE_CHUNKS):
+                if (answer := _advance(work)) is not None:
+                    break
+                yield None
+        if isinstance(answer, Schedule):
+            yield answer
+
+    def _search(self, tasks: Ints, question: Question, style: Style | None = None) -> Work:
+        """By default the longest tasks are decided first."""
+        size, style = len(tasks), style or Style(np.tile(self.scaled.times[tasks], (2, 1)), 0, False)
         if size not in self.networks:
             self.networks[size] = make_network(self.scaled, tasks)
-        return search(self.networks[size], question, self.memory, (loads, nodes), CHUNK)
+        subject, crews = (size, style.diving), (question.smallest, question.largest, question.smoothness < 0)
+        loads, nodes = (self.topics.setdefault(key, len(self.topics) + 1) for key in (subject, subject + crews))
+        return search(self.networks[size], question, style, self.memory, (loads, nodes), CHUNK)
 
     def _do_not_pack(self, workers: int) -> bool:
         if workers not in self.too_few_workers:

@@ -22,7 +22,7 @@ Candidates = NDArray[Any]
 
 
 def make_candidates(stations: int) -> Candidates:
-    fields = "task time weight before after ancestors descendants earliest_end by_time worker start"
+    fields = "task time weight before after ancestors descendants earliest_end priority by_priority worker start"
     return integers((stations, MOST_CANDIDATES), fields)
 
 

@@ -1,4 +1,4 @@
-"""Goes through the loads that a crew could take at one station, deciding on the longest tasks first."""
+"""Goes through the loads that a crew could take at one station, deciding on the tasks in order of priority."""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.scaled import Ints
-from ..crewed.sequencing import FAILS
+from ..crewed.sequencing import FAILS, UNDECIDED
 from ..graph import successors_of
 from ..kernel import count_bits, has_bit, inline, integers, lowest_bit, set_bit
 from .fitting import MOST_CANDIDATES, Bench, Candidates, fit, fits_greedily, make_bench, make_candidates
@@ -21,6 +21,18 @@ MANY_OPEN = 4
 NOTHING, PART, WHOLE = range(3)
 
 
+class Style(NamedTuple):
+    priority: Ints
+    """[end, task]."""
+    contrary: int
+    """The number of first stations that go to the end with more choice."""
+    diving: bool
+    """A dive drops every load that is hard to schedule, and tests no parts.
+
+    It finds lines sooner, but proves nothing.
+    """
+
+
 class Loader(NamedTuple):
     """The first three have a row for each station on the search's path."""
 
@@ -33,13 +45,14 @@ class Loader(NamedTuple):
     tasks: Ints
     """A load as a bit set over the whole line."""
     bench: Bench
+    style: Style
     fit_steps: int
     memory: Ints
     topic: int
     """The memory's topic for loads that fail. Its negative is for the others, with the crew negated: more is easier."""
 
 
-def make_loader(network: Network, stations: int, crew: int, memory: Ints, topic: int) -> Loader:
+def make_loader(network: Network, style: Style, stations: int, crew: int, memory: Ints, topic: int) -> Loader:
     return Loader(
         integers(stations, "crew count depth least_work least_weight load work weight incomplete"),
         make_candidates(stations),
@@ -47,6 +60,7 @@ def make_loader(network: Network, stations: int, crew: int, memory: Ints, topic:
         np.empty(len(network.times), np.int64),
         np.empty(network.ancestors.shape[2], np.int64),
         make_bench(network.cycle, crew),
+        style,
         FIT_STEPS,
         memory,
         topic,
@@ -87,7 +101,8 @@ def may_fit(loader: Loader, level: int) -> bool:
         return False
     if recalls(loader.memory, -loader.topic, loader.tasks, (-crew, 0, 0, 0)):
         return True
-    fails = fit(loader.bench, candidates, load, crew, loader.fit_steps) == FAILS
+    verdict = fit(loader.bench, candidates, load, crew, loader.fit_steps)
+    fails = verdict == FAILS or (verdict == UNDECIDED and loader.style.diving)
     topic, limit = (loader.topic, crew) if fails else (-loader.topic, -crew)
     remember(loader.memory, topic, loader.tasks, (limit, 0, 0, 0))
     return not fails
@@ -114,12 +129,13 @@ def _admit(network: Network, loader: Loader, level: int, end: int, left: Ints, t
     new, slot = candidates[state.count], state.count
     new.task, new.time, new.weight, new.earliest_end = task, network.times[task], network.weights[task], earliest_end
     new.before, new.ancestors, new.after, new.descendants = before, ancestors, 0, 0
+    new.priority = loader.style.priority[end, task]
     for number in range(state.count):
         candidates[number].after |= (before >> number & 1) << state.count
         candidates[number].descendants |= (ancestors >> number & 1) << state.count
-    while slot and candidates[candidates[slot - 1].by_time].time < new.time:
-        candidates[slot].by_time, slot = candidates[slot - 1].by_time, slot - 1
-    candidates[slot].by_time, loader.number_of[task] = state.count, state.count
+    while slot and candidates[candidates[slot - 1].by_priority].priority < new.priority:
+        candidates[slot].by_priority, slot = candidates[slot - 1].by_priority, slot - 1
+    candidates[slot].by_priority, loader.number_of[task] = state.count, state.count
     state.count += 1
     return True
 
@@ -182,9 +198,9 @@ def branch(network: Network, loader: Loader, level: int) -> int:
     if not top.open:
         state.load, state.work, state.weight = top.taken, top.work, top.weight
         return WHOLE if top.taken else NOTHING
-    while not top.open >> candidates[top.place].by_time & 1:
+    while not top.open >> candidates[top.place].by_priority & 1:
         top.place += 1
-    number = candidates[top.place].by_time
+    number = candidates[top.place].by_priority
     added = (candidates[number].ancestors | 1 << number) & top.open
     work, weight = _totals(candidates, added)
     # The top becomes the branch without the task, and the one with it goes above.
@@ -196,4 +212,4 @@ def branch(network: Network, loader: Loader, level: int) -> int:
     above.taken, above.open, above.passed, above.place = top.taken | added, still_open, top.passed, top.place
     above.work, above.weight = top.work + work, top.weight + weight
     top.passed, state.depth, state.load = top.passed | 1 << number, state.depth + 1, above.taken
-    return PART if count_bits(still_open) >= MANY_OPEN else NOTHING
+    return PART if count_bits(still_open) >= MANY_OPEN and not loader.style.diving else NOTHING

@@ -16,7 +16,7 @@ from ..crewed.sequencing import FAILS, FITS, UNDECIDED
 from ..kernel import clear_bit, copy_into, count_bits, has_bit, inline, integers, kernel, lowest_bit, set_bit
 from ..packing_lp import needs_more_than
 from .fitting import fit
-from .loads import PART, WHOLE, Loader, begin_loads, branch, make_loader, may_fit, remember_failure
+from .loads import PART, WHOLE, Loader, Style, begin_loads, branch, make_loader, may_fit, remember_failure
 from .memory import Resources, recalls, remember
 from .network import BACK, FRONT, Network, as_bits
 from .reach import (
@@ -100,7 +100,7 @@ def _open(network: Network, question: Question, path: Path, loader: Loader, reac
         surplus += int(front < cycle) - int(back < cycle)
     if not _may_pack(network, path, reach.by_start[:count], steps):
         return
-    node.end, state.crew = BACK if surplus > 0 else FRONT, 0
+    node.end, state.crew = BACK if (surplus > 0) != (level < loader.style.contrary) else FRONT, 0
     path.due[level] = 0
     for task in reach.by_start[:count]:
         if reach.starts[1 - node.end, task] + network.times[task] > (node.stations - 1) * cycle:
@@ -216,7 +216,7 @@ def _confirm(path: Path, loader: Loader, level: int, budget: int) -> bool:
 
 
 def search(
-    network: Network, question: Question, memory: Ints, topics: tuple[int, int], chunk: int
+    network: Network, question: Question, style: Style, memory: Ints, topics: tuple[int, int], chunk: int
 ) -> Generator[None, None, Schedule | bool]:
     """Pause after every chunk of steps. Returns a line, or else whether it is proven that there is none.
 
@@ -228,7 +228,7 @@ def search(
     nodes[0] = (*allowance, network.times.sum(), network.weights.sum(), size, FRONT)
     left, least_work = as_bits(np.ones((rows, size), np.bool_)), np.empty((rows, question.largest + 1), np.int64)
     path = Path(np.full(1, -1), np.full(1, -LP_DELAY), nodes, left, np.empty_like(left), least_work, topics[1])
-    loader, reach = make_loader(network, rows, question.largest, memory, topics[0]), make_reach(size, question)
+    loader, reach = make_loader(network, style, rows, question.largest, memory, topics[0]), make_reach(size, question)
     while (verdict := _advance(network, question, path, loader, reach, chunk)) != FAILS:
         for level in range(path.level[0] + 1 if verdict == FITS else 0):
             before = loader.bench.steps[0]

@@ -78,6 +78,7 @@ def test_every_limit_is_met_or_refuted_as_enumeration_says(line, seed):
     rng.shuffle(asked)
     with (
         patch.object(decide, "CHUNK", rng.choice([1, 10**5])),
+        patch.object(decide, "PATIENCE", rng.choice([1, 10])),
         patch.object(loads, "FIT_STEPS", rng.choice([0, 3_000])),
         patch.object(tree, "LP_DELAY", rng.choice([-(10**12), 10**12])),
     ):
