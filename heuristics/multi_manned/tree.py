@@ -230,18 +230,20 @@ def search(
     path = Path(np.full(1, -1), np.full(1, -LP_DELAY), nodes, left, np.empty_like(left), least_work, topics[1])
     loader, reach = make_loader(network, style, rows, question.largest, memory, topics[0]), make_reach(size, question)
     while (verdict := _advance(network, question, path, loader, reach, chunk)) != FAILS:
-        for level in range(path.level[0] + 1 if verdict == FITS else 0):
-            before = loader.bench.steps[0]
-            confirmed = _confirm(path, loader, level, LAST_FIT_STEPS)
-            if loader.bench.steps[0] - before > chunk:
-                yield
-            if not confirmed:
-                break
-        else:
-            if verdict == FITS:
-                return _schedule(network, path, loader)
+        if verdict == FITS and (yield from _confirm_line(path, loader, chunk)):
+            return _schedule(network, path, loader)
         yield
     return not loader.states["incomplete"][0]
+
+
+def _confirm_line(path: Path, loader: Loader, chunk: int) -> Generator[None, None, bool]:
+    for level in range(path.level[0] + 1):
+        before = loader.bench.steps[0]
+        if not _confirm(path, loader, level, LAST_FIT_STEPS):
+            return False
+        if loader.bench.steps[0] - before > chunk:
+            yield
+    return True
 
 
 def _schedule(network: Network, path: Path, loader: Loader) -> Schedule:
