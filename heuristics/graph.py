@@ -7,6 +7,9 @@ import numpy as np
 from ..problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
 from .kernel import view
 
+FRONT, BACK = range(2)
+"""The ends of a line."""
+
 
 class Graph(NamedTuple):
     """Tasks numbered in precedence order. Task i's successors are `successors[first[i] : first[i + 1]]`."""

@@ -87,6 +87,20 @@ def scramble(number: int) -> int:
 
 
 @inline
+def hash_of(words: NDArray[np.int64], mark: int) -> int:
+    for word in words:
+        mark = scramble(mark ^ word)
+    return mark
+
+
+def as_bits(marks: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """The last axis, packed into words."""
+    padded = np.zeros((*marks.shape[:-1], -(-marks.shape[-1] // 64) * 64), np.bool_)
+    padded[..., : marks.shape[-1]] = marks
+    return np.packbits(padded, axis=-1, bitorder="little").view("<i8").astype(np.int64)
+
+
+@inline
 def has_bit(bits: NDArray[np.int64], number: int) -> bool:
     return bool(bits[np.uint64(number) >> np.uint64(6)] >> (number & 63) & 1)
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import cycle, islice, takewhile
+from itertools import cycle, islice
 
 from ..heuristics.multi_manned.decide import NONE_EXISTS, Decider, can_decide
 from ..problems.base import Claim, Plan
 from ..problems.exact import Exact
 from ..problems.multi_manned.instance import OBJECTIVES, MultiMannedLine
-from .run import Prover, Run
+from .run import Prover, Run, first_news
 
 QUICK_STEPS = 6
 """Most answers come sooner than a second thread would pay off."""
@@ -54,8 +54,7 @@ class _BranchAndBound:
             )
 
         steps = ((search, news) if (news := next(search.steps)) else None for search in cycle(searches))
-        quick = takewhile(lambda news: bool(news) or wanted(), islice(steps, QUICK_STEPS))
-        match next(filter(None, quick), None) or run.alongside(steps, wanted):
+        match first_news(islice(steps, QUICK_STEPS), wanted) or run.alongside(steps, wanted):
             case _, Plan() as plan:
                 ledger.offer(plan, "branch and bound")
             case search, verdict:

@@ -20,6 +20,11 @@ from .settings import Settings
 News = TypeVar("News")
 
 
+def first_news(work: Iterator[News | None], wanted: Callable[[], bool]) -> News | None:
+    """Advance work until it has news, or is no longer wanted."""
+    return next(filter(None, takewhile(lambda news: bool(news) or wanted(), work)), None)
+
+
 @dataclass
 class Run:
     settings: Settings
@@ -76,10 +81,10 @@ class Run:
     def alongside(self, work: Iterator[News | None], wanted: Callable[[], bool]) -> News | None:
         """Advance compiled work until it has news, while it is wanted. With two cores the heuristic runs meanwhile."""
         if not self.searches_beside:
-            return next(filter(None, takewhile(lambda news: bool(news) or wanted(), work)), None)
+            return first_news(work, wanted)
         stop = threading.Event()
         with ThreadPoolExecutor(1) as pool:
-            found = pool.submit(next, filter(None, takewhile(lambda news: bool(news) or not stop.is_set(), work)), None)
+            found = pool.submit(lambda: first_news(work, lambda: not stop.is_set()))
             try:
                 while not found.done() and wanted():
                     self.step() if self.steps else wait([found], 0.02)

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from ...problems.scaled import Ints
 from ..graph import Graph, successors_of
-from ..kernel import below, copy_into, inline, kernel, record
+from ..kernel import below, copy_into, inline, integers, kernel, record
 from .filling import Demands, Taste, fill
 from .loading import Station, crew_in_use, open_station, resume_line, take_back
-from .ranking import UNLIMITED, Ranking, better, smoothness
+from .ranking import UNLIMITED, Ranking, better, least_smoothness, smoothness
 
 STATION, WORKER, START = range(3)
 
@@ -60,7 +60,7 @@ class Beam(NamedTuple):
 def make_beam(graph: Graph, aim: Aim, shape: tuple[int, int, int], thrift: float, rng: np.random.Generator) -> Beam:
     """A beam of (width, buckets, samples) that holds the empty line. Its `due` is still to be set."""
     size, slots = len(graph.times), shape[0] * shape[1]
-    state = record(1, **dict.fromkeys(("level", "cursor", "fewest", "spread", "over"), np.int64))
+    state = integers(1, "level cursor fewest spread over")
     counts = dict.fromkeys(("alive", "left", "workers", "squares", "largest", "lightest", "key"), np.int64)
     nodes = record(2 * slots, **counts, worth=np.float64, rank=np.float64).reshape(2, slots)
     nodes[0, 0] = (
@@ -100,11 +100,7 @@ def _can_be_smooth(aim: Aim, stations: int, workers: int, squares: int, largest:
     to_come = aim.stations - stations
     for top in range(largest, max(largest, aim.crew) + 1):
         shortfall = max(0, max(0, aim.fewest_stations - stations) * top - (aim.workers - workers))
-        each, extra = divmod(shortfall, max(1, to_come))
-        if (
-            smoothness(stations, workers, squares, top) + to_come * each * each + extra * (2 * each + 1)
-            <= aim.unevenness
-        ):
+        if smoothness(stations, workers, squares, top) + least_smoothness(to_come, shortfall) <= aim.unevenness:
             return True
     return False
 

@@ -41,3 +41,10 @@ def better(ranking: Ranking, first: Score, second: Score) -> bool:
 def smoothness(stations: int, workers: int, squares: int, largest: int) -> int:
     """The sum of (largest − crew)², from the sum of the crews and the sum of their squares."""
     return stations * largest * largest - 2 * largest * workers + squares
+
+
+@inline
+def least_smoothness(stations: int, shortfall: int) -> int:
+    """Crews are smoothest when they share evenly what they lack of the largest."""
+    each, extra = divmod(shortfall, max(1, stations))
+    return stations * each * each + extra * (2 * each + 1)

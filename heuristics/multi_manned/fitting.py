@@ -44,18 +44,24 @@ def make_bench(cycle: int, crew: int) -> Bench:
 
 
 @inline
+def _latest_end(records: NDArray[Any], among: int) -> int:
+    """Of some candidates or jobs, a bit each."""
+    end = 0
+    while among:
+        one, among = records[lowest_bit(among)], among & among - 1
+        end = max(end, one.start + one.time)
+    return end
+
+
+@inline
 def fits_greedily(bench: Bench, candidates: Candidates, load: int, crew: int) -> bool:
     """Give each task in turn to the worker who can start it first, and of several to the one who waits least."""
     workers = bench.workers
     for worker in range(crew):
         workers[worker].free = 0
     while load:
-        task, load, ready = candidates[lowest_bit(load)], load & load - 1, 0
-        before = task.before
-        while before:
-            other, before = candidates[lowest_bit(before)], before & before - 1
-            ready = max(ready, other.start + other.time)
-        best = 0
+        task, load = candidates[lowest_bit(load)], load & load - 1
+        ready, best = _latest_end(candidates, task.before), 0
         for worker in range(1, crew):
             free, best_free = workers[worker].free, workers[best].free
             if (max(free, ready), best_free) < (max(best_free, ready), free):
@@ -101,10 +107,7 @@ def _has_room(bench: Bench, crew: int, left: int, now: int) -> bool:
     jobs, rest, work, shortest, soonest = bench.jobs, left, 0, bench.cycle, bench.cycle
     while rest:
         job, rest = jobs[lowest_bit(rest)], rest & rest - 1
-        before, job.head = job.before, 0
-        while before:
-            other, before = jobs[lowest_bit(before)], before & before - 1
-            job.head = max(job.head, other.start + other.time)
+        job.head = _latest_end(jobs, job.before)
         job.start = max(job.head, now)
         bench.steps[0] += 1
         if job.start + job.tail > bench.cycle:
@@ -162,10 +165,7 @@ def _search(bench: Bench, crew: int, count: int, budget: int) -> int:
         if arrived:
             move.job, move.options = lowest_bit(move.options), move.options & move.options - 1
             job, doer = jobs[move.job], bench.workers[move.worker]
-            job.worker, job.start, before = move.worker, doer.free, job.before
-            while before:
-                other, before = jobs[lowest_bit(before)], before & before - 1
-                job.start = max(job.start, other.start + other.time)
+            job.worker, job.start = move.worker, max(doer.free, _latest_end(jobs, job.before))
             doer.free, doer.last, left, depth = job.start + job.time, move.job, left ^ 1 << move.job, depth + 1
         elif depth:
             depth -= 1

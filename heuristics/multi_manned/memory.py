@@ -7,7 +7,7 @@ It holds the whole set, not a hash of it, so a collision cannot make a false pro
 import numpy as np
 
 from ...problems.scaled import Ints
-from ..kernel import inline, scramble
+from ..kernel import hash_of, inline, scramble
 
 Resources = tuple[int, int, int, int]
 
@@ -21,14 +21,6 @@ def make_memory(tasks: int) -> Ints:
 
 
 @inline
-def _mark(topic: int, tasks: Ints) -> int:
-    mark = scramble(topic)
-    for word in tasks:
-        mark = scramble(mark ^ word)
-    return mark
-
-
-@inline
 def _is_about(fact: Ints, topic: int, tasks: Ints) -> bool:
     same = bool(fact[_TOPIC] == topic)
     for word in range(len(tasks)):
@@ -38,7 +30,7 @@ def _is_about(fact: Ints, topic: int, tasks: Ints) -> bool:
 
 @inline
 def recalls(memory: Ints, topic: int, tasks: Ints, resources: Resources) -> bool:
-    first = _mark(topic, tasks) & len(memory) - _BUCKET
+    first = hash_of(tasks, scramble(topic)) & len(memory) - _BUCKET
     for row in range(first, first + _BUCKET):
         covers = _is_about(memory[row], topic, tasks)
         for kind in range(4):
@@ -51,7 +43,7 @@ def recalls(memory: Ints, topic: int, tasks: Ints, resources: Resources) -> bool
 @inline
 def remember(memory: Ints, topic: int, tasks: Ints, resources: Resources) -> None:
     """Take an empty row of the bucket, or that of a weaker fact, or else any."""
-    mark = _mark(topic, tasks)
+    mark = hash_of(tasks, scramble(topic))
     first = mark & len(memory) - _BUCKET
     chosen = first + (mark + resources[1]) % _BUCKET
     for row in range(first, first + _BUCKET):

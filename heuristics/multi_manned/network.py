@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...problems.packing import packing_weights
 from ...problems.scaled import Ints, ScaledLine
 from ..graph import Graph, make_graph
+from ..kernel import as_bits
 from ..packing_lp import Packer, make_packer
-
-FRONT, BACK = range(2)
 
 
 class Network(NamedTuple):
@@ -26,14 +24,7 @@ class Network(NamedTuple):
     """A task's "successors" in these are the tasks that it waits for."""
     ancestors: Ints
     dominators: Ints
-    """The tasks that are at least as long as this one and have all its descendants (Jackson, 1956)."""
-
-
-def as_bits(marks: NDArray[np.bool_]) -> Ints:
-    """The last axis, packed into words."""
-    padded = np.zeros((*marks.shape[:-1], -(-marks.shape[-1] // 64) * 64), np.bool_)
-    padded[..., : marks.shape[-1]] = marks
-    return np.packbits(padded, axis=-1, bitorder="little").view("<i8").astype(np.int64)
+    """The tasks that are at least as long as this one and have all its descendants, as in Jackson's rule."""
 
 
 def longer_tasks(line: ScaledLine, dropped: float) -> Ints:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems.scaled import Ints
-from ..crewed.ranking import UNLIMITED
+from ..crewed.ranking import UNLIMITED, least_smoothness
 from ..graph import successors_of
 from ..kernel import has_bit, inline
 from .network import Network
@@ -87,7 +87,6 @@ def smallest_useful(question: Question, allowance: Allowance) -> int:
 
 @inline
 def _can_be_staffed(question: Question, allowance: Allowance) -> bool:
-    """Crews are smoothest when they share the shortfall evenly."""
     stations, workers, smoothness, has_largest = allowance
     if not has_largest:
         stations, workers = stations - 1, workers - question.largest
@@ -95,8 +94,7 @@ def _can_be_staffed(question: Question, allowance: Allowance) -> bool:
         return False
     if question.smoothness < 0:
         return True
-    each, extra = divmod(max(0, stations * question.largest - workers), max(1, stations))
-    return stations * each * each + extra * (2 * each + 1) <= smoothness
+    return least_smoothness(stations, max(0, stations * question.largest - workers)) <= smoothness
 
 
 @inline
@@ -104,7 +102,7 @@ def find_starts(network: Network, reach: Reach, end: int, left: Ints, crew: int)
     """Fill in `starts` and `by_start` from one end, and return the number of tasks.
 
     A task waits for its predecessors, and for full crews to do all those ancestors that cannot start before any one
-    moment (Carlier, 1987). It moves to the next station if it would overrun the cycle.
+    moment (Carlier's bound). It moves to the next station if it would overrun the cycle.
     """
     times, starts, by_start, count = network.times, reach.starts[end], reach.by_start, 0
     for place in range(len(times)):

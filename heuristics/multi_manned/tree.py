@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from ...problems.crewed.schedule import Schedule
 from ...problems.scaled import Ints
 from ..crewed.sequencing import FAILS, FITS, UNDECIDED
-from ..kernel import clear_bit, copy_into, count_bits, has_bit, inline, integers, kernel, lowest_bit, set_bit
+from ..graph import BACK, FRONT
+from ..kernel import as_bits, clear_bit, copy_into, count_bits, has_bit, inline, integers, kernel, lowest_bit, set_bit
 from ..packing_lp import needs_more_than
 from .fitting import fit
 from .loads import PART, WHOLE, Loader, Style, begin_loads, branch, make_loader, may_fit, remember_failure
 from .memory import Resources, recalls, remember
-from .network import BACK, FRONT, Network, as_bits
+from .network import Network
 from .reach import (
     Allowance,
     Question,

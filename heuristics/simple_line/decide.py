@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ...problems.scaled import Ints, ScaledLine
+from ..graph import BACK, FRONT
 from ..packing_lp import packing_refutes
-from .loads import BACK, EXHAUSTED, FOUND, FRONT, Network, make_network
+from .loads import EXHAUSTED, FOUND, Network, make_network
 from .rules import by_positional_weight
 from .tree import BOTH, EITHER, FULL, Tree
 

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
-from ..graph import Graph, both_ways, successors_of
-from ..kernel import Floats, copy_into, has_bit, inline, kernel, lowest_bit, record, set_bit
+from ..graph import BACK, FRONT, Graph, both_ways, successors_of
+from ..kernel import Floats, copy_into, has_bit, inline, integers, kernel, lowest_bit, set_bit
 
-FRONT, BACK = range(2)
 FOUND, EXHAUSTED, PAUSED = range(3)
 MOST_REACH_WORDS = 2**21
 
@@ -103,13 +102,11 @@ class Loader(NamedTuple):
 
 def make_loader(network: Network, cycle: int) -> Loader:
     size, words = network.order.shape[1], cycle // 64 + 1
-    state = record(
-        1, **dict.fromkeys(("fronts", "count", "depth", "place", "room", "idle", "steps", "tabled"), np.int64)
-    )
+    state = integers(1, "fronts count depth place room idle steps tabled")
     reach = np.empty((2 * size + 1, words if words * (2 * size + 1) <= MOST_REACH_WORDS else 0), np.int64)
     arrays = (np.zeros(shape, np.int64) for shape in (2 * size, (2, size), size, 2 * size + 1))
     stack, passed = (
-        record(size + 1, place=np.int64, idle=np.int64),
+        integers(size + 1, "place idle"),
         np.empty((size + 1, network.dominators.shape[2]), np.int64),
     )
     return Loader(cycle, state, *arrays, reach, stack, passed)  # type: ignore[call-arg]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problems.scaled import Ints
-from ..kernel import inline, kernel, record, scramble
+from ..kernel import hash_of, inline, kernel, record
 
 _FIELDS = dict.fromkeys(("one", "other", "parent", "level"), np.int32) | dict.fromkeys(
     ("side", "effort", "obsolete"), np.int8
@@ -49,10 +49,8 @@ def enlarged(nodes: Nodes, count: int) -> Nodes:
 @inline
 def slot_of(nodes: Nodes, node: int) -> int:
     """Where the table holds a node with this one's tasks, or would."""
-    left, mark = nodes.left[node], 0
-    for word in left:
-        mark = scramble(mark ^ word)
-    slot = mark & len(nodes.table) - 1
+    left = nodes.left[node]
+    slot = hash_of(left, 0) & len(nodes.table) - 1
     while nodes.table[slot]:
         same = True
         for word in range(len(left)):

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from ...problems.packing import rounded_times, thresholded_times
 from ...problems.scaled import Ints, scale_line
-from ..kernel import Floats, clear_bit, copy_into, inline, kernel, lowest_bit, record
+from ..graph import FRONT
+from ..kernel import Floats, as_bits, clear_bit, copy_into, inline, kernel, lowest_bit, record
 from ..packing_lp import Packer, make_packer, needs_more_than, packing_refutes
 from .loads import (
     EXHAUSTED,
     FOUND,
-    FRONT,
     PAUSED,
     Loader,
     Network,
@@ -220,9 +220,7 @@ class Tree:
         self.network, self.loader, self.packer = network, make_loader(network, cycle), make_packer(times, cycle)
         self.question = Question(ends, measures, capacities, burden, state, np.zeros_like(capacities), heaps, spent)
         self.nodes = make_nodes(1024, -(-len(times) // 64))
-        self.nodes.left[1] = np.packbits(np.arange(64 * self.nodes.left.shape[1]) < len(times), bitorder="little").view(
-            "<i8"
-        )
+        self.nodes.left[1] = as_bits(np.ones(len(times), np.bool_))
         heaps[0] = 1
 
     @property

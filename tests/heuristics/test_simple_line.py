@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 import taktline
 from support.lines import random_tasks, tasks_of
 from support.simple_line import fewest_stations, instances
+from taktline.heuristics.graph import BACK, FRONT
 from taktline.heuristics.packing_lp import packing_refutes
 from taktline.heuristics.simple_line import tree
 from taktline.heuristics.simple_line.fuzzy import adjustment
-from taktline.heuristics.simple_line.loads import BACK, EXHAUSTED, FOUND, FRONT, make_network
+from taktline.heuristics.simple_line.loads import EXHAUSTED, FOUND, make_network
 from taktline.heuristics.simple_line.mdga import position_based_crossover
 from taktline.problems.simple_line.scaled import to_plan
 
