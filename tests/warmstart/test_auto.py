@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import pytest
 from hypothesis import given
 
@@ -14,6 +16,14 @@ def test_auto_agrees_with_enumeration(line, order):
 @given(instances(), orders(NAMES))
 def test_the_provers_need_no_help_from_the_heuristic(line, order):
     assert_optimal(taktline.solve(line, objectives=order, iterations=1, threads=1), outcomes(line), order)
+
+
+@given(instances(), orders(NAMES))
+def test_the_decomposition_proves_what_the_exact_search_cannot_take(line, order):
+    with patch("taktline.warmstart.multi_manned.can_decide", return_value=False):
+        result = taktline.solve(line, objectives=order, iterations=1, threads=1)
+    assert_optimal(result, outcomes(line), order)
+    assert "search" not in [objective.proof for objective in result.objectives]
 
 
 def test_one_thread_takes_turns():
