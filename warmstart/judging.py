@@ -12,6 +12,7 @@ from taktline.formats.plans import read_plan
 from taktline.formats.registry import format_of
 from taktline.problems.base import Verdict, Violation
 from taktline.problems.instance import Instance
+from taktline.problems.line import Line
 from taktline.problems.registry import definition
 from taktline.warmstart.methods.registry import toolbox_of
 
@@ -21,14 +22,20 @@ MOST_TRIES = 255
 def judge(instance: Instance, plan: Any) -> Verdict:
     """Read a plan in any form, complete it, and check it."""
     draft = read_plan(instance, _solution_of(instance, plan) if hasattr(plan, "component_data_objects") else plan)
+    if draft.station_names and isinstance(instance, Line):
+        instance = replace(instance, station_names=draft.station_names)
     with naming(plan if isinstance(plan, str | os.PathLike) else None, draft.places):
-        verdict = _judge_completed(instance, deepcopy(draft.document))
-        if {fault.rule for fault in verdict.violations} != {"cycle_time"}:
-            return verdict
-        others = toolbox_of(instance.problem).other_legs(instance, draft.document)
-        for document in islice(others, MOST_TRIES):
-            if (other := _judge_completed(instance, document)).valid:
-                return other
+        return replace(_judge_with_any_legs(instance, draft.document), station_names=draft.station_names)
+
+
+def _judge_with_any_legs(instance: Instance, document: Document) -> Verdict:
+    verdict = _judge_completed(instance, deepcopy(document))
+    if {fault.rule for fault in verdict.violations} != {"cycle_time"}:
+        return verdict
+    others = toolbox_of(instance.problem).other_legs(instance, document)
+    for with_other_legs in islice(others, MOST_TRIES):
+        if (other := _judge_completed(instance, with_other_legs)).valid:
+            return other
     doubt = Violation("legs", "The legs were assumed, and there are too many to try; add a column `leg`.")
     return verdict if next(others, None) is None else replace(verdict, violations=(*verdict.violations, doubt))
 

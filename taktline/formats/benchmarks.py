@@ -172,6 +172,8 @@ def write_alb(document: Document) -> str:
     tasks = document.get("tasks", [])
     if document["problem"] not in ("straight", "u-line", "two-sided") or not tasks:
         raise InputError("an .alb file holds only a plain or two-sided line; use .json, .csv or .xlsx")
+    if "station_names" in document:
+        raise InputError("an .alb file cannot hold the names of stations; use .json, .csv or .xlsx")
     for task in tasks:
         if re.search(r"[\s,;:<>]", task["id"]) or task.keys() & {"name", "current_station"}:
             raise InputError(

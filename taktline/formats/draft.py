@@ -32,6 +32,8 @@ class Draft:
     origins: dict[str, Origin] = field(default_factory=dict)
     earlier_notes: list[str] = field(default_factory=list)
     """Of a saved result: what was left out when its instance was first read."""
+    station_names: tuple[str, ...] = ()
+    """Of a plan: what it calls its stations, if the line calls those places otherwise."""
 
 
 class Misread(InputError):

@@ -18,6 +18,7 @@ from taktline.formats.values import (
     Id,
     Ids,
     Kinds,
+    Names,
     Number,
     Pairs,
     SomeStations,
@@ -82,6 +83,7 @@ FIELDS = (
         Option("time_unit", str, "s|min|h|ms", "The unit of all times, for reports. Nothing is converted.",
                heading="unit_of_all_times"),
     )),
+    _with_option("station_names", Names, LINES, str, "A,B,C", "The names of today's stations, in the line's order."),
     _with_option("stations", Whole, SIMPLE, int, "N",
                  "Straight or U: the most stations. Without --cycle-time, find the shortest cycle."),
     _with_option("max_workers", Whole, MULTI_MANNED, int, "N",
@@ -141,6 +143,9 @@ Path = tuple[str, ...]
 """To a field of a document, or to an entry of that field."""
 
 PAIR_FIELDS = tuple(field.name for field in FIELDS if field.by_task)
+STATION_LISTS = ("allowed_stations", "excluded_stations")
+STATION_FIELDS = ("current_station", *STATION_LISTS)
+"""The fields of a task that hold stations."""
 RULE_TABLES = ("station_limits", "equipment")
 """The fields to whose entries an option adds, so that naming one limit does not lift the others."""
 

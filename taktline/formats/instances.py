@@ -20,6 +20,7 @@ from taktline.formats.files import read_bytes
 from taktline.formats.json_text import FORMAT, check_format
 from taktline.formats.registry import format_of
 from taktline.formats.sequence import has_relations, put_in_order
+from taktline.formats.stations import with_numbered_stations
 from taktline.formats.tables.options import Options
 from taktline.formats.takt import cycle_from_demand
 from taktline.formats.values import parse_amounts
@@ -157,7 +158,7 @@ def to_instance(document: Document, overrides: Mapping[str, object], draft: Draf
         elif path[0] in PAIR_FIELDS and document.get(path[0]):
             draft.account.leave_out("field", f"'{option}' of the file, which --{option} replaces")
         document = _with_field(document, path, value)
-    instance: Instance = layout.to_instance(document)
+    instance: Instance = layout.to_instance(with_numbered_stations(document))
     return instance
 
 

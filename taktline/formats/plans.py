@@ -10,6 +10,7 @@ from taktline.formats.encodings import decode
 from taktline.formats.files import read_bytes
 from taktline.formats.instances import naming
 from taktline.formats.json_text import check_format, parse_json
+from taktline.formats.plan_stations import number_stations
 from taktline.formats.registry import format_of
 from taktline.formats.schema import Record, validate
 from taktline.formats.tables.plans import plan_rows
@@ -17,6 +18,7 @@ from taktline.formats.values import Id, Leg, Number, Side, Whole
 from taktline.problems.base import Plan
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
+from taktline.problems.line import Line
 from taktline.problems.result import Result
 
 
@@ -41,6 +43,10 @@ def read_plan(instance: Instance, plan: Any) -> Draft:
         draft = _draft(instance, plan)
     with naming(source, draft.places):
         if "assignments" in draft.document:
+            given = draft.document["assignments"]
+            if isinstance(instance, Line) and isinstance(given, list) and all(isinstance(row, dict) for row in given):
+                draft.document["assignments"] = [dict(row) for row in given]
+                draft.station_names = number_stations(instance, draft.document["assignments"])
             rows = validate(_Assignments, {"assignments": draft.document["assignments"]}).assignments
             for i, row in enumerate(rows):
                 if row.station is None and row.position is None:

@@ -1,5 +1,6 @@
 """The types of documents' fields. Each takes the value as JSON has it, or the text of an option or a cell."""
 
+import json
 from collections.abc import Mapping
 from numbers import Real
 from typing import Annotated, Any, Literal
@@ -67,6 +68,13 @@ def _listed(value: object) -> object:
     return (value,) if isinstance(value, str | Real) else value
 
 
+def parse_names(value: object) -> object:
+    """From text such as "Sub 1,Main 1", or from a JSON list where a name itself has a comma."""
+    if not isinstance(value, str):
+        return _listed(value)
+    return json.loads(value) if value.startswith('["') else value.split(",")
+
+
 def _some_stations(stations: tuple[int, ...]) -> tuple[int, ...]:
     if not stations:
         raise ValueError("the list is empty, which would allow no station; list some, or leave the field out")
@@ -104,6 +112,7 @@ Leg = Annotated[Literal["front", "back"], BeforeValidator(lambda value: str(valu
 TimeByModel = Annotated[Exact | dict[str, Exact], PlainValidator(_times)]
 Demand = Annotated[dict[Id, Whole], BeforeValidator(parse_demand)]
 Ids = Annotated[tuple[Id, ...], AfterValidator(_each_once)]
+Names = Annotated[tuple[Id, ...], BeforeValidator(parse_names)]
 Kinds = Annotated[Ids, BeforeValidator(_listed)]
 Stations = Annotated[tuple[Whole, ...], BeforeValidator(_listed), AfterValidator(_each_once)]
 SomeStations = Annotated[Stations, AfterValidator(_some_stations)]

@@ -71,6 +71,8 @@ class Verdict:
     """The `Result` of the exact solve that gave the gaps."""
     assignments: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
     """For reports: the plan's rows, as far as they could be completed."""
+    station_names: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """For reports: the names by which the plan calls its stations, if those are not the line's own."""
 
     @property
     def valid(self) -> bool:

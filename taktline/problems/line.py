@@ -1,5 +1,6 @@
 """What all five kinds of line have: tasks, their precedence, and rules on the stations where they may be."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -30,7 +31,10 @@ TRANSFERS = "transfers"
 class Line(Instance, Generic[Time]):
     """Tasks to be shared among stations."""
 
-    plain_fields: ClassVar[tuple[str, ...]] = (*Instance.plain_fields, "cycle_time", "tasks", "time_unit")
+    plain_fields: ClassVar[tuple[str, ...]] = (
+        *Instance.plain_fields,
+        *("cycle_time", "tasks", "time_unit", "station_names"),
+    )
     plain_task_fields: ClassVar[tuple[str, ...]] = (
         *("id", "time", "predecessors", "name", "side", "current_station"),
         *("uses", "equipment"),
@@ -49,6 +53,8 @@ class Line(Instance, Generic[Time]):
     equipment_per_station: int | None = None
     time_unit: str | None = field(default=None, compare=False)
     """Of all its times, if it is known. Only reports use it."""
+    station_names: tuple[str, ...] = ()
+    """The names of today's stations, in the line's order. Plans and rules still hold the numbers, counted from 1."""
 
     def __post_init__(self) -> None:
         if self.time_unit is not None and self.time_unit not in SECONDS_IN:
@@ -57,6 +63,7 @@ class Line(Instance, Generic[Time]):
         tasks = self.all_tasks
         validation.check_pairs(tasks, self.apart, self.together)
         validation.check_stations(tasks)
+        validation.check_station_names(self.station_names)
         validation.check_limits(tasks, self.station_limits)
         validation.check_equipment(tasks, self.equipment, self.equipment_per_station)
 
@@ -74,6 +81,18 @@ class Line(Instance, Generic[Time]):
 
     def stations_of(self, plan: Any) -> dict[str, int]:
         return {assignment.task: getattr(assignment, self.place) for assignment in plan.assignments}
+
+    def station_name(self, station: int) -> str:
+        """What the user calls today's station at this place. One that has no name goes by its number."""
+        return self.station_names[station - 1] if 1 <= station <= len(self.station_names) else str(station)
+
+    def short_name(self, station: int) -> str:
+        """The name of today's station at this place, as it follows the word "station" in a sentence."""
+        return self.after_place(self.station_name(station))
+
+    def after_place(self, name: str) -> str:
+        """A name without its own word for a station, so that "Station B" does not become "station Station B"."""
+        return re.sub(rf"(?i)^{self.place}[ _.#-]+(?=\w)", "", name)
 
     def with_tasks(self, change: Callable[[Task[Time]], Task[Time]], **fields: Any) -> Self:
         """With each task changed, in the order of `all_tasks`, and with other values of some fields."""

@@ -66,7 +66,8 @@ def _no_empty_station(line: Line[Any], stations: set[int]) -> Iterator[Violation
             yield Violation("numbering", message, station=station)
             continue
         if station > last + 1 and not line.may_leave_empty:
-            empty = f" {last + 1} has" if station == last + 2 else f"s {last + 1} to {station - 1} have"
+            first = line.short_name(last + 1)
+            empty = f" {first} has" if station == last + 2 else f"s {first} to {line.short_name(station - 1)} have"
             yield Violation(f"empty_{place}", f"{place.capitalize()}{empty} no task.", station=last + 1)
         last = station
 
@@ -74,20 +75,21 @@ def _no_empty_station(line: Line[Any], stations: set[int]) -> Iterator[Violation
 def _zoning(line: Line[Any], at: Mapping[str, int]) -> Iterator[Violation]:
     for one, other in line.apart:
         if one in at and at[one] == at.get(other):
-            message = f"Tasks {one} and {other} must be apart, but share {line.place} {at[one]}."
+            message = f"Tasks {one} and {other} must be apart, but share {line.place} {line.short_name(at[one])}."
             yield Violation("apart", message, one, at[one])
     for one, other in line.together:
         if one in at and other in at and at[one] != at[other]:
-            message = f"Tasks {one} and {other} must be together, but are at {line.place}s {at[one]} and {at[other]}."
+            places = f"{line.place}s {line.short_name(at[one])} and {line.short_name(at[other])}"
+            message = f"Tasks {one} and {other} must be together, but are at {places}."
             yield Violation("together", message, one, at[one])
 
 
 def _allowed_stations(line: Line[Any], tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> Iterator[Violation]:
     for task in (task for task in tasks if task.id in at):
         station = at[task.id]
-        subject = f"Task {task.id} is at {line.place} {station}"
+        subject = f"Task {task.id} is at {line.place} {line.short_name(station)}"
         if task.allowed_stations and station not in task.allowed_stations:
-            message = f"{subject}, but must be at {line.place} {in_runs(task.allowed_stations)}."
+            message = f"{subject}, but must be at {line.place} {in_runs(line, task.allowed_stations)}."
             yield Violation("allowed_stations", message, task.id, station)
         if station in task.excluded_stations:
             yield Violation("excluded_stations", f"{subject}, where it may not be.", task.id, station)
@@ -96,7 +98,7 @@ def _allowed_stations(line: Line[Any], tasks: Iterable[Task[Any]], at: Mapping[s
 def _station_limits(line: Line[Any], tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> Iterator[Violation]:
     for (station, measure), amount in amounts_used(tasks, at).items():
         if amount > (most := line.station_limits.get(measure, amount)):
-            subject = f"{line.place.capitalize()} {station} uses {show(amount)} of {measure}"
+            subject = f"{line.place.capitalize()} {line.short_name(station)} uses {show(amount)} of {measure}"
             yield Violation("station_limits", f"{subject}, over the limit of {show(most)}.", station=station)
 
 
@@ -105,7 +107,7 @@ def _equipment(line: Line[Any], tasks: Iterable[Task[Any]], at: Mapping[str, int
     stations_with = defaultdict(list)
     for station, kind in equipment_in_use(tasks, at):
         kinds_at[station].append(kind)
-        stations_with[kind].append(str(station))
+        stations_with[kind].append(line.short_name(station))
     for kind, count in line.equipment.items():
         if len(stations := stations_with[kind]) > count:
             where = f"{line.place}{'s' * (len(stations) > 1)} {', '.join(stations)}"
@@ -113,7 +115,7 @@ def _equipment(line: Line[Any], tasks: Iterable[Task[Any]], at: Mapping[str, int
     most = line.equipment_per_station
     for station, kinds in kinds_at.items():
         if most is not None and len(kinds) > most:
-            subject = f"{line.place.capitalize()} {station} needs {', '.join(kinds)}"
+            subject = f"{line.place.capitalize()} {line.short_name(station)} needs {', '.join(kinds)}"
             yield Violation("equipment_per_station", f"{subject}, but may have {most} of them.", station=station)
 
 
@@ -125,7 +127,7 @@ def one_part_set(sequence: Sequence[str], part_set: Mapping[str, int]) -> Iterat
 
 
 def predecessors_on_the_way(
-    tasks: Iterable[Task[Any]], places: Mapping[str, tuple[int, str | None]]
+    line: Line[Any], tasks: Iterable[Task[Any]], places: Mapping[str, tuple[int, str | None]]
 ) -> Iterator[Violation]:
     """`places` gives each task's station and leg. A workpiece passes the fronts in order, then the backs in reverse."""
 
@@ -135,7 +137,7 @@ def predecessors_on_the_way(
 
     def named(task: str) -> str:
         station, leg = places[task]
-        return f"the {leg} of station {station}" if leg else f"station {station}"
+        return f"{f'the {leg} of ' if leg else ''}station {line.short_name(station)}"
 
     for task in tasks:
         for before in task.predecessors:

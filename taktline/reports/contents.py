@@ -12,6 +12,7 @@ from taktline.reports.overview import NO_UNIT, loads_in, overview
 from taktline.reports.registry import report_of
 from taktline.reports.rules import cost_tables, rule_tables
 from taktline.reports.sheets import sheets_of
+from taktline.reports.station_names import as_the_plan_names_it, with_names
 from taktline.reports.summary import (
     front_table,
     in_plain_words,
@@ -23,7 +24,7 @@ from taktline.reports.summary import (
     verdict,
 )
 from taktline.reports.table import Sheet, Table
-from taktline.reports.today import loads_side_by_side, rebalancing_hints, today_tables
+from taktline.reports.today import loads_side_by_side, names_of_stations, rebalancing_hints, today_tables
 
 MOST_NODES = 400
 """A larger precedence graph cannot be read."""
@@ -77,8 +78,12 @@ def answer_tables(result: Result) -> list[Table]:
 def plan_tables(result: Result) -> list[Table]:
     if result.plan is None:
         return []
-    of_plan = report_of(result.instance.problem).tables(result.instance, result.plan)
-    return of_plan + rule_tables(result) + today_tables(result)
+    return _tables_of_plan(result) + rule_tables(result) + today_tables(result)
+
+
+def _tables_of_plan(result: Result) -> list[Table]:
+    names = names_of_stations(result)
+    return [with_names(one, names) for one in report_of(result.instance.problem).tables(result.instance, result.plan)]
 
 
 def _solver_tables(result: Result) -> list[Table]:
@@ -98,7 +103,7 @@ def _plan_parts(result: Result) -> list[Table | Picture]:
         others = [name for name in others if name != "precedence"]
     return [
         Picture(first, result),
-        *report.tables(result.instance, result.plan),
+        *_tables_of_plan(result),
         *[Picture("today", result)] * bool(loads_side_by_side(result)),
         *today_tables(result),
         *[Picture("front", result)] * bool(result.front),
@@ -140,10 +145,15 @@ def contents_of_check(checked: Verdict) -> Contents:
     own = replace(best, plan=checked.plan, metrics=checked.metrics, objectives=stages, front=())
     contents = contents_of(best)
     line = best.instance
-    report = report_of(line.problem)
-    main = report.plots(line)[0]
-    loads = [loads_table(line, "Your plan's loads", loads_in(own))] if isinstance(line, Line) else []
-    own_plan = replace(report.tables(line, own.plan)[0], title="Your plan")
+    main = report_of(line.problem).plots(line)[0]
+    shown = own
+    loads = []
+    if isinstance(line, Line):
+        # The user's plan is shown under the names that it gave, and not under those of a matching.
+        named = as_the_plan_names_it(line, checked)
+        shown = replace(own, instance=named, objectives=()) if named.station_names else own
+        loads = [loads_table(named, "Your plan's loads", loads_in(own))]
+    own_plan = replace(_tables_of_plan(shown)[0], title="Your plan")
     return replace(
         contents,
         answer=f"Your plan is valid, {standing_of(checked)}. It has {values_in_words(own)}. "
@@ -151,7 +161,7 @@ def contents_of_check(checked: Verdict) -> Contents:
         overview=[overview({"Your plan": own, "The best plan": best}), gaps_table(checked)],
         words=["From here on, what is not marked as yours is about the best plan.", *contents.words],
         plan=[
-            Picture(main, own, "Your plan"),
+            Picture(main, shown, "Your plan"),
             Picture(main, best, "The best plan"),
             *loads,
             own_plan,

@@ -45,6 +45,7 @@ def _lanes(line: CrewedLine, plan: Any) -> list[Lane]:
             f"{place}{'.' * isinstance(doer, int)}{doer}",
             float(line.cycle_time),
             sorted(jobs, key=lambda job: job.start),
+            str(doer),
         )
         for (place, doer), jobs in sorted(lanes.items())
     ]

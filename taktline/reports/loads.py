@@ -10,6 +10,7 @@ from taktline.problems.exact import Exact, show, simplest
 from taktline.problems.line import SECONDS_IN, Line
 from taktline.problems.tasks import Task
 from taktline.problems.timing import Timing
+from taktline.reports.station_names import with_names
 from taktline.reports.table import Cell, Table
 from taktline.reports.wording import as_time, timed
 
@@ -117,4 +118,4 @@ def loads_table(line: Line[Any], title: str, loads: list[Load]) -> Table:
     seat = [line.seat.capitalize()] if has_seats and isinstance(line, CrewedLine) else []
     work = timed(line, "Mean work" if timing_of(line).demand else "Work")
     headings = [line.place.capitalize(), *seat, *["Operators"] * is_parallel, work, *[timed(line, "Idle")] * is_whole]
-    return Table(title, headings, rows)
+    return with_names(Table(title, headings, rows), dict(enumerate(line.station_names, 1)))

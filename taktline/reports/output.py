@@ -20,6 +20,7 @@ from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.instance import Instance
 from taktline.problems.result import Result
 from taktline.reports.contents import contents_of, contents_of_check
+from taktline.reports.today import names_of_stations
 from taktline.reports.wording import unit_of
 
 RESULT_ENDINGS = (".json", ".csv", ".xlsx", ".html", ".png", ".svg", ".pdf")
@@ -105,7 +106,8 @@ def result_bytes(item: Result | Verdict, ending: str, paper: str | None = None) 
     document = from_result(result)
     if ending == ".json":
         return dump_json(document).encode(errors="backslashreplace")
-    plan = plan_as_rows(document["plan"]) if result.plan else [["no plan"], *([note] for note in result.notes)]
+    no_plan = [["no plan"], *([note] for note in result.notes)]
+    plan = plan_as_rows(document["plan"], names_of_stations(result)) if result.plan else no_plan
     if ending == ".csv":
         return to_csv(_beside_notes(plan, result.instance.notes) if result.plan else plan)
     contents = contents_of(item) if isinstance(item, Result) else contents_of_check(item)

@@ -8,7 +8,9 @@ from taktline.problems.line import Line
 from taktline.problems.line_checks import amounts_used, equipment_in_use
 from taktline.problems.result import Result
 from taktline.problems.rules.listing import counted, rules_of
+from taktline.reports.station_names import with_names
 from taktline.reports.table import Cell, Table
+from taktline.reports.today import names_of_stations
 
 _KINDS_OF_RULE = {
     "allowed_stations": "Without the allowed stations",
@@ -33,6 +35,7 @@ def rule_tables(result: Result) -> list[Table]:
         return []
     tasks = line.tasks_done(result.plan)
     at = line.stations_of(result.plan)
+    names = names_of_stations(result)
     amounts = amounts_used(tasks, at)
     measures = list(dict.fromkeys([*line.station_limits, *(measure for _, measure in amounts)]))
     kinds_at = defaultdict(list)
@@ -52,13 +55,19 @@ def rule_tables(result: Result) -> list[Table]:
     tables = []
     if measures or line.kinds:
         columns = (line.place.capitalize(), *headings, *["Equipment"] * bool(line.kinds))
-        tables.append(Table(f"What each {line.place} needs", columns, rows))
+        tables.append(with_names(Table(f"What each {line.place} needs", columns, rows), names))
     if line.has_rules:
-        kept = [
-            (rule.words, ", ".join(str(at.get(task, "not done")) for task in rule.tasks)) for rule in rules_of(line)
-        ]
+        places = {task: _place_in_words(line, names, station) for task, station in at.items()}
+        kept = [(rule.words, ", ".join(places.get(task, "not done") for task in rule.tasks)) for rule in rules_of(line)]
         tables.append(Table("Rules, all kept", ("Rule", f"The tasks' {line.place}s"), kept, wide=True))
     return tables
+
+
+def _place_in_words(line: Line[Any], names: dict[int, str], station: int) -> str:
+    """A rule binds a place along the line, to which a rebalancing may have brought a station of another name."""
+    today = line.station_name(station)
+    name = names.get(station, today)
+    return name if name == today or station > len(line.station_names) else f"{name} (where {today} is today)"
 
 
 def cost_tables(result: Result) -> list[Table]:

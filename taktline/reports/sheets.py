@@ -11,7 +11,7 @@ from taktline.problems.tasks import Task, kinds_of, precedence_order
 from taktline.reports.loads import timing_of
 from taktline.reports.registry import report_of
 from taktline.reports.table import Cell, Job, Lane, Sheet, Table
-from taktline.reports.today import places_of, tasks_that_move, today_of_stations
+from taktline.reports.today import names_of_stations, places_of, tasks_that_move, today_of_stations
 from taktline.reports.wording import as_time, listed, timed
 
 _SIDES = {"L": "left", "R": "right"}
@@ -53,6 +53,7 @@ class _Stations:
         self.models = list(timing_of(line).demand)
         self.has_today = bool(places_of(result))
         self.today_of = today_of_stations(result)
+        self.names = names_of_stations(result)
         self.moving = {place.task for place in tasks_that_move(result)}
         self.equipment_today = {(task.current_station, kind) for task in self.tasks.values() for kind in task.equipment}
 
@@ -67,9 +68,10 @@ class _Stations:
         return Sheet(self._facts(lane), table)
 
     def _title(self, lane: Lane) -> str:
-        seat = lane.label.removeprefix(str(lane.station)).lstrip(".")
+        seat = lane.seat
         who = f", {_SIDES[seat]} side" if seat in _SIDES else f", worker {seat}" if seat else ""
-        return f"{self.line.place.capitalize()} {lane.station}{who}"
+        name = self.line.after_place(self.names.get(lane.station, str(lane.station)))
+        return f"{self.line.place.capitalize()} {name}{who}"
 
     def _row(self, number: int, job: Job) -> dict[str, Cell]:
         task = self.tasks[job.task]
@@ -86,8 +88,8 @@ class _Stations:
         }
 
     def _news(self, task: Task[Any]) -> str:
-        if task.id in self.moving:
-            return f"from today's {self.line.place} {task.current_station}"
+        if task.id in self.moving and task.current_station is not None:
+            return f"from today's {self.line.place} {self.line.short_name(task.current_station)}"
         return "new task" if self.has_today and task.current_station is None else ""
 
     def _facts(self, lane: Lane) -> list[str]:
@@ -96,8 +98,10 @@ class _Stations:
         facts = [f"{work} of work{' on average' * bool(self.models)}, in {as_time(line, lane.capacity)}."]
         today = self.today_of.get(lane.station)
         if self.has_today:
-            is_new = not any(task.current_station == today for task in self.tasks.values()) or today is None
-            facts.append(f"This {line.place} is new." if is_new else f"This is today's {line.place} {today}.")
+            if today is None or not any(task.current_station == today for task in self.tasks.values()):
+                facts.append(f"This {line.place} is new.")
+            else:
+                facts.append(f"This is today's {line.place} {line.short_name(today)}.")
         if kinds := kinds_of([self.tasks[job.task] for job in lane.jobs]):
             new = [
                 kind

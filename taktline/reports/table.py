@@ -50,6 +50,8 @@ class Lane(NamedTuple):
     label: str
     capacity: float
     jobs: list[Job]
+    seat: str = ""
+    """The worker's number or the side, on a line with crews."""
 
 
 def one_lane_a_station(

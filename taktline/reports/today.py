@@ -1,6 +1,8 @@
 """Today's line, from the tasks' `current_station`, beside the new one."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from itertools import count
 from typing import Any, NamedTuple
 
 from taktline.problems.line import TRANSFERS, Line
@@ -64,6 +66,31 @@ def today_of_stations(result: Result) -> dict[int, int]:
     return _matching(result, places_of(result))
 
 
+def names_of_stations(result: Result) -> dict[int, str]:
+    """The name of each of the plan's stations, or none at all if today's stations have none.
+
+    A station has the name of today's whose place it takes. One that opens is "new 1", and the next "new 2".
+    """
+    line = result.instance
+    if not isinstance(line, Line) or not line.station_names or result.plan is None:
+        return {}
+    in_use = set(line.stations_of(result.plan).values())
+    stations = range(1, max(in_use) + 1)
+    matching = today_of_stations(result) if is_rebalanced(result) else {station: station for station in stations}
+    todays = {*range(1, len(line.station_names) + 1), *(task.current_station for task in line.all_tasks)} - {None}
+    closing = todays - {*matching.values()}
+    opening = count(1)
+    names = {}
+    for station in stations:
+        if matching.get(station) in todays:
+            names[station] = line.station_name(matching[station])
+        elif station in in_use:
+            names[station] = f"new {next(opening)}"
+        else:
+            names[station] = line.station_name(station) if station in closing else ""
+    return names
+
+
 def tasks_that_move(result: Result) -> list[Place]:
     places = places_of(result)
     matching = _matching(result, places)
@@ -93,12 +120,26 @@ def loads_side_by_side(result: Result) -> list[SideBySide]:
     ]
 
 
+def called(result: Result) -> Callable[[int | None, int | None], tuple[str, str]]:
+    """A function that gives one of today's stations and one of the plan's in words, with a dash for None."""
+    line = result.instance
+    assert isinstance(line, Line)
+    names = names_of_stations(result)
+    return lambda today, new: (
+        "–" if today is None else line.station_name(today),
+        "–" if new is None else names.get(new, line.station_name(new)),
+    )
+
+
 def today_tables(result: Result) -> list[Table]:
     if not (places := places_of(result)):
         return []
     faults = [violation.message for violation in result.broken_today]
     broken = Table("What today's line breaks", ("Rule broken",), [(fault,) for fault in faults or ["Nothing."]])
-    loads, moves = _by_matching(result, places) if is_rebalanced(result) else _by_number(result)
+    if names_of_stations(result):
+        loads, moves = _by_name(result)
+    else:
+        loads, moves = _by_matching(result, places) if is_rebalanced(result) else _by_number(result)
     return [loads, broken, moves]
 
 
@@ -118,6 +159,26 @@ def _by_number(result: Result) -> tuple[Table, Table]:
     return (
         Table("Today's line beside the new one", ("Station", *_work_headings(result)), loads),
         Table(f"Tasks that move: {len(moves)}", ("Task", "From station", "To station"), moves),
+    )
+
+
+def _by_name(result: Result) -> tuple[Table, Table]:
+    """A station that stays keeps its name, so one column names it on both lines."""
+    assert isinstance(result.instance, Line)
+    place = result.instance.place
+    in_words = called(result)
+    in_use = set(result.instance.stations_of(result.plan).values())
+    loads: list[list[Cell]] = []
+    for row in loads_side_by_side(result):
+        today, new = in_words(row.today, row.new)
+        is_staffed = row.new in in_use
+        loads.append([new if is_staffed else f"{today} (closes)", row.work_today, row.new_work if is_staffed else None])
+    labels = _labels(result)
+    moves = [(labels[one.task], *in_words(one.today, one.new)) for one in tasks_that_move(result)]
+    title = f"Tasks that {'change hands' if is_rebalanced(result) else 'move'}: {len(moves)}"
+    return (
+        Table("Today's line beside the new one", (place.capitalize(), *_work_headings(result)), loads),
+        Table(title, ("Task", f"From {place}", f"To {place}"), moves),
     )
 
 

@@ -14,6 +14,7 @@ from taktline.problems.instance import Instance
 from taktline.problems.line import Line
 from taktline.reports.gaps import gaps_table, standing_of
 from taktline.reports.loads import loads_of, loads_table
+from taktline.reports.station_names import as_the_plan_names_it
 from taktline.reports.summary import title
 from taktline.reports.terminal import render
 
@@ -42,9 +43,8 @@ def print_verdict(instance: Instance, verdict: Verdict, console: Console) -> Non
         console.print(note, soft_wrap=True)
     if isinstance(instance, Line):
         tasks = instance.tasks_done(verdict.plan) if verdict.valid else instance.all_tasks
-        console.print(
-            "", render(loads_table(instance, "This plan's loads", loads_of(instance, tasks, verdict.assignments))), ""
-        )
+        loads = loads_of(instance, tasks, verdict.assignments)
+        console.print("", render(loads_table(as_the_plan_names_it(instance, verdict), "This plan's loads", loads)), "")
     for violation in verdict.violations:
         console.print(f"- {violation}", soft_wrap=True)
     if not verdict.valid:

@@ -15,8 +15,9 @@ from taktline.problems.part_feeding.instance import PartFeeding
 from taktline.problems.result import Result
 from taktline.reports.contents import Contents, Picture
 from taktline.reports.registry import report_of
+from taktline.reports.station_names import named_lanes
 from taktline.reports.table import Cell, Table
-from taktline.reports.today import loads_side_by_side
+from taktline.reports.today import called, loads_side_by_side
 from taktline.reports.wording import timed
 
 ANSWER = "Answer"
@@ -48,8 +49,9 @@ def _chart_of(picture: Picture) -> _Chart | None:
     if picture.plot == "yamazumi":
         return _Chart(_stacks(result, picture.title or "Work at each station"), timed(instance, "Time"), True)
     if picture.plot == "today":
+        in_words = called(result)
         rows = [
-            (f"{row.today or '–'} → {row.new or '–'}", row.work_today, row.new_work)
+            (" → ".join(in_words(row.today, row.new)), row.work_today, row.new_work)
             for row in loads_side_by_side(result)
         ]
         return _Chart(
@@ -67,7 +69,7 @@ def _chart_of(picture: Picture) -> _Chart | None:
 
 def _stacks(result: Result, title: str) -> Table:
     report = report_of(result.instance.problem)
-    lanes = report.lanes(result.instance, result.plan)
+    lanes = named_lanes(result)
     stacks = [[job.time for job in lane.jobs] for lane in lanes]
     if max(map(len, stacks)) > MOST_STACKED:
         stacks = [[sum(stack)] for stack in stacks]

@@ -36,16 +36,16 @@ def _complete_station(line: CrewedLine, station: int, rows: list[Row], number: d
     if all(line.seat in row and "start" in row for row in rows):
         return None
     known = {number[row["task"]]: row for row in rows if row["task"] in number}
+    where = f"{line.place} {line.short_name(station)}"
     fault = None
     if all("start" in row for row in rows):
         _staff(line, known)
     elif any("start" in row for row in rows):
-        raise InputError(f"at {line.place} {station} only some tasks have a start; give all of them one, or none")
+        raise InputError(f"at {where} only some tasks have a start; give all of them one, or none")
     elif known and (blamed := _schedule(line, known)):
         crew = f"the {line.seat}s given" if any(line.seat in row for row in rows) else "any crew allowed"
         message = (
-            f"At {line.place} {station}, {crew} cannot do tasks {', '.join(blamed)} "
-            f"within the cycle time of {show(line.cycle_time)}."
+            f"At {where}, {crew} cannot do tasks {', '.join(blamed)} within the cycle time of {show(line.cycle_time)}."
         )
         fault = Violation("schedule", message, blamed[0], station)
     for row in rows:

@@ -18,6 +18,8 @@ from taktline.formats.tables.vocabulary import UNITS, key_of
 from taktline.problems.exact import Exact, simplest, to_exact
 from taktline.problems.line import SECONDS_IN
 
+RETYPE = "format the column as text and type it again"
+
 _QUANTITY = re.compile(r"([+-]?[\d.,][\d.,' ]{0,40}(?:[eE][+-]?\d{1,3})?|\d+/\d+)\s*([^\W\d]{1,10})?\.?", re.UNICODE)
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d(?:[.,]\d{1,9})?)")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -48,6 +50,16 @@ def to_id(cell: Any) -> str:
 def refuse_if_uncomputed(cell: Any, place: Callable[[], str]) -> None:
     if cell is UNCOMPUTED:
         raise Misread(place(), f"this is {UNCOMPUTED}; open the workbook in Excel, recalculate it and save it")
+
+
+def refuse_if_date(cell: Any, place: Callable[[], str], what: str) -> None:
+    """A spreadsheet takes 1-2 or 3/4 for a date, and what was typed cannot be told from that."""
+    if isinstance(cell, date | time | timedelta):
+        raise turned_into_date(cell, place, what)
+
+
+def turned_into_date(cell: Any, place: Callable[[], str], what: str) -> Misread:
+    return Misread(place(), f"Excel has turned {what} into the date {str(cell)[:20]}; {RETYPE}")
 
 
 def numbers(

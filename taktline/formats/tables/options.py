@@ -42,6 +42,8 @@ class Options:
     """The counts, whose spelling of the kinds is followed."""
     limits: Any = None
     """Names the measures, whose columns hold what the tasks use."""
+    station_names: Any = None
+    """Puts the labels of today's stations in order."""
 
     @classmethod
     def take_from(cls, keywords: dict[str, Any]) -> "Options":
@@ -61,6 +63,7 @@ class Options:
             problem=keywords.get("problem"),
             equipment=keywords.get("equipment"),
             limits=keywords.get("limit") or keywords.get("station_limits"),
+            station_names=keywords.get("station_names"),
         )
 
     def has_none(self, name: str) -> bool:

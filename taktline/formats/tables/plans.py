@@ -89,6 +89,6 @@ def _rows(block: Block, columns: dict[str, int], known: Container[str]) -> tuple
 
 
 def _entry(name: str, cell: Any) -> str:
-    """A station such as "WS 3" is 3."""
-    labelled = name in ("station", "position", "worker") and re.fullmatch(r"[^\W\d]+[ .#-]*(\d{1,9})", to_id(cell))
+    """A worker such as "Op 3" is 3."""
+    labelled = name == "worker" and re.fullmatch(r"[^\W\d]+[ .#-]*(\d{1,9})", to_id(cell))
     return labelled[1] if labelled else to_id(cell)

@@ -8,14 +8,13 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from datetime import date, time, timedelta
 from itertools import count, takewhile
 from typing import Any, Literal, NamedTuple
 
 from taktline.formats.account import Account
 from taktline.formats.cures import Cure, Undecided
 from taktline.formats.draft import Misread
-from taktline.formats.tables.cells import refuse_if_uncomputed, to_id
+from taktline.formats.tables.cells import RETYPE, refuse_if_date, refuse_if_uncomputed, to_id, turned_into_date
 from taktline.formats.tables.sheets import is_blank
 from taktline.formats.tables.vocabulary import CONJUNCTIONS, NONE, RANGE_WORDS, TASK_WORDS, key_of
 
@@ -31,7 +30,6 @@ _DATE = re.compile(
 )
 _NONZERO_DIGITS = frozenset("123456789")
 _MOST_TOKENS_AN_ID = 40
-_RETYPE = "format the column as text and type it again"
 
 Place = Callable[[], str]
 """Names the cell, when an error needs that."""
@@ -93,8 +91,7 @@ class References:
         if is_blank(cell):
             return []
         refuse_if_uncomputed(cell, place)
-        if isinstance(cell, date | time | timedelta):
-            raise _turned_into_date(cell, place)
+        refuse_if_date(cell, place, "a list")
         if isinstance(cell, Iterable) and not isinstance(cell, str):
             return [self.find(to_id(item)) or to_id(item) for item in cell]
         text = cell if isinstance(cell, str) else to_id(cell)
@@ -111,7 +108,7 @@ class References:
             return []
         tasks = self._listed(self._pieces(text), text, place)
         if _DATE.fullmatch(text) and not all(task in self.position for task in tasks):
-            raise _turned_into_date(cell, place)
+            raise turned_into_date(cell, place, "a list")
         return tasks
 
     def glance(self, cell: Any) -> list[str]:
@@ -212,7 +209,7 @@ class References:
             return []
         if len(seconds) > 1:
             readings = " or ".join(f"'{task},{half}'" for half in seconds)
-            raise Misread(place(), f"the number {word} could be the list {readings}; {_RETYPE}")
+            raise Misread(place(), f"the number {word} could be the list {readings}; {RETYPE}")
         self.account.warn(f"{place()}: the number {word} was read as the list {task},{seconds[0]}")
         return [task, seconds[0]]
 
@@ -243,10 +240,6 @@ def _unknown_phrase(pieces: list[_Piece]) -> str:
     """For the error, an unknown word with the unknown ones right after it."""
     rest = takewhile(lambda piece: piece.kind == "word", pieces[1:10])
     return " ".join([pieces[0].text, *(piece.text for piece in rest)])
-
-
-def _turned_into_date(cell: Any, place: Place) -> Misread:
-    return Misread(place(), f"Excel has turned a list into the date {str(cell)[:20]}; {_RETYPE}")
 
 
 def _spelling(task: str) -> str:

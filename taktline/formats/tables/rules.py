@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from taktline.formats.draft import Document, Misread
+from taktline.formats.fields import STATION_LISTS
+from taktline.formats.stations import Stations
 from taktline.formats.tables.blocks import IGNORED, Block
 from taktline.formats.tables.cells import amounts_in, looks_numeric, refuse_if_uncomputed, to_id
 from taktline.formats.tables.limits import Figure, figures_beside, read_figures
@@ -20,7 +22,6 @@ from taktline.formats.tables.station_lists import read_stations
 from taktline.formats.tables.vocabulary import LISTS, MEASURES, USES, YES, key_of, without_brackets
 from taktline.formats.values import parse_amounts
 
-STATION_FIELDS = ("allowed_stations", "excluded_stations")
 KIND_SEPARATOR = r"[,;+&|\n，、；]| and "
 
 
@@ -28,8 +29,6 @@ KIND_SEPARATOR = r"[,;+&|\n，、；]| and "
 class RuleReader:
     references: References
     options: Options
-    labels: Mapping[str, int]
-    """Of today's stations."""
     limited: dict[str, str] = field(default_factory=dict)
     """The measures that something limits, by their keys."""
     kinds: dict[str, str] = field(default_factory=dict)
@@ -44,6 +43,8 @@ class RuleReader:
     """The line's counts and limits."""
     figure_rows: dict[str, list[int]] = field(default_factory=dict)
     """The rows that gave those, by the label of their sheet."""
+    station_cells: list[tuple[Block, int, int, Document, str]] = field(default_factory=list)
+    """The cells that name stations, each with its task and its field. They wait for the order of today's stations."""
 
     def read(self, main: Block, rows: list[int], tasks: list[Document], others: list[Block]) -> list[Block]:
         """Returns the other tables that hold no rules, although they may hold pairs."""
@@ -52,7 +53,6 @@ class RuleReader:
         self.kinds = _by_key(self.options.equipment)
         further = _further_rows(main, rows, tasks)
         self._read_columns(main, [*zip(rows, tasks, strict=True), *further])
-        self._fix_at_todays_stations(main, rows, tasks)
         rest = [other for other in others if not self._read_table_of_tasks(other, tasks)]
         self._refuse_joined_kinds()
         sheets_left = {other.sheet.label for other in (main, *rest)}
@@ -61,6 +61,22 @@ class RuleReader:
         self.figure_rows.setdefault(main.sheet.label, []).extend(row for row, _ in further)
         self.sources += [f"a limit on {name}" for entries in self.fields.values() for name in entries]
         return [other for other in rest if not self.holds_figures(other, main)]
+
+    def read_stations(self, main: Block, rows: list[int], tasks: list[Document], today: Stations) -> None:
+        """Read the rules that name stations, once the tasks have today's."""
+        for block, row, column, task, name in self.station_cells:
+            place = partial(block.sheet.place, row, column)
+            stations = read_stations(block.cell(row, column), place, today, self.options.hyphen)
+            if stations and name == "allowed_stations" and name in task:
+                # Both must hold, as with a column of fixed stations beside one of possible stations.
+                earlier = task.pop(name)
+                if not (stations := [station for station in stations if station in earlier]):
+                    cause = "none of these stations is among the task's other allowed ones"
+                    raise Misread(place(), f"{cause}; keep one list")
+            if stations:
+                task.setdefault(name, []).extend(stations)
+        if any("current_station" in task for task in tasks):
+            self._fix_at_todays_stations(main, rows, tasks)
 
     def holds_figures(self, block: Block, main: Block) -> bool:
         return block.sheet.label != main.sheet.label and block.sheet.label in self.figure_rows
@@ -77,11 +93,10 @@ class RuleReader:
 
     def _read_columns(self, block: Block, owners: list[tuple[int, Document]]) -> None:
         """`owners` are the block's rows, each with the task that it is about."""
-        for name in STATION_FIELDS:
+        for name in STATION_LISTS:
             for column in block.columns(name):
                 self._use(block, column, name)
-                for row, task in owners:
-                    self._add_stations(block, row, column, task, name)
+                self.station_cells += [(block, row, column, task, name) for row, task in owners]
         for column in block.columns("equipment"):
             # Under "Machines" or "Tools", figures are counts and no kinds.
             if not (block.headings[column].lower().endswith("s") and all(map(looks_numeric, block.filled(column)))):
@@ -96,13 +111,13 @@ class RuleReader:
     def _read_table_of_tasks(self, block: Block, tasks: list[Document]) -> bool:
         """One that lists some tasks again, with their rules. False if it is of another kind."""
         references = self.references
-        has_rules = block.columns(*STATION_FIELDS, "equipment") or any(
+        has_rules = block.columns(*STATION_LISTS, "equipment") or any(
             key_of(without_brackets(heading)) in self.limited for heading in block.headings
         )
         labels = block.columns("task") or block.columns("number")
         if not has_rules or not labels or block.columns("time", *LISTS) or block.sheet.hidden:
             return False
-        is_plainly_of_tasks = block.columns("task") and block.columns(*STATION_FIELDS)
+        is_plainly_of_tasks = block.columns("task") and block.columns(*STATION_LISTS)
         if not is_plainly_of_tasks and not any(references.find(to_id(cell)) for cell in block.filled(labels[0])):
             return False
         by_id = defaultdict(list)
@@ -124,17 +139,6 @@ class RuleReader:
         block.used.add(column)
         if block.filled(column):
             self.sources.append(f"{what.replace('_', ' ')} in '{block.named(column)}'")
-
-    def _add_stations(self, block: Block, row: int, column: int, task: Document, name: str) -> None:
-        place = partial(block.sheet.place, row, column)
-        stations = read_stations(block.cell(row, column), place, self.labels, self.options.hyphen)
-        if stations and name == "allowed_stations" and name in task:
-            # Both must hold, as with a column of fixed stations beside one of possible stations.
-            earlier = task.pop(name)
-            if not (stations := [station for station in stations if station in earlier]):
-                raise Misread(place(), "none of these stations is among the task's other allowed ones; keep one list")
-        if stations:
-            task.setdefault(name, []).extend(stations)
 
     def _add_kinds(self, block: Block, row: int, column: int, task: Document) -> None:
         cell = block.cell(row, column)
@@ -163,19 +167,18 @@ class RuleReader:
 
     def _fix_at_todays_stations(self, main: Block, rows: list[int], tasks: list[Document]) -> None:
         """For a column of yes and no. One that holds anything else is not used, and stops the read."""
-        for column in main.columns("is_fixed") if self.labels else ():
+        for column in main.columns("is_fixed"):
             ticks = [key_of(to_id(main.cell(row, column))) for row in rows]
             if not all(tick in YES or tick in ("n", "false") or is_none(tick) for tick in ticks):
                 continue
             self._use(main, column, "tasks fixed at today's stations")
             for row, task, tick in zip(rows, tasks, ticks, strict=True):
-                if tick in YES and task.get("current_station") not in task.get(
-                    "allowed_stations", self.labels.values()
-                ):
+                station = task.get("current_station")
+                if tick in YES and (station is None or station not in task.get("allowed_stations", [station])):
                     cure = "give it a station, among any that are allowed"
                     raise Misread(main.sheet.place(row, column), f"this task cannot stay where it is today; {cure}")
                 if tick in YES:
-                    task["allowed_stations"] = [task["current_station"]]
+                    task["allowed_stations"] = [station]
 
     def _measure_of(self, block: Block, column: int) -> str | None:
         heading = block.headings[column]

@@ -1,60 +1,102 @@
-"""A cell that names stations, as a list of their numbers."""
+"""A cell that names stations, as a list of their places along the line."""
 
+import json
 import re
-from collections.abc import Callable, Mapping
-from datetime import date, time, timedelta
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from taktline.formats.draft import Misread
-from taktline.formats.tables.cells import refuse_if_uncomputed, to_id
+from taktline.formats.stations import Stations, in_brief
+from taktline.formats.tables.cells import refuse_if_date, refuse_if_uncomputed, to_id
 from taktline.formats.tables.vocabulary import CONJUNCTIONS, NONE, RANGE_WORDS, key_of, terms
 from taktline.problems.rules.validation import HIGHEST_STATION
 
 _ANY = terms("any|all|anywhere|free|any station|alle|beliebig|tous|todas")
 _FILLERS = CONJUNCTIONS | terms("or|oder|ou|o|only|at|s|st|stn|ws|w|station|stations|workstation|position|pos|p|poste")
-_TOKEN = re.compile(r"\d+(?:\.\d+)?|\.{2,3}|[^\W\d]+|[^\s,;/|&()\[\]{}#.]")
+_TOKEN = re.compile(r"\d+(?:\.\d+)?|\.{2,3}|[^\W\d]+|\S")
+_SEPARATORS = ",;/|&()[]{}#.，、；"
 _DASHES = ("-", "–", "—", "~")
 _RANGE = ".."
+_MOST_TOKENS_A_NAME = 20
 _CURE = "write the stations as 2, as 2;5 or as 2..4"
 
 
-def read_stations(cell: Any, place: Callable[[], str], labels: Mapping[str, int], hyphen: str | None) -> list[int]:
-    """`labels` are those of today's stations, which a rule may use too. Empty if the cell states no rule."""
+def read_stations(cell: Any, place: Callable[[], str], today: Stations, hyphen: str | None) -> list[int]:
+    """A rule may use the names of today's stations. The list is empty if the cell states no rule."""
     refuse_if_uncomputed(cell, place)
-    if isinstance(cell, date | time | timedelta):
-        raise Misread(place(), "Excel has turned these stations into a date; format the column as text, and type 2..4")
-    text = ",".join(map(to_id, cell)) if isinstance(cell, list | tuple) else to_id(cell)
-    parts = [part.strip() for part in re.split("[,;]", text)]
-    if all(part in labels for part in parts):
-        return _in_range([labels[part] for part in parts], place)
-    if key_of(text) in NONE | _ANY or not key_of(text):
+    refuse_if_date(cell, place, "these stations")
+    if isinstance(cell, str) and cell.startswith('["'):
+        with suppress(ValueError, RecursionError):
+            cell = json.loads(cell)
+    if isinstance(cell, list | tuple):
+        return [station for item in cell for station in read_stations(to_id(item), place, today, hyphen)]
+    text = to_id(cell)
+    if not today.place_of(text) and (key_of(text) in NONE | _ANY or not key_of(text)):
         return []
-    # A hyphen after a word belongs to a label, as in WS-3.
-    tokens = _TOKEN.findall(re.sub(r"(?<=[^\W\d])-", " ", text))
-    tokens = [_plain(token, hyphen) for token in tokens if key_of(token) not in _FILLERS]
-    if not re.fullmatch(r"(\d{1,9} (\.\. \d{1,9} |- \d{1,9} )*)+", "".join(f"{token} " for token in tokens)):
-        raise Misread(place(), f"'{text[:40]}' is not a list of stations; {_CURE}")
-    # Today's labels may go in tens, and then so do a rule's.
-    numbers = {found[0].lstrip("0"): labels[label] for label in labels if (found := re.search(r"\d+", label))}
+    pieces = _pieces(text, today, hyphen, place)
+    shape = "".join("n" if isinstance(piece, int) else "-" if piece in (_RANGE, "-") else "?" for piece in pieces)
+    if not re.fullmatch(r"(n(-n)*)+", shape):
+        cure = f"name them as today's are named ({in_brief(today.names)})" if today.names else _CURE
+        raise Misread(place(), f"'{text[:40]}' is not a list of stations; {cure}")
     stations: list[int] = []
-    for before, token in zip(["", *tokens], tokens, strict=False):
-        if token.isdecimal():
-            (number,) = _in_range([numbers.get(token.lstrip("0"), int(token))], place)
-            if before == _RANGE and number < stations[-1]:
+    for before, piece in zip(["", *pieces], pieces, strict=False):
+        if isinstance(piece, int):
+            if before == _RANGE and piece < stations[-1]:
                 raise Misread(place(), f"the range '{text[:40]}' runs backwards; {_CURE}")
-            stations += range(stations[-1] + 1, number + 1) if before == _RANGE else [number]
+            stations += range(stations[-1] + 1, piece + 1) if before == _RANGE else [piece]
     return stations
 
 
-def _plain(token: str, hyphen: str | None) -> str:
+def _pieces(text: str, today: Stations, hyphen: str | None, place: Callable[[], str]) -> list[int | str]:
+    """The stations in a text, and the signs and unknown words between them. The longest name is matched first."""
+    tokens = list(_TOKEN.finditer(text))
+    prefixes = {key_of(re.sub(r"\d", " ", name)) for name in today.names[: bool(today.numbers)]}
+    pieces: list[int | str] = []
+    start = 0
+    while start < len(tokens):
+        station, length = _name_at(text, tokens[start : start + _MOST_TOKENS_A_NAME], today)
+        token = tokens[start][0]
+        if station:
+            pieces.append(station)
+        elif token.isdecimal() and len(token) < 10:
+            pieces.append(_numbered(int(token), today, place))
+        elif key_of(token) in _FILLERS | prefixes - {""}:
+            # A hyphen after such a word belongs to a label, as in WS-3.
+            length += text[tokens[start].end() :].startswith("-")
+        elif token not in _SEPARATORS:
+            pieces.append(_sign(token, hyphen))
+        start += length
+    return pieces
+
+
+def _name_at(text: str, tokens: list[re.Match[str]], today: Stations) -> tuple[int | None, int]:
+    """The station whose name these tokens begin with, and how many of them it takes."""
+    for length in range(len(tokens) if today.names else 0, 0, -1):
+        words = text[tokens[0].start() : tokens[length - 1].end()]
+        # Names are compared without their spaces, but the list "1 2" is never station 12.
+        station = today.place_of(words)
+        if station and re.findall(r"\d+", words) == re.findall(r"\d+", today.names[station - 1]):
+            return station, length
+    return today.place_of(tokens[0][0]), 1
+
+
+def _sign(token: str, hyphen: str | None) -> str:
     if token in _DASHES:
         return "-" if hyphen == "list" else _RANGE
     return _RANGE if token in ("...", "…") or key_of(token) in RANGE_WORDS else token
 
 
-def _in_range(stations: list[int], place: Callable[[], str]) -> list[int]:
-    for station in stations:
-        if not 1 <= station <= HIGHEST_STATION:
-            cure = f"number the stations from 1 up to {HIGHEST_STATION:,}, and leave the cell blank for no rule"
-            raise Misread(place(), f"there is no station {station}; {cure}")
-    return stations
+def _numbered(number: int, today: Stations, place: Callable[[], str]) -> int:
+    """The station that a bare number means: the one that has it in its name, or else the one at that place."""
+    if number in today.numbers:
+        return today.numbers.index(number) + 1
+    # Beside OP10 and OP20, a 2 can only be the second station, but 15 would be a station that the line lacks.
+    in_names = (int(digits[:9]) for name in today.names for digits in re.findall(r"\d+", name))
+    if not (today.are_counted or today.are_stated) and any(number >= other for other in in_names):
+        cure = f"use today's names ({in_brief(today.names)}), or list all the stations in --station-names"
+        raise Misread(place(), f"no station is named {number}; {cure}")
+    if not 1 <= number <= HIGHEST_STATION:
+        cure = f"number the stations from 1 up to {HIGHEST_STATION:,}, and leave the cell blank for no rule"
+        raise Misread(place(), f"there is no station {number}; {cure}")
+    return number

@@ -1,12 +1,12 @@
 """A table of tasks."""
 
-import re
 from collections import Counter
 from functools import partial
 from typing import Any
 
 from taktline.formats.account import Account
 from taktline.formats.draft import Document, Draft, Misread, Origin
+from taktline.formats.stations import in_brief
 from taktline.formats.tables.blocks import Block
 from taktline.formats.tables.cells import numbers, refuse_if_uncomputed, to_id
 from taktline.formats.tables.columns import ONE_TIME, guess_columns, id_column, time_columns
@@ -20,6 +20,7 @@ from taktline.formats.tables.rules import RuleReader
 from taktline.formats.tables.settings import setting_columns, setting_rows
 from taktline.formats.tables.sheets import is_blank
 from taktline.formats.tables.subassemblies import group_into_subassemblies
+from taktline.formats.tables.today import read_today
 from taktline.formats.tables.vocabulary import SIDES, key_of, unit_of
 from taktline.problems.exact import to_exact
 from taktline.problems.rules.listing import counted
@@ -39,16 +40,17 @@ def read_tasks(block: Block, others: list[Block], options: Options, account: Acc
     rows = data_rows(block, ids, list(times.values()), known={to_id(cell) for cell in mentioned} - {"0", "-"})
     if ids is None and rows:
         refuse_counting_from_zero(block, rows)
-    today, labels = _current_stations(block, rows)
-    tasks = _listed_tasks(block, rows, ids, times, today, options)
+    tasks = _listed_tasks(block, rows, ids, times, options)
     unit = _add_times(block, rows, tasks, times, options)
 
     references = References((task["id"] for task in tasks if "id" in task), options.hyphen, account)
     relations = Relations(references, options, account)
     relations.read_own(block, rows, tasks, ids)
-    rules = RuleReader(references, options, labels)
+    rules = RuleReader(references, options)
     unread = list(relations.read_others(rules.read(block, rows, tasks, others), tasks, block))
     relations.add_to(tasks)
+    today = read_today(block, rows, tasks, options, account)
+    rules.read_stations(block, rows, tasks, today)
 
     draft = Draft(relations.zoning | rules.fields, account=account, origins=relations.origins)
     if block.columns("alternative") and block.columns("subassembly"):
@@ -58,6 +60,8 @@ def read_tasks(block: Block, others: list[Block], options: Options, account: Acc
         draft.document["tasks"] = tasks
     if unit:
         draft.document["time_unit"] = unit
+    if today.names:
+        draft.document["station_names"] = list(today.names)
     draft.places = [block.sheet.place(row) for row in kept]
     of_figures = [other for other in others if rules.holds_figures(other, block)]
     settings_rows = read_settings(block, [*unread, *of_figures], unit, draft)
@@ -74,7 +78,8 @@ def read_tasks(block: Block, others: list[Block], options: Options, account: Acc
     skipped = len(block.preamble) + len(block.rows) - len(rows)
     counts = f"{len(kept)} tasks, {arcs} {'more arcs' if options.in_order else 'arcs'}, {skipped} rows skipped"
     draft.summary = f"{_columns_used(block, ids, times, unit, relations.sources, options)}; {counts}"
-    found = rules.sources + [f"{counted(len(pairs), 'pair')} {name}" for name, pairs in relations.zoning.items()]
+    found = [f"today's stations {in_brief(today.names)}"] * bool(today.names) + rules.sources
+    found += [f"{counted(len(pairs), 'pair')} {name}" for name, pairs in relations.zoning.items()]
     if found:
         draft.summary += f"; {', '.join(found)}"
     if ignored:
@@ -141,7 +146,7 @@ def _columns_used(
 
 
 def _listed_tasks(
-    block: Block, rows: list[int], ids: int | None, times: dict[str, int], today: dict[int, int], options: Options
+    block: Block, rows: list[int], ids: int | None, times: dict[str, int], options: Options
 ) -> list[Document]:
     names = next(iter(block.columns("name")), None)
     block.used.update(block.columns("name")[:1])
@@ -160,7 +165,6 @@ def _listed_tasks(
             "id": tasks[-1].get("id") if continues else own_id or None,
             "name": str(block.cell(row, names)) or None,
             "side": None if sides is None else _side(block.cell(row, sides)),
-            "current_station": today.get(row),
             "predecessors": [],
         }
         tasks.append({name: value for name, value in task.items() if value is not None})
@@ -216,26 +220,6 @@ def _side(cell: Any) -> Any:
     """What is no side stays as it is, to be refused."""
     key = key_of(to_id(cell))
     return next((side for side, words in SIDES.items() if key in words), cell if key else "E")
-
-
-def _current_stations(block: Block, rows: list[int]) -> tuple[dict[int, int], dict[str, int]]:
-    """By row, and by label. "WS 3" gives its number. Letters, or numbers that go in tens, are ranked."""
-    column = block.one("current_station")
-    labels = {}
-    for row in rows if column is not None else ():
-        refuse_if_uncomputed(block.cell(row, column), partial(block.sheet.place, row, column))
-        if key_of(block.cell(row, column)):
-            labels[row] = to_id(block.cell(row, column))
-    digits = {label: re.findall(r"\d{1,9}", label) for label in labels.values()}
-    if all(len(found) == 1 for found in digits.values()):
-        station = {label: int(found[0]) for label, found in digits.items()}
-        if not any(number % 10 for number in station.values()):
-            rank = {number: place for place, number in enumerate(sorted(set(station.values())), 1)}
-            station = {label: rank[number] for label, number in station.items()}
-    else:
-        order = sorted(digits) if all(len(label) == 1 for label in digits) else list(digits)
-        station = {label: place for place, label in enumerate(order, 1)}
-    return {row: station[label] for row, label in labels.items()}, station
 
 
 def _merge_repeats(tasks: list[Document], rows: list[int], has_successors: bool) -> tuple[list[Document], list[int]]:

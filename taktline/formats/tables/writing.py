@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from taktline.formats.draft import Document
-from taktline.formats.fields import PAIR_FIELDS, SETTING_COLUMNS
+from taktline.formats.fields import PAIR_FIELDS, SETTING_COLUMNS, STATION_FIELDS
 from taktline.formats.tables.vocabulary import USES
 
 Rows = Sequence[Sequence[Any]]
@@ -26,10 +26,11 @@ def _as_rows(records: list[Document]) -> list[list[Any]]:
 
 def instance_rows(document: Document) -> Rows:
     """One row a task or a part. What holds for the whole instance stands in further columns of the first row."""
+    names = document.get("station_names", [])
     records = [_part_record(part) for part in document.get("parts", ())]
-    records += [_task_record(task) for task in document.get("tasks", ())]
+    records += [_task_record(task, names) for task in document.get("tasks", ())]
     for part in document.get("subassemblies", ()):
-        records += _subassembly_records(part)
+        records += _subassembly_records(part, names)
     for name in PAIR_FIELDS:
         for record in records if document.get(name) else ():
             record[name] = _listed([other for one, other in document[name] if one == record["task"]])
@@ -46,15 +47,16 @@ def _settings(document: Document) -> Document:
         if isinstance(value, dict):
             settings[heading] = ",".join(f"{key}={item}" for key, item in value.items())
         elif isinstance(value, list):
-            settings[heading] = ",".join(map(str, value))
+            has_commas = any("," in str(item) for item in value)
+            settings[heading] = json.dumps(value, ensure_ascii=False) if has_commas else ",".join(map(str, value))
         elif value is not None:
             settings[heading] = value
     return settings
 
 
-def _subassembly_records(part: Document) -> list[Document]:
+def _subassembly_records(part: Document, names: Sequence[str]) -> list[Document]:
     records = [
-        {"subassembly": part["id"], "alternative": alternative["id"], **_task_record(task)}
+        {"subassembly": part["id"], "alternative": alternative["id"], **_task_record(task, names)}
         for alternative in part["alternatives"]
         for task in alternative["tasks"]
     ]
@@ -62,7 +64,15 @@ def _subassembly_records(part: Document) -> list[Document]:
     return records
 
 
-def _task_record(task: Document) -> Document:
+def _named(stations: Any, names: Sequence[str]) -> Any:
+    """A station, or a list of stations, with the name in place of the number where there is one."""
+    if isinstance(stations, list):
+        return [_named(station, names) for station in stations]
+    return names[stations - 1] if 1 <= stations <= len(names) else stations
+
+
+def _task_record(task: Document, names: Sequence[str]) -> Document:
+    task = task | {field: _named(task[field], names) for field in STATION_FIELDS if field in task}
     times = task["time"] if isinstance(task["time"], dict) else {"time": task["time"]}
     rest = {name: value for name, value in task.items() if name not in ("id", "time", "predecessors", "uses")}
     lists = {name: _listed([*map(str, value)]) for name, value in rest.items() if isinstance(value, list)}
@@ -82,9 +92,14 @@ def _part_record(part: Document) -> Document:
     return {"part": part["id"], "capacity": part["capacity"], "initial_stock": part.get("initial_stock", 0), **demands}
 
 
-def plan_as_rows(plan: Document) -> Rows:
-    """As `check` reads it back. The sequence stands in the first row, and each choice in a row of its own number."""
+def plan_as_rows(plan: Document, names: Mapping[int, str]) -> Rows:
+    """As `check` reads it back. The sequence stands in the first row, and each choice in a row of its own number.
+
+    The stations' `names`, if they have any, stand beside their numbers.
+    """
     records = [dict(record) for record in plan.get("assignments") or plan.get("deliveries", ())]
+    for record in records if names else ():
+        record["station_name"] = names[record.get("station") or record["position"]]
     if "sequence" in plan:
         records[0]["sequence"] = ", ".join(plan["sequence"]) + "," * (len(plan["sequence"]) == 1)
     for record, (part, alternative) in zip(records, plan.get("alternatives", {}).items(), strict=False):

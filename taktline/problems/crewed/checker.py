@@ -36,7 +36,7 @@ def timing(line: CrewedLine, timed: Sequence[Timed]) -> Iterator[Violation]:
 
 def _within_cycle(line: CrewedLine, timed: Sequence[Timed]) -> Iterator[Violation]:
     for item in timed:
-        subject = f"Task {item.task} at {line.place} {item.station}"
+        subject = f"Task {item.task} at {line.place} {line.short_name(item.station)}"
         if item.start < 0:
             yield item.breaks("cycle_time", f"{subject} starts at {show(item.start)}, before the cycle begins.")
         if item.end > line.cycle_time:
@@ -53,7 +53,7 @@ def _one_task_at_a_time(line: CrewedLine, timed: Sequence[Timed]) -> Iterator[Vi
             if item.start < running.end:
                 yield item.breaks(
                     "overlap",
-                    f"At {line.place} {station}, {doer} starts task {item.task} at {show(item.start)} "
+                    f"At {line.place} {line.short_name(station)}, {doer} starts task {item.task} at {show(item.start)} "
                     f"but is busy with task {running.task} until {show(running.end)}.",
                 )
             if item.end > running.end:
@@ -68,13 +68,13 @@ def _predecessors_finished(line: CrewedLine, timed: Sequence[Timed]) -> Iterator
             continue
         if first.station > second.station:
             message = (
-                f"Task {second.task} is at {line.place} {second.station}, "
-                f"before its predecessor {first.task} at {line.place} {first.station}."
+                f"Task {second.task} is at {line.place} {line.short_name(second.station)}, "
+                f"before its predecessor {first.task} at {line.place} {line.short_name(first.station)}."
             )
             yield Violation("precedence", message, second.task, second.station)
         elif first.station == second.station and first.end > second.start:
             yield second.breaks(
                 "precedence",
-                f"Task {second.task} starts at {show(second.start)} at {line.place} {second.station}, "
+                f"Task {second.task} starts at {show(second.start)} at {line.place} {line.short_name(second.station)}, "
                 f"before its predecessor {first.task} ends at {show(first.end)}.",
             )

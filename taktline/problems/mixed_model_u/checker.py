@@ -24,8 +24,8 @@ def violations(line: MixedModelLine, plan: MixedModelPlan) -> list[Violation]:
     places = {a.task: (a.station, a.leg) for a in plan.assignments}
     found = [
         *line_checks.tasks_at_stations(line, line.tasks, [(a.task, a.station) for a in plan.assignments]),
-        *line_checks.predecessors_on_the_way(line.tasks, places),
-        *_last_station_has_no_back(plan),
+        *line_checks.predecessors_on_the_way(line, line.tasks, places),
+        *_last_station_has_no_back(line, plan),
     ]
     # Without a sequence there are no loads to judge.
     return [*found, *(list(line_checks.one_part_set(plan.sequence, line.part_set)) or _loads_fit(line, plan))]
@@ -90,11 +90,11 @@ def _unevenness(rows: Sequence[Sequence[Exact]]) -> Exact:
     return Fraction(length, len(rows) * (length - 1)) * sum(terms)
 
 
-def _last_station_has_no_back(plan: MixedModelPlan) -> Iterator[Violation]:
+def _last_station_has_no_back(line: MixedModelLine, plan: MixedModelPlan) -> Iterator[Violation]:
     last = max((a.station for a in plan.assignments), default=0)
     for a in plan.assignments:
         if a.station == last and a.leg == "back":
-            message = f"Task {a.task} is at the back of station {last}, but the last has a front only."
+            message = f"Task {a.task} is at the back of station {line.short_name(last)}, but the last has a front only."
             yield Violation("last_station", message, a.task, last)
 
 
@@ -105,7 +105,7 @@ def _loads_fit(line: MixedModelLine, plan: MixedModelPlan) -> Iterator[Violation
             if load > capacity:
                 yield Violation(
                     "cycle_time",
-                    f"In cycle {cycle}, station {number} has {show(load)} of work on {' and '.join(models)}, "
-                    f"but time for {show(capacity)}.",
+                    f"In cycle {cycle}, station {line.short_name(number)} has {show(load)} of work "
+                    f"on {' and '.join(models)}, but time for {show(capacity)}.",
                     station=number,
                 )

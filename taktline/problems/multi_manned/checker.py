@@ -46,5 +46,6 @@ def _crews_allowed(line: MultiMannedLine, plan: MultiMannedPlan) -> Iterator[Vio
             yield Violation("numbering", message, a.task, a.station)
     for station, crew in sorted(_crews(plan).items()):
         if crew > line.max_workers:
-            message = f"Station {station} has {crew} workers, but at most {line.max_workers} may share it."
+            name = line.short_name(station)
+            message = f"Station {name} has {crew} workers, but at most {line.max_workers} may share it."
             yield Violation("crew", message, station=station)

@@ -22,7 +22,7 @@ class Rule(NamedTuple):
 
 
 def rules_of(line: Line[Any]) -> list[Rule]:
-    rules = [rule for i, task in enumerate(line.all_tasks) for rule in _of_task(line.place, i, task)]
+    rules = [rule for i, task in enumerate(line.all_tasks) for rule in _of_task(line, i, task)]
     for field, words in (("together", f"must share a {line.place}"), ("apart", "must be apart")):
         pairs = dict.fromkeys(getattr(line, field))
         rules += [Rule(field, pair, f"tasks {pair[0]} and {pair[1]} {words}", pair) for pair in pairs]
@@ -36,13 +36,13 @@ def rules_of(line: Line[Any]) -> list[Rule]:
     return rules
 
 
-def _of_task(place: str, number: int, task: Task[Any]) -> Iterator[Rule]:
+def _of_task(line: Line[Any], number: int, task: Task[Any]) -> Iterator[Rule]:
     if task.allowed_stations:
         verb = "is fixed" if len(task.allowed_stations) == 1 else "must be"
-        words = f"task {task.id} {verb} at {place} {in_runs(task.allowed_stations)}"
+        words = f"task {task.id} {verb} at {line.place} {in_runs(line, task.allowed_stations)}"
         yield Rule("allowed_stations", number, words, (task.id,))
     if task.excluded_stations:
-        words = f"task {task.id} may not be at {place} {in_runs(task.excluded_stations)}"
+        words = f"task {task.id} may not be at {line.place} {in_runs(line, task.excluded_stations)}"
         yield Rule("excluded_stations", number, words, (task.id,))
 
 
@@ -50,11 +50,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def in_runs(stations: Sequence[int]) -> str:
-    """As "2 to 5, 7 or 9"."""
+def in_runs(line: Line[Any], stations: Sequence[int]) -> str:
+    """Some stations in words, as "2 to 5, 7 or 9" or "OP10 or OP30"."""
     runs = []
     for _, members in groupby(enumerate(sorted(set(stations))), key=lambda item: item[1] - item[0]):
-        run = [str(station) for _, station in members]
+        run = [line.short_name(station) for _, station in members]
         runs += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
     return " or ".join(filter(None, [", ".join(runs[:-1]), runs[-1]]))
 

@@ -1,5 +1,6 @@
 """Refuses rules that make no sense. Rules that merely leave no plan are for a solve to explain."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -28,6 +29,19 @@ def check_stations(tasks: Sequence[Task[Any]]) -> None:
             if not 1 <= station <= HIGHEST_STATION:
                 cure = f"number the stations from 1, up to {HIGHEST_STATION:,}"
                 raise InputError(f"a rule of task '{task.id}' names station {station}; {cure}", i)
+
+
+def station_key(name: str) -> str:
+    """Two names are of one station if they differ only in letter case, in spaces or in the width of their signs."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def check_station_names(names: Sequence[str]) -> None:
+    seen = set()
+    for name in names:
+        if station_key(name) in seen:
+            raise InputError(f"two stations are named '{name}'; give each a name of its own")
+        seen.add(station_key(name))
 
 
 def check_limits(tasks: Sequence[Task[Any]], limits: Mapping[str, Exact]) -> None:

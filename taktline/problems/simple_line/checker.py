@@ -17,7 +17,7 @@ def violations(line: SimpleLine, plan: SimplePlan) -> list[Violation]:
     tasks = line.tasks_done(plan)
     return [
         *line_checks.tasks_at_stations(line, tasks, [(a.task, a.station) for a in plan.assignments]),
-        *line_checks.predecessors_on_the_way(tasks, {a.task: (a.station, a.leg) for a in plan.assignments}),
+        *line_checks.predecessors_on_the_way(line, tasks, {a.task: (a.station, a.leg) for a in plan.assignments}),
         *_legs_exist(line, plan),
         *_loads_fit(line, workloads(line, plan)),
         *line_checks.one_part_set(plan.sequence, line.part_set),
@@ -43,13 +43,14 @@ def _loads_fit(line: SimpleLine, stations: dict[int, Workload]) -> Iterator[Viol
 
 def _station_fits(line: SimpleLine, number: int, station: Workload) -> Iterator[Violation]:
     time = station.operators * (line.cycle_time or 0)
+    name = line.short_name(number)
     if station.work > time:
         work = f"{show(station.work)} of work{' on average' * bool(line.demand)}"
         limit = f"the time of its {station.operators} operators," if station.operators > 1 else "the cycle time of"
-        yield Violation("cycle_time", f"Station {number} has {work}, over {limit} {show(time)}.", station=number)
+        yield Violation("cycle_time", f"Station {name} has {work}, over {limit} {show(time)}.", station=number)
     for model, of_model in station.of_models.items():
         if of_model > line.peak * time:
-            subject = f"Station {number} has {show(of_model)} of work on {model}"
+            subject = f"Station {name} has {show(of_model)} of work on {model}"
             yield Violation(
                 "peak", f"{subject}, over the {show(line.peak * time)} that a model may take.", station=number
             )

@@ -23,13 +23,18 @@ from taktline.reports.plots.canvas import (
     plot,
 )
 from taktline.reports.registry import report_of
+from taktline.reports.station_names import named_lanes
 from taktline.reports.table import Lane
-from taktline.reports.today import loads_side_by_side
+from taktline.reports.today import called, loads_side_by_side
 from taktline.reports.wording import timed
+
+AXIS_WIDTH = 110
+LONGEST_NUMBER = 5
+"""Both are in characters. A label such as 120.2 is still a number."""
 
 
 def lanes_of(result: Result) -> list[Lane]:
-    if not (lanes := report_of(result.instance.problem).lanes(result.instance, result.plan)):
+    if not (lanes := named_lanes(result)):
         raise InputError(f"a {result.instance.problem} plan has no stations to draw")
     return lanes
 
@@ -58,6 +63,16 @@ def _limit(ax: Axes, limits: list[float]) -> None:
     )
 
 
+def _name_stations(ax: Axes, labels: list[str], most: int) -> None:
+    """Label up to `most` bars. For lack of room some numbers may be skipped, but names are turned instead."""
+    longest = max(len(line) for label in labels for line in label.split("\n"))
+    room = min(most, AXIS_WIDTH // (2 + longest))
+    is_turned = longest > LONGEST_NUMBER and len(labels) > room
+    name_ticks(ax.xaxis, labels, most if is_turned else room)
+    if is_turned:
+        ax.tick_params("x", labelrotation=90)
+
+
 @plot(lambda result: 4.6)
 def yamazumi(result: Result, ax: Axes) -> None:
     """Each worker's tasks, stacked against the cycle time. On a mixed-model line, their mean times."""
@@ -75,7 +90,7 @@ def yamazumi(result: Result, ax: Axes) -> None:
     if any(job.leg for lane in lanes for job in lane.jobs):
         ax.bar([0, 0], 0, color=[SKY, ORANGE], label=["front", "back"])
     ax.set(xlim=(-0.6, len(lanes) - 0.4), ylim=(0, 1.06 * max(lane.capacity for lane in lanes) or 1))
-    name_ticks(ax.xaxis, [lane.label for lane in lanes], 110 // (2 + max(len(lane.label) for lane in lanes)))
+    _name_stations(ax, [lane.label for lane in lanes], 36)
     finish(ax, "Work at each station", report_of(result.instance.problem).lane_name, timed(result.instance, "Time"))
 
 
@@ -110,7 +125,8 @@ def u_shape(result: Result, ax: Axes) -> None:
         legs = defaultdict(list)
         for job in lane.jobs:
             legs[job.leg or "front"].append(job.task)
-        items.append(((4.3, y - 0.44, 1.4, 0.88), "#EEEEEE", f"Station {lane.label}"))
+        name = f"Station {lane.label}" if lane.label.isdecimal() else lane.label
+        items.append(((4.3, y - 0.44, 1.4, 0.88), "#EEEEEE", name))
         items += [
             ((x, y - 0.44, 4, 0.88), colour, ", ".join(legs[leg]))
             for leg, x, colour in (("front", 0.3, SKY), ("back", 5.7, ORANGE))
@@ -157,13 +173,15 @@ def today(result: Result, ax: Axes) -> None:
         raise InputError("no task has a current_station")
     _, _, before, after = zip(*rows, strict=True)
     x = np.arange(len(rows))
-    is_renamed = any(row.today != row.new for row in rows)
-    labels = [f"{row.today or '–'}\n{row.new or '–'}" if is_renamed else str(row.new) for row in rows]
+    in_words = called(result)
+    pairs = [in_words(row.today, row.new) for row in rows]
+    is_renamed = any(today != new for today, new in pairs)
+    labels = [f"{today}\n{new}" if is_renamed else new for today, new in pairs]
     ax.bar(x - 0.2, before, 0.4, color="#BBBBBB", hatch="///", edgecolor="white", label="today")
     ax.bar(x + 0.2, after, 0.4, color=BLUE, label="new")
     if len(lanes := lanes_of(result)) == _stations(result) and len({lane.capacity for lane in lanes}) == 1:
         _limit(ax, [lanes[0].capacity] * len(rows))
-    name_ticks(ax.xaxis, labels, 25)
+    _name_stations(ax, labels, 25)
     finish(
         ax,
         "Today's line beside the new one",

@@ -1,0 +1,190 @@
+"""From the labels that people give stations to the stations' places along the line."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from graphlib import TopologicalSorter
+from heapq import heappop, heappush
+from typing import Any
+
+from taktline.formats.draft import Document
+from taktline.formats.fields import STATION_FIELDS
+from taktline.formats.tables.vocabulary import TASK_WORDS, key_of
+from taktline.formats.values import parse_names
+from taktline.problems.errors import InputError, unknown_name
+from taktline.problems.rules.validation import station_key
+
+MOST_SKIPPED = 9
+"""Numbers that count stations skip no more than this many, or no more than they use."""
+MOST_LISTED = 12
+
+_NUMBERED = re.compile(r"(\D*)(\d{1,9})(\D*)")
+_SIDE_MARK = re.compile(r"(?i)(?<=\d)[ _/-]*(l|r|lh|rh|left|right)$|^(l|r|lh|rh|left|right)[ _/-]*(?=\d)")
+
+Arcs = Iterable[tuple[str, str]]
+"""Precedence relations, as pairs of task ids."""
+
+
+class Stations:
+    """The stations of a line by their names. Where there are no names, stations go by their number alone."""
+
+    def __init__(self, names: Sequence[str] = (), guess: str | None = None, are_stated: bool = False) -> None:
+        self.names = tuple(names)
+        self.are_stated = are_stated
+        """Whether the user listed the names in their order."""
+        self.guess = guess
+        """What had to be assumed about their order, in words."""
+        self._places = {station_key(name): place for place, name in enumerate(names, 1)}
+        self.numbers = _numbers_in(names) or []
+        """The number in each name, if all are one prefix and a number of their own."""
+
+    def place_of(self, label: str) -> int | None:
+        """The place, counted from 1, of the station that has this name."""
+        return self._places.get(station_key(label))
+
+    @property
+    def are_counted(self) -> bool:
+        """Whether each station's number is its place, as in WS 1, WS 2, WS 3, or where there are no names."""
+        return self.numbers == list(range(1, len(self.names) + 1))
+
+
+def listed_names(value: object) -> list[str]:
+    """The `station_names` of a document that is not yet validated. The schema refuses what is malformed."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(names := parse_names(value), list | tuple):
+            return [str(name).strip() for name in names]
+    return []
+
+
+def stations_of(labels: Sequence[tuple[str, str]], arcs: Callable[[], Arcs]) -> Stations:
+    """Put stations in the line's order. `labels` holds a task and the label of its station for each row, in order."""
+    first_spellings: dict[str, str] = {}
+    for _, label in labels:
+        first_spellings.setdefault(station_key(label), label)
+    names = list(first_spellings.values())
+    if (numbers := _numbers_in(names)) is not None:
+        return _by_number(dict(sorted(zip(numbers, names, strict=True))))
+    are_letters = all(len(key) == 1 for key in first_spellings)
+    keys = sorted(first_spellings) if are_letters else list(first_spellings)
+    rank = {key: number for number, key in enumerate(keys)}
+    order, doubt = _by_precedence({task: rank[station_key(label)] for task, label in labels[::-1]}, len(keys), arcs())
+    names = [first_spellings[keys[station]] for station in order]
+    source = "the alphabet" if are_letters else "the rows"
+    guess = f"the precedence relations {doubt} the order of the stations, so it follows {source}: {in_brief(names)}"
+    return Stations(names, guess if doubt else None)
+
+
+def position_and_side(label: str) -> tuple[str, str | None]:
+    """On a two-sided line, 2L and 2R are the two sides of position 2."""
+    mark = _SIDE_MARK.search(label)
+    return (_SIDE_MARK.sub("", label), (mark[1] or mark[2])[0].upper()) if mark else (label, None)
+
+
+def in_brief(names: Sequence[str]) -> str:
+    return ", ".join(names[:MOST_LISTED]) + " and more" * (len(names) > MOST_LISTED)
+
+
+def _parts(name: str) -> re.Match[str] | None:
+    return _NUMBERED.fullmatch(unicodedata.normalize("NFKC", name))
+
+
+def _numbers_in(names: Sequence[str]) -> list[int] | None:
+    """None unless the names are one text around numbers that all differ."""
+    parts = [found for name in names if (found := _parts(name))]
+    patterns = {(key_of(found[1]), key_of(found[3])) for found in parts}
+    numbers = [int(found[2]) for found in parts]
+    return numbers if len(patterns) <= 1 and len(set(numbers)) == len(names) else None
+
+
+def _by_number(names: Mapping[int, str]) -> Stations:
+    """`names` are by the number in them, in rising order."""
+    if not names or (first := _parts(names[min(names)])) is None:
+        return Stations()
+    if not _count_stations(list(names), first[1]):
+        return Stations(list(names.values()))
+    counted = [names.get(place, f"{first[1]}{place}{first[3]}") for place in range(1, max(names) + 1)]
+    empty = [name for place, name in enumerate(counted, 1) if place not in names]
+    guess = f"the stations' numbers were taken as their places, which leaves {in_brief(empty)} without a task"
+    return Stations(counted if first[1] or first[3] else (), guess if len(empty) > len(names) else None)
+
+
+def _count_stations(numbers: list[int], prefix: str) -> bool:
+    """Whether rising numbers are places along the line, and not operation numbers such as 10, 15, 20 or 101, 102."""
+    go_in_steps = numbers[-1] >= 10 and all(number % 5 == 0 for number in numbers)
+    skipped = numbers[-1] - len(numbers)
+    most_skipped = 0 if key_of(prefix) in TASK_WORDS else max(MOST_SKIPPED, len(numbers))
+    return 1 <= numbers[0] < 10 and not go_in_steps and skipped <= most_skipped
+
+
+def _by_precedence(station_of: Mapping[str, int], count: int, arcs: Arcs) -> tuple[list[int], str | None]:
+    """Order the stations 0 to count - 1 as the arcs force, and otherwise by their number.
+
+    The words returned say why some of that order is a guess, if it is.
+    """
+    # A task that has no station yet is a node of its own, since it still carries precedence between two stations.
+    unplaced: dict[str, int] = {}
+
+    def node(task: str) -> int:
+        return station_of[task] if task in station_of else count + unplaced.setdefault(task, len(unplaced))
+
+    edges = {(node(before), node(after)) for before, after in arcs}
+    group = _groups_in_a_circle(edges, count + len(unplaced))
+    members = defaultdict(list)
+    for station in range(count):
+        members[group[station]].append(station)
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(group, ()))
+    for before, after in edges:
+        if group[before] != group[after]:
+            sorter.add(group[after], group[before])
+    sorter.prepare()
+    order: list[int] = []
+    ready: list[tuple[list[int], int]] = []
+    is_open = False
+    while sorter.is_active():
+        for one in sorter.get_ready():
+            heappush(ready, (members[one], one))
+        # Groups without a station sort first, so a station is taken only when all that can be ready are.
+        stations, taken = heappop(ready)
+        is_open |= bool(stations and ready)
+        order += stations
+        sorter.done(taken)
+    if any(len(stations) > 1 for stations in members.values()):
+        return order, "contradict each other on"
+    return order, "do not settle" if is_open else None
+
+
+def _groups_in_a_circle(edges: set[tuple[int, int]], size: int) -> list[int]:
+    """Each node's strongly connected component."""
+    from scipy.sparse import coo_array  # This is slow to import, and most lines number their stations.
+    from scipy.sparse.csgraph import connected_components
+
+    ends = tuple(zip(*edges, strict=True)) or ((), ())
+    graph = coo_array(([1] * len(edges), ends), shape=(size, size))
+    groups: list[int] = connected_components(graph, connection="strong")[1].tolist()
+    return groups
+
+
+def with_numbered_stations(document: Document) -> Document:
+    """Where a task gives a station by one of the `station_names`, put that station's number."""
+    stations = Stations(listed_names(document.get("station_names")))
+
+    def number(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [number(item) for item in value]
+        if not isinstance(value, str):
+            return value
+        if (place := stations.place_of(value)) is None and not value.strip().isdecimal():
+            raise InputError(f"in the tasks: {unknown_name('station', value, stations.names)}")
+        return place or value
+
+    def numbered(record: Any) -> Any:
+        if isinstance(record, list | tuple):
+            return [numbered(item) for item in record]
+        if not isinstance(record, dict):
+            return record
+        inner = {name: numbered(record[name]) for name in ("subassemblies", "alternatives", "tasks") if name in record}
+        return record | inner | {name: number(record[name]) for name in STATION_FIELDS if name in record}
+
+    return numbered(document) if stations.names else document
