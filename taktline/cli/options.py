@@ -37,6 +37,7 @@ OVERRIDES = {
     "decimal": _option(str, ".|,", "The decimal mark, if 1,000 could be read either way.", _TABLES),
     "hyphen": _option(str, "list|range", "Whether 3-7 is two tasks or five.", _TABLES),
     "matrix": _option(str, "before|after", "Whether a row's task comes before or after those marked.", _TABLES),
+    "clock": _option(str, "m:s|h:m", "Whether 1:30 is a minute and a half, or an hour and a half.", _TABLES),
     "round_up": _option(int, "PLACES", "Round times up to so many decimal places.", _TABLES),
     "encoding": _option(str, "NAME", "Of a text file, if it is guessed wrongly.", _TABLES),
 }

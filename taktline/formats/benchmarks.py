@@ -9,7 +9,7 @@ from taktline.formats.account import Account
 from taktline.formats.alb_rules import RULE_SECTIONS, known_task, read_rules, rule_sections
 from taktline.formats.cures import Undecided, ignoring
 from taktline.formats.draft import Document, Draft, Misread, Origin
-from taktline.formats.tables.cells import numbers
+from taktline.formats.tables.cells import Notation, numbers
 from taktline.formats.tables.options import Options
 from taktline.problems.errors import InputError
 
@@ -67,7 +67,8 @@ def read_alb(text: str, options: Options, account: Account) -> Draft:
         if name not in sections:
             raise InputError(f"the section <{name}> is missing; add it")
     lines = {name: sections[name].lines if name in sections else [] for name in _SECTIONS}
-    tasks = _alb_tasks(lines["task times"], lines["cycle time"], options)
+    notation = Notation(options, account=account)
+    tasks = _alb_tasks(lines["task times"], lines["cycle time"], notation)
     for entry in lines["number of tasks"]:
         if _count(entry) != len(tasks):
             raise Misread(entry[0], f"the file announces {entry[1]} tasks but lists {len(tasks)}; correct one of them")
@@ -81,14 +82,14 @@ def read_alb(text: str, options: Options, account: Account) -> Draft:
         if len(lines[name]) > 1:
             raise Misread(lines[name][1][0], f"a second {name}; keep one")
         if lines[name]:
-            draft.document[setting] = _figures(lines[name] + _time_texts(lines["task times"]), options)[0]
+            draft.document[setting] = _figures(lines[name] + _time_texts(lines["task times"]), notation)[0]
             draft.origins[setting] = Origin(sections[name].place, name)
     return draft
 
 
-def _alb_tasks(lines: list[Numbered], cycle_times: list[Numbered], options: Options) -> dict[str, Document]:
+def _alb_tasks(lines: list[Numbered], cycle_times: list[Numbered], notation: Notation) -> dict[str, Document]:
     tasks: dict[str, Document] = {}
-    times = _figures(_time_texts(lines) + cycle_times, options)
+    times = _figures(_time_texts(lines) + cycle_times, notation)
     for (place, line), time in zip(lines, times, strict=False):
         task = re.split(r"[\s:]+", line)[0]
         if task in tasks:
@@ -101,9 +102,9 @@ def _time_texts(lines: list[Numbered]) -> list[Numbered]:
     return [(entry[0], _pair(entry, "a task and its time", r"[\s:]+")[1]) for entry in lines]
 
 
-def _figures(entries: list[Numbered], options: Options) -> list[Any]:
+def _figures(entries: list[Numbered], notation: Notation) -> list[Any]:
     """Read together, since any one of them may show the decimal mark."""
-    return numbers([text for _, text in entries], lambda i: entries[i][0], options, None)[0]
+    return numbers([text for _, text in entries], lambda i: entries[i][0], notation)[0]
 
 
 def _lines(text: str) -> list[Numbered]:

@@ -38,6 +38,7 @@ class Cure:
             "decimal": f"The decimal mark is '{self.value}'",
             "hyphen": f"A hyphen makes a {self.value}",
             "matrix": f"A row's task comes {self.value} those marked",
+            "clock": f"1:30 is {'a minute' if self.value == 'm:s' else 'an hour'} and a half",
         }
         return words.get(self.keyword, f"{self.keyword.replace('_', ' ').capitalize()}: {self.value}")
 
@@ -85,9 +86,20 @@ def with_working_cures(error: Undecided, attempt: Callable[[Keywords], object], 
         settled.choices = [_as_choice(error, options, keywords) for options in outcomes if isinstance(options, list)]
         return settled
     # A fault that stays under every option has nothing to do with the choice, and must be mended first.
-    faults = [fault for fault in outcomes if isinstance(fault, InputError) and not _same(fault, error)]
-    if faults and len(faults) == len(outcomes) and all(_same(fault, faults[0]) for fault in faults):
-        return faults[0]
+    faults = [
+        (cure, fault)
+        for cure, fault in zip(error.cures, outcomes, strict=True)
+        if isinstance(fault, InputError) and not _same(fault, error)
+    ]
+    if faults and len(faults) == len(outcomes) and all(_same(fault, faults[0][1]) for _, fault in faults):
+        return faults[0][1]
+    # So has one that stays under two options, or when the thing in question is left out. Those options do their part.
+    for cure, fault in reversed(faults):
+        cures = [other for other, its_fault in faults if _same(its_fault, fault)]
+        if len(cures) > 1 or cure.keyword == "ignore":
+            offer = ", or ".join(f"{one} {one.meaning}".strip() for one in cures)
+            where = f" at {fault.place}" if isinstance(fault, Misread) and fault.place else ""
+            return Misread(error.place, f"{error.cause}; {error.lead} {offer}. There is also a fault{where}: {fault}")
     return error
 
 
@@ -135,6 +147,6 @@ def _same(one: InputError, other: InputError) -> bool:
 
 def _quoted(value: str) -> str:
     """As it is typed in a shell. Windows' own knows only double quotes."""
-    if re.fullmatch(r"[\w.,-]+", value):
+    if re.fullmatch(r"[\w.,:-]+", value):
         return value
     return f'"{value}"' if os.name == "nt" or "'" in value else f"'{value}'"

@@ -12,6 +12,7 @@ from taktline.formats.instances import Source, naming
 from taktline.formats.results import open_result
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.reading import sheets_of
+from taktline.formats.tables.references import References
 from taktline.formats.tables.sheets import Sheet, from_frame
 from taktline.formats.tables.uses import read_uses
 from taktline.problems.errors import InputError
@@ -42,8 +43,9 @@ def feed(result: Result | Source, parts: Any, *, cycles_per_tour: int, tours: in
     line, plan = _balanced_line(result)
     account = Account()
     source = parts if isinstance(parts, str | os.PathLike) else None
+    tasks = References(task.id for task in line.all_tasks)
     with naming(source):
-        listed = read_uses(_sheets(parts, account), models_of(line), account)
+        listed = read_uses(_sheets(parts, account), tasks, models_of(line), account)
     with naming(source, listed.places):
         racks = racks_of(line, plan, listed.uses, int(cycles_per_tour), int(tours))
     done = line.stations_of(plan)

@@ -14,6 +14,7 @@ from taktline.formats.plan_stations import number_stations
 from taktline.formats.registry import format_of
 from taktline.formats.schema import Record, validate
 from taktline.formats.tables.plans import plan_rows
+from taktline.formats.tables.references import References
 from taktline.formats.values import Id, Leg, Number, Side, Whole
 from taktline.problems.base import Plan
 from taktline.problems.errors import InputError
@@ -77,9 +78,9 @@ def _draft(instance: Instance, plan: Any) -> Draft:
     raise InputError(f"a plan is a dict, a list of rows, a table or a file, not a {type(plan).__name__}")
 
 
-def _ids_of(instance: Instance) -> set[str]:
+def _ids_of(instance: Instance) -> References:
     items = getattr(instance, "all_tasks", None) or getattr(instance, "tasks", None) or getattr(instance, "parts", ())
-    return {item.id for item in items}
+    return References(item.id for item in items)
 
 
 def _from_rows(rows: list[Any], places: list[str]) -> Draft:

@@ -1,14 +1,17 @@
 """A table on a sheet: a row of headings, the rows under it, and which of its columns have been used."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from taktline.formats.account import Account
 from taktline.formats.cures import Cure, Undecided
 from taktline.formats.draft import Misread
-from taktline.formats.tables.cells import looks_numeric
+from taktline.formats.fields import PAIR_FIELDS, STATION_FIELDS
+from taktline.formats.tables.cells import Notation, looks_numeric, numbers
 from taktline.formats.tables.options import Options
-from taktline.formats.tables.sheets import Sheet, is_blank, letter
+from taktline.formats.tables.sheets import Sheet, is_blank
 from taktline.formats.tables.vocabulary import LISTS, key_of
 from taktline.problems.errors import InputError
 
@@ -17,7 +20,7 @@ IGNORED = "ignored"
 MOST_CHOICES = 4
 """The columns that an error offers for a field."""
 
-_SHARED_BY_MERGING = (*LISTS, "current_station", "side", "allowed_stations", "excluded_stations", "equipment")
+_SHARED_BY_MERGING = (*LISTS, *STATION_FIELDS, *PAIR_FIELDS, "from", "to", "side", "equipment", "is_fixed")
 
 
 @dataclass
@@ -45,12 +48,16 @@ class Block:
         return [cell for row in self.rows if not is_blank(cell := self.cell(row, column))]
 
     def named(self, column: int) -> str:
-        return self.headings[column] or letter(column)
+        return self.headings[column] or self.sheet.column_name(column)[1]
 
     def handle(self, column: int) -> str:
         """How an option names the column: by its heading if no other has the same, else by its letter."""
         heading = self.headings[column]
-        return heading if heading and self.headings.count(heading) == 1 else letter(column)
+        return heading if heading and self.headings.count(heading) == 1 else self.sheet.column_name(column)[1]
+
+    def leave_out(self, column: int, account: Account) -> None:
+        kind, name = self.sheet.column_name(column)
+        account.leave_out(kind, f"'{self.headings[column]}'" if self.headings[column] else name)
 
     def place(self, column: int | None = None) -> str:
         return self.sheet.place(max(self.top, 0), column)
@@ -106,7 +113,7 @@ class Block:
         for column, heading in enumerate(self.headings):
             if key_of(heading) and key_of(heading) == key_of(wanted):
                 return column
-        letters = [letter(column) for column in range(len(self.headings))] if by_letter else []
+        letters = [self.sheet.column_name(column)[1] for column in range(len(self.headings))] if by_letter else []
         return letters.index(wanted.upper()) if wanted.upper() in letters else None
 
     def with_options(self, options: Options, account: Account, is_main: bool) -> "Block":
@@ -129,23 +136,62 @@ class Block:
     def without_ignored(self, account: Account, is_main: bool) -> "Block":
         fields = list(self.fields)
         for column, heading in enumerate(self.headings):
-            by_letter = is_main and self.find_column(letter(column), True) == column
-            if (heading and account.waives("column", heading)) or (
-                by_letter and account.waives("column", letter(column))
-            ):
+            kind, name = self.sheet.column_name(column)
+            by_letter = is_main and self.find_column(name, True) == column
+            if (heading and account.waives("column", heading)) or (by_letter and account.waives(kind, name)):
                 fields[column] = IGNORED
         return replace(self, fields=fields)
 
-    def with_merged_cells_filled(self) -> "Block":
-        """A station or a list that spans several tasks holds for each. A time does not, and so stays missing."""
-        shared = self.columns(*_SHARED_BY_MERGING, "from", "to")
-        merges = [merge for merge in self.sheet.merges if merge.column in shared and merge.first_row > self.top]
+    def with_merged_cells_filled(self, shared: Iterable[int] | None = None) -> "Block":
+        """A station, a rule or a list that is merged over several rows holds for each. `shared` are other columns."""
+        columns = set(self.columns(*_SHARED_BY_MERGING) if shared is None else shared)
+        merges = [merge for merge in self.sheet.merges if merge.first_column in columns and merge.first_row > self.top]
         rows = list(self.sheet.rows) if merges else self.sheet.rows
-        for column, first, last in merges:
+        for first, last, column, _ in merges:
             for row in range(first + 1, min(last + 1, len(rows))):
                 rows[row] = rows[row] + [""] * (column + 1 - len(rows[row]))
                 rows[row][column] = self.cell(first, column)
-        return replace(self, sheet=replace(self.sheet, rows=rows))
+        others = tuple(merge for merge in self.sheet.merges if merge.first_column not in columns)
+        return replace(self, sheet=replace(self.sheet, rows=rows, merges=others))
+
+    def figures(
+        self, rows: Sequence[int], columns: Sequence[int | None], notation: Notation, of_models: Collection[int] = ()
+    ) -> tuple[list[list[Any]], str | None]:
+        """Each row's numbers in some columns, as `numbers` reads them, and their unit.
+
+        A figure that is merged across the columns `of_models` holds for each of them.
+        """
+        origins = self.merged_figures(rows, [column for column in columns if column is not None], of_models)
+        places = [origins.get((row, column), (row, column)) for row in rows for column in columns]
+        notation = replace(notation, separator=self.sheet.separator)
+        amounts, unit = numbers([self.cell(*at) for at in places], lambda i: self.sheet.place(*places[i]), notation)
+        return [amounts[start : start + len(columns)] for start in range(0, len(amounts), len(columns))], unit
+
+    def merged_figures(
+        self, rows: Sequence[int], columns: Sequence[int], of_models: Collection[int] = ()
+    ) -> dict[tuple[int, int | None], tuple[int, int | None]]:
+        """For each cell that a merged figure covers, the cell that holds the figure.
+
+        Over several rows or periods a figure may be each one's or their sum, so there it stops the read.
+        """
+        origins: dict[tuple[int, int | None], tuple[int, int | None]] = {}
+        in_order = sorted(set(rows)) if self.sheet.merges else []
+        for top, bottom, left, right in self.sheet.merges:
+            covered_rows = in_order[bisect_left(in_order, top) : bisect_right(in_order, bottom)]
+            if left not in columns or top not in covered_rows[:1] or not key_of(self.cell(top, left)).strip("0"):
+                continue
+            covered = [column for column in columns if left <= column <= right]
+            is_ambiguous = len(covered) > 1 and not all(column in of_models for column in covered)
+            if is_ambiguous or not all(self._goes_on(row, top) for row in covered_rows[1:]):
+                cause = "this figure is merged over several cells, and could be each one's or their sum"
+                raise Misread(self.sheet.place(top, left), f"{cause}; unmerge it, and give each cell its own")
+            origins |= {(top, column): (top, left) for column in covered}
+        return origins
+
+    def _goes_on(self, row: int, first: int) -> bool:
+        """Whether a row has no label, and so only goes on with the lists of the task in an earlier row."""
+        labels = [column for column in self.columns("task", "name", "part") if not is_blank(self.cell(first, column))]
+        return bool(labels) and all(is_blank(self.cell(row, column)) for column in labels)
 
     def refuse_extra_cells(self) -> None:
         """In a text file they mean that a separator stood inside a cell, which shifts the cells after it."""

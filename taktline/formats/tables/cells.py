@@ -3,28 +3,42 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from datetime import date, datetime, time, timedelta
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
 from fractions import Fraction
 from functools import partial
 from math import ceil
 from numbers import Real
 from typing import Any, NamedTuple
 
+from taktline.formats.account import Account
 from taktline.formats.cures import Cure, Undecided
 from taktline.formats.draft import Misread
+from taktline.formats.tables.durations import Clock, clock_of, figures_named, in_seconds
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.sheets import UNCOMPUTED
-from taktline.formats.tables.vocabulary import UNITS, key_of
+from taktline.formats.tables.vocabulary import SIDES, UNITS, key_of, unit_of
 from taktline.problems.exact import Exact, simplest, to_exact
 from taktline.problems.line import SECONDS_IN
 
 RETYPE = "format the column as text and type it again"
 
 _QUANTITY = re.compile(r"([+-]?[\d.,][\d.,' ]{0,40}(?:[eE][+-]?\d{1,3})?|\d+/\d+)\s*([^\W\d]{1,10})?\.?", re.UNICODE)
-_CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d(?:[.,]\d{1,9})?)")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 """A whole number with this mark between its thousands."""
 _OTHER_MARK = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What is known of how a table writes its numbers."""
+
+    options: Options = field(default_factory=Options)
+    separator: str | None = None
+    """Of a text file."""
+    heading: str = ""
+    """The text over the numbers that names their unit, if any does."""
+    account: Account = field(default_factory=Account)
 
 
 class _Quantity(NamedTuple):
@@ -35,8 +49,9 @@ class _Quantity(NamedTuple):
 def looks_numeric(cell: Any) -> bool:
     if not isinstance(cell, str):
         return True
-    found = _QUANTITY.fullmatch(cell)
-    return bool(_CLOCK.fullmatch(cell) or (found and (not found[2] or key_of(found[2]) in UNITS)))
+    if found := _QUANTITY.fullmatch(cell):
+        return not found[2] or key_of(found[2]) in UNITS
+    return clock_of(cell.replace("：", ":")) is not None
 
 
 def to_id(cell: Any) -> str:
@@ -45,6 +60,12 @@ def to_id(cell: Any) -> str:
         return str(cell) if isinstance(cell, int) else f"{float(cell):.15g}"
     text = " ".join(str(cell).split())
     return found[1] if (found := re.fullmatch(r"(\d+)[.,]0", text)) else unicodedata.normalize("NFC", text)
+
+
+def to_side(cell: Any) -> Any:
+    """A cell as L, R or E. What is no side stays as it is, to be refused."""
+    key = key_of(to_id(cell))
+    return next((side for side, words in SIDES.items() if key in words), cell if key else "E")
 
 
 def refuse_if_uncomputed(cell: Any, place: Callable[[], str]) -> None:
@@ -62,23 +83,23 @@ def turned_into_date(cell: Any, place: Callable[[], str], what: str) -> Misread:
     return Misread(place(), f"Excel has turned {what} into the date {str(cell)[:20]}; {RETYPE}")
 
 
-def numbers(
-    cells: Sequence[Any], place: Callable[[int], str], options: Options, separator: str | None, unit: str | None = None
-) -> tuple[list[Any], str | None]:
+def numbers(cells: Sequence[Any], place: Callable[[int], str], notation: Notation) -> tuple[list[Any], str | None]:
     """Cells that belong together as exact numbers, and their unit. A blank is None; what is no number stays as it is.
 
     Durations are in seconds. Cells in several units are brought to the heading's unit, or else to seconds.
     """
+    options = notation.options
     quantities = [_quantity(cell) for cell in cells]
-    unit = _common_unit(quantities, unit, place)
+    unit = _common_unit(quantities, unit_of(notation.heading), place)
     mark = options.decimal or _decimal_mark([amount for amount, _ in quantities if isinstance(amount, str)])
+    clocks = {i: amount for i, (amount, _) in enumerate(quantities) if isinstance(amount, Clock)}
+    seconds = in_seconds(clocks, place, figures_named(notation.heading), options.clock, notation.account)
     found = []
     for i, (amount, own_unit) in enumerate(quantities):
         if isinstance(amount, str):
             refuse_if_uncomputed(cells[i], partial(place, i))
-            amount = _with_decimal_point(amount, mark, separator, partial(place, i))
-        elif isinstance(amount, timedelta):
-            amount = Fraction(round(amount / timedelta(milliseconds=1)), 1000)
+            amount = _with_decimal_point(amount, mark, notation.separator, partial(place, i))
+        amount = seconds.get(i, amount)
         scale = SECONDS_IN[own_unit] / SECONDS_IN[unit] if own_unit and unit else 1
         if amount is not None and (scale != 1 or options.round_up is not None):
             amount = _scaled(amount, scale, options.round_up)
@@ -88,7 +109,7 @@ def numbers(
 
 def amounts_in(cells: Sequence[Any], places: Sequence[str], options: Options, separator: str | None) -> list[Exact]:
     """For figures that are no times, and so are never rounded. Each must be a number of 0 or more."""
-    figures = numbers(cells, places.__getitem__, Options(decimal=options.decimal), separator)[0]
+    figures = numbers(cells, places.__getitem__, Notation(Options(decimal=options.decimal), separator))[0]
     amounts = []
     for figure, place in zip(figures, places, strict=True):
         try:
@@ -101,16 +122,13 @@ def amounts_in(cells: Sequence[Any], places: Sequence[str], options: Options, se
 
 
 def _quantity(cell: Any) -> _Quantity:
-    if isinstance(cell, time):
-        cell = datetime.combine(date.min, cell) - datetime.min
-    if isinstance(cell, timedelta):
-        return _Quantity(cell, "s")
+    if isinstance(cell, time | timedelta):
+        return _Quantity(clock_of(cell), "s")
     if not isinstance(cell, str) or (cell.isascii() and cell.isdigit()):
         return _Quantity(cell, None)
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'")
-    if clock := _CLOCK.fullmatch(text):
-        seconds = float(clock[3].replace(",", "."))
-        return _Quantity(timedelta(hours=int(clock[1] or 0), minutes=int(clock[2]), seconds=seconds), "s")
+    if clock := clock_of(text):
+        return _Quantity(clock, "s")
     if (found := _QUANTITY.fullmatch(text)) and (not found[2] or key_of(found[2]) in UNITS):
         digits = re.sub(r"(?<=\d)[' ](?=\d{3}(?!\d))", "", found[1].strip())
         return _Quantity(digits, UNITS[key_of(found[2])] if found[2] else None)
@@ -119,8 +137,8 @@ def _quantity(cell: Any) -> _Quantity:
 
 def _common_unit(quantities: list[_Quantity], headed: str | None, place: Callable[[int], str]) -> str | None:
     units = {unit for _, unit in quantities if unit}
-    has_durations = any(isinstance(amount, timedelta) for amount, _ in quantities)
-    if has_durations and all(unit or amount is None for amount, unit in quantities):
+    has_durations = any(isinstance(amount, Clock) for amount, _ in quantities)
+    if has_durations and all(unit or amount is None or not key_of(amount).strip("0") for amount, unit in quantities):
         # A heading such as "Time (min)" over cells such as 1:30 describes how they are shown.
         return "s"
     if headed:

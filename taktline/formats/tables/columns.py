@@ -1,16 +1,13 @@
-"""Decides which columns of a table of tasks hold the times and the ids."""
+"""Decides which columns of a table of tasks hold the times."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 from taktline.formats.cures import Cure, Undecided, ignoring
 from taktline.formats.draft import Misread
 from taktline.formats.tables.blocks import IGNORED, Block
-from taktline.formats.tables.cells import looks_numeric, to_id
+from taktline.formats.tables.cells import looks_numeric
 from taktline.formats.tables.options import Options
-from taktline.formats.tables.references import References
-from taktline.formats.tables.rows import is_code, is_labelled_total
 from taktline.formats.tables.settings import setting_columns
 from taktline.formats.tables.vocabulary import LISTS, SIDE_TIMES, key_of, without_brackets, words_of
 from taktline.formats.values import parse_demand
@@ -19,7 +16,6 @@ ONE_TIME = ""
 """Stands for the model where a task has one time."""
 
 _MODEL_HEADING = re.compile(r"(?i)(model|time|modell|type|variant)[ _]+(\w+)|([A-Z])")
-_ID_PREFERENCE = ("number", "task", "name")
 
 
 def models_of(block: Block, options: Options) -> dict[str, int]:
@@ -117,77 +113,3 @@ def _refuse_models_without_demand(block: Block, options: Options) -> None:
             demand = Cure("demand", ",".join(f"{model}={n}" for model, n in counts.items()), "with your own figure")
             cause = f"'{heading}' looks like a model's times, but it has no demand"
             raise Undecided(block.place(column), cause, [demand, ignoring(block.handle(column))], "remove the column")
-
-
-def id_column(block: Block, mentions: Sequence[Any], options: Options) -> int | None:
-    """The column to which the relations refer; None if tasks go by their row. Another of text gives the names.
-
-    `mentions` are cells that name tasks, from this table and from those of relations.
-    """
-    labels = [column for name in _ID_PREFERENCE for column in block.columns(name) if block.filled(column)]
-    if not labels and block.fields[0] is None and block.filled(0):
-        labels = [0]
-    if "task" in options.columns:
-        chosen = next(iter(block.columns("task")), None)
-    else:
-        chosen = _best_ids(block, labels, mentions)
-    for column in labels:
-        is_text = not all(map(looks_numeric, block.filled(column)[:5]))
-        if column != chosen and block.fields[column] != "name":
-            block.fields[column] = "name" if is_text and not block.columns("name") else "number"
-    if chosen is not None:
-        block.fields[chosen] = "task"
-        block.used.add(chosen)
-    return chosen
-
-
-def _best_ids(block: Block, labels: list[int], mentions: Sequence[Any]) -> int | None:
-    rows = [row for row in block.rows if not is_labelled_total(block, row)]
-    ids = {
-        column: [to_id(cell) for row in rows if (cell := block.cell(row, column)) != ""]
-        for column, name in enumerate(block.fields)
-        if column in labels or name in (None, "current_station", "part")
-    }
-    # A column under any heading may hold the ids, if it has one of its own for each task.
-    first = len(ids[labels[0]]) if labels else len(rows)
-    codes = [
-        column
-        for column, cells in ids.items()
-        if column not in labels
-        and 2 * len(cells) > first
-        and len(set(cells)) == len(cells)
-        and all(map(is_code, cells))
-    ]
-    if len(labels) == 1 and not codes and all(map(looks_numeric, ids[labels[0]][:5])):
-        return labels[0]
-    hits = {column: _hits(ids[column], mentions) for column in (*labels, *codes)}
-    best = max(labels, key=hits.__getitem__, default=None)
-    best_hits = 0 if best is None else hits[best]
-    for rival in labels:
-        if best is not None and rival != best and hits[rival] == best_hits > 0 and ids[rival] != ids[best]:
-            raise block.rivals("task", [best, rival])
-    row_hits = _hits([str(number) for number in range(1, len(rows) + 1)], mentions)
-    code = max(codes, key=hits.__getitem__, default=None)
-    if code is not None and hits[code] > max(best_hits, row_hits):
-        return code
-    if best is None or all(map(looks_numeric, ids[best][:5])):
-        return best
-    if row_hits > 2 * best_hits:
-        # Row numbers and a column of other whole numbers may fit the relations alike.
-        if code is not None and hits[code] == row_hits and ids[code] != [str(n + 1) for n in range(len(ids[code]))]:
-            cause = f"the relations could refer to '{block.named(code)}' or to the order of the rows"
-            cures = [block.choice("task", code), Cure("column", "task=none", "for the rows")]
-            raise Undecided(block.place(code), cause, cures, "head the column of ids 'task'")
-        return None
-    # Two tasks may have the same description, as long as nothing refers to them by it.
-    is_repeated = len(set(ids[best])) < len(ids[best]) and not all(map(is_code, ids[best]))
-    if is_repeated and not best_hits:
-        return next((column for column in codes if not any(map(looks_numeric, ids[column]))), None)
-    return best
-
-
-def _hits(ids: list[str], mentions: Sequence[Any]) -> int:
-    if not mentions:
-        return 0
-    references = References(ids)
-    return sum(task in references.position for cell in mentions for task in references.glance(cell))

@@ -9,7 +9,7 @@ from taktline.formats.tables.blocks import Block
 from taktline.formats.tables.cells import looks_numeric, to_id
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.sheets import Sheet, is_blank
-from taktline.formats.tables.vocabulary import SETTINGS, field_of, key_of
+from taktline.formats.tables.vocabulary import LISTS, SETTINGS, field_of, is_plain_time, key_of
 
 SEARCHED = 200
 """The rows in which the first headings are looked for."""
@@ -21,6 +21,8 @@ _PLAN_HEADINGS = ("tour", "bins", "position")
 
 def blocks_of(sheet: Sheet, options: Options) -> Iterator[Block]:
     """The main table, and under it any list of pairs with headings of its own."""
+    if _runs_across(sheet, options):
+        sheet = sheet.turned()
     rows = content_rows(sheet)
     if not rows:
         return
@@ -43,6 +45,13 @@ def blocks_of(sheet: Sheet, options: Options) -> Iterator[Block]:
     yield _widened(block)
 
 
+def block_under(sheet: Sheet, top: int) -> Block:
+    """The one table of a sheet whose row of headings is known. The headings may come again, as on each printed page."""
+    block = _headed_block(sheet, top, [row for row in range(top) if sheet.filled(row)])
+    block.rows = [row for row in content_rows(sheet) if row > top and sheet.rows[row] != sheet.rows[top]]
+    return _widened(block)
+
+
 def content_rows(sheet: Sheet) -> list[int]:
     rows = [row for row, cells in enumerate(sheet.rows) if not _is_filler(cells)]
     numbered = [row for row, cells in enumerate(sheet.rows) if cells and re.fullmatch(r"# \d+", str(cells[0]))]
@@ -62,6 +71,21 @@ def _widened(block: Block) -> Block:
     block.headings += [""] * lacking
     block.fields += [None] * lacking
     return block
+
+
+def _runs_across(sheet: Sheet, options: Options) -> bool:
+    """Whether the headings stand in the first column, with a column for each task, and no row could be the headings."""
+    rows = [row for row in range(min(SEARCHED, len(sheet.rows))) if len(sheet.filled(row)) > 1]
+    labels = {row: str(sheet.filled(row)[0]) for row in rows if len(sheet.filled(row)) > 2}
+    fields = {row: field_of(label) for row, label in labels.items()}
+    # A task may be called "Cure time", so only a plain word for the times, or one for relations, is evidence.
+    has_evidence = any(name in LISTS or (name == "time" and is_plain_time(labels[row])) for row, name in fields.items())
+    if not has_evidence or {"task", "number", "name"}.isdisjoint(fields.values()):
+        return False
+    return not any(
+        _weight(sheet, row, options) > 1 and {"time", *LISTS} & {field_of(str(cell)) for cell in sheet.filled(row)[1:]}
+        for row in rows
+    )
 
 
 def _row_of_headings(sheet: Sheet, rows: list[int], options: Options) -> int | None:

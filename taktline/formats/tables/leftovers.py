@@ -18,7 +18,7 @@ from taktline.formats.tables.cells import looks_numeric, to_id
 from taktline.formats.tables.limits import rows_of
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.references import References, is_none
-from taktline.formats.tables.sheets import UNCOMPUTED, Sheet, letter
+from taktline.formats.tables.sheets import UNCOMPUTED, Sheet
 from taktline.formats.tables.subjects import subject_of
 from taktline.formats.tables.vocabulary import LISTS, SIDES, TASK_WORDS, key_of, words_of
 
@@ -58,6 +58,17 @@ def block_waiver(block: Block, main: Block) -> str:
     return f"row {block.top + 1}"
 
 
+def leave_out_the_rest(block: Block, rows: list[int], account: Account) -> None:
+    """State what is not used of a table of parts or a plan. These have no rule that a further column could hold."""
+    for column in range(len(block.fields)):
+        if column not in block.used and block.filled(column):
+            block.leave_out(column, account)
+    for row in sorted({*block.preamble, *block.rows} - {*rows}):
+        account.leave_out(*block.sheet.row_name(row))
+    if block.sheet.annotations:
+        account.leave_out("comments on sheet", f"'{block.sheet.name}'")
+
+
 @dataclass
 class Audit:
     references: References
@@ -76,9 +87,7 @@ class Audit:
             if block.fields[column] != IGNORED and (named := self._named_beside_tasks(block, column, cells)):
                 raise self._unused_column(block, column, named)
             left_out.append(block.named(column))
-            self.account.leave_out(
-                "column", f"'{block.headings[column]}'" if block.headings[column] else letter(column)
-            )
+            block.leave_out(column, self.account)
         self.skipped_rows(block, rows, used_rows)
         return left_out
 
@@ -87,21 +96,23 @@ class Audit:
         for row in sorted({*block.preamble, *block.rows} - {*rows, *used_rows}):
             cells = [cell for i, cell in enumerate(block.sheet.rows[row]) if cell != "" and i not in arc_columns]
             text = " ".join(map(str, cells))
-            if not self.account.waives("row", str(row + 1)) and self._states_rule(text):
+            kind, name = block.sheet.row_name(row)
+            if not self.account.waives(kind, name) and self._states_rule(text):
                 cause = f"the note '{text[:60]}' seems to state a rule, and is not used"
-                raise Undecided(block.sheet.place(row), cause, [ignoring(f"row {row + 1}")], "remove it")
+                raise Undecided(block.sheet.place(row), cause, [ignoring(f"{kind} {name}")], "remove it")
             if cells:
-                self.account.leave_out("row", str(row + 1))
+                self.account.leave_out(kind, name)
 
     def annotations(self, sheet: Sheet) -> None:
         """Comments on cells, and text boxes."""
         if not sheet.annotations:
             return
         is_waived = self.account.waives("annotation", "comments")
-        for text in sheet.annotations:
+        for text, row, column in sheet.annotations:
             if not is_waived and self._states_rule(text):
                 cause = f"the comment '{text[:60]}' seems to state a rule, and is not used"
-                raise Undecided(sheet.label, cause, [ignoring("comments")], "remove it")
+                place = sheet.label if row is None else sheet.place(row, column)
+                raise Undecided(place, cause, [ignoring("comments")], "remove it")
         self.account.leave_out("comments on sheet", f"'{sheet.name}'")
 
     def relations_table(self, block: Block) -> None:

@@ -13,6 +13,7 @@ from taktline.formats.tables.vocabulary import LISTS, field_of, key_of
 _MARKED = ("1", "x", "X", "✓", "True", "TRUE")
 _UNMARKED = ("", "0", "-", ".", "False", "FALSE")
 _DIRECTION_OF_OPTION = {"before": "successors", "after": "predecessors"}
+_OPPOSITE = {"before": "after", "after": "before"}
 
 
 class Arc(NamedTuple):
@@ -90,6 +91,8 @@ def _arcs(
     block: Block, tasks: dict[int, str], columns: dict[int, MatrixColumn], references: References, options: Options
 ) -> list[Arc]:
     """If neither headings nor options give the direction, the marks must all be on one side of the diagonal."""
+    # The option speaks of the file's rows, which on a turned sheet are the columns.
+    given = _OPPOSITE.get(options.matrix or "") if block.sheet.is_turned else options.matrix
     arcs = []
     sides = set()
     for row, task in tasks.items():
@@ -97,7 +100,7 @@ def _arcs(
             if task == other or to_id(block.cell(row, column)) not in _MARKED:
                 continue
             place = block.sheet.place(row, column)
-            direction = _DIRECTION_OF_OPTION.get(options.matrix or "", direction)
+            direction = _DIRECTION_OF_OPTION.get(given or "", direction)
             if direction is None:
                 direction = "successors" if references.position[task] < references.position[other] else "predecessors"
                 sides.add(direction)

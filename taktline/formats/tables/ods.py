@@ -7,12 +7,15 @@ from datetime import datetime, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
-from taktline.formats.tables.sheets import UNCOMPUTED, Merge, Sheet, clean, refuse_if_large
+from taktline.formats.tables.sheets import UNCOMPUTED, Annotation, Merge, Sheet, refuse_if_large
+from taktline.formats.tables.workbook_cells import Cell, Workbook
 
-_OFFICE, _STYLE, _TABLE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
+_DRAW, _OFFICE, _STYLE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("drawing", "office", "style", "table", "text")
 )
-_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+_FIGURE = r"(\d{1,12}(?:\.\d+)?)"
+_DURATION = re.compile(rf"(-)?P(?:0+Y)?(?:0+M)?(?:{_FIGURE}D)?(?:T(?:{_FIGURE}H)?(?:{_FIGURE}M)?(?:{_FIGURE}S)?)?")
+"""In ISO 8601, where any part may be missing."""
 
 
 def read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
@@ -22,46 +25,63 @@ def read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
         for style in content.iter(f"{_STYLE}style")
         if any(properties.get(f"{_TABLE}display") == "false" for properties in style)
     }
-    sheets = []
-    cells = 0
+    workbook = Workbook()
     for table in content.iterfind(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table"):
-        rows: list[list[Any]] = []
-        merges: list[Merge] = []
-        number = 0
-        for element in table.iter(f"{_TABLE}table-row"):
-            repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
-            # The empty rest of a sheet is one row that is repeated a million times, so it is never written out.
-            if row := _row(element, number, merges):
-                cells += len(row) * repeats
-                refuse_if_large(number + repeats, cells)
-                rows += [[]] * (number - len(rows)) + [row] * repeats
-            number += repeats
-        hidden = table.get(f"{_TABLE}style-name") in hidden_styles
-        sheets.append(Sheet(table.get(f"{_TABLE}name"), rows, merges=tuple(merges), hidden=hidden))
-    return sheets
+        workbook.add(
+            table.get(f"{_TABLE}name"),
+            workbook.rows_of(_cells(table)),
+            _merges(table),
+            _annotations(table),
+            hidden=table.get(f"{_TABLE}style-name") in hidden_styles,
+        )
+    return workbook.sheets
 
 
-def _row(element: Element, number: int, merges: list[Merge]) -> list[Any]:
-    row: list[Any] = []
-    column = 0
-    for cell in element:
-        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        if (spanned := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-            merges.append(Merge(column, number, number + spanned - 1))
-        if (value := clean(_value(cell))) != "":
-            refuse_if_large(number, column + repeats)
-            row += [""] * (column - len(row)) + [value] * repeats
-        column += repeats
-    return row
+def _elements(table: Element) -> Iterator[tuple[range, range, Element]]:
+    """Each cell's element with its rows and columns. Equal neighbours are written once, with a count."""
+    rows = range(0)
+    for row in table.iter(f"{_TABLE}table-row"):
+        rows = range(rows.stop, rows.stop + int(row.get(f"{_TABLE}number-rows-repeated", 1)))
+        columns = range(0)
+        for cell in row:
+            columns = range(columns.stop, columns.stop + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
+            yield rows, columns, cell
+
+
+def _cells(table: Element) -> Iterator[Cell]:
+    for rows, columns, element in _elements(table):
+        # The empty rest of a sheet is one cell that is repeated a billion times, so it is never written out.
+        if (value := _value(element)) is not None:
+            refuse_if_large(rows.stop, len(rows) * columns.stop)
+            codes = _format_of(value, _text(element.findall(f"{_TEXT}p"))) if isinstance(value, timedelta) else ""
+            yield from (Cell(row, column, value, codes) for row in rows for column in columns)
+
+
+def _merges(table: Element) -> Iterator[Merge]:
+    for rows, columns, element in _elements(table):
+        height, width = (int(element.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
+        if height * width > 1 and _value(element) is not None:
+            yield from (Merge(row, row + height - 1, left, left + width - 1) for row in rows for left in columns)
+
+
+def _annotations(table: Element) -> Iterator[Annotation]:
+    """A text box is a drawing, which is tied either to a cell or to the sheet."""
+    for rows, columns, element in _elements(table):
+        for note in element:
+            if note.tag == f"{_OFFICE}annotation" or note.tag.startswith(_DRAW):
+                yield Annotation(_text(list(note.iter(f"{_TEXT}p"))), rows.start, columns.start)
+    for shape in table.iterfind(f"{_TABLE}shapes/*"):
+        yield Annotation(_text(list(shape.iter(f"{_TEXT}p"))))
 
 
 def _value(cell: Element) -> Any:
     kind = cell.get(f"{_OFFICE}value-type")
     paragraphs = cell.findall(f"{_TEXT}p")
     if (figure := cell.get(f"{_OFFICE}value")) is not None and not _text(paragraphs).startswith(("#", "Err:")):
-        return int(float(figure)) if float(figure).is_integer() else float(figure)
+        return float(figure)
     if kind == "time" and (found := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
-        return timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=float(found[3]))
+        days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+        return timedelta(days, hours=hours, minutes=minutes, seconds=seconds) * (-1 if found[1] else 1)
     if kind == "date":
         return datetime.fromisoformat(cell.get(f"{_OFFICE}date-value", ""))
     if kind == "boolean":
@@ -69,6 +89,16 @@ def _value(cell: Element) -> Any:
     if cell.get(f"{_TABLE}formula") and not paragraphs:
         return UNCOMPUTED
     return _text(paragraphs) or cell.get(f"{_OFFICE}string-value")
+
+
+def _format_of(duration: timedelta, shown: str) -> str:
+    """Tell a duration's format from the text that is saved beside it, which spares reading the styles."""
+    figures = re.findall(r"(?<![\d.,])\d+", shown)
+    if len(figures) != 2:
+        return "h:mm:ss"
+    minutes, seconds = divmod(int(duration.total_seconds()), 60)
+    is_minutes_and_seconds = int(figures[0]) in (minutes, minutes % 60) and int(figures[1]) in (seconds, seconds + 1)
+    return "mm:ss" if is_minutes_and_seconds else "h:mm"
 
 
 def _text(paragraphs: list[Element]) -> str:

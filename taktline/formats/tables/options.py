@@ -15,7 +15,7 @@ COLUMNS = (
     *("successors", "subassembly", "alternative"),
     *("part", "demand", "capacity", "initial_stock"),
 )
-_CHOICES = {"decimal": (".", ","), "hyphen": ("list", "range"), "matrix": ("before", "after")}
+_CHOICES = {"decimal": (".", ","), "hyphen": ("list", "range"), "matrix": ("before", "after"), "clock": ("m:s", "h:m")}
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Options:
     decimal: str | None = None
     hyphen: str | None = None
     matrix: str | None = None
+    clock: str | None = None
+    """Whether 1:30 is minutes and seconds, or hours and minutes."""
     round_up: int | None = None
     """The decimal places to which times are rounded up."""
     demand: Any = None

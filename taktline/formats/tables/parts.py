@@ -5,13 +5,12 @@ import re
 from taktline.formats.account import Account
 from taktline.formats.draft import Document, Draft, Misread
 from taktline.formats.tables.blocks import Block
-from taktline.formats.tables.cells import numbers, to_id
-from taktline.formats.tables.leftovers import Audit, block_waiver
+from taktline.formats.tables.cells import Notation, to_id
+from taktline.formats.tables.leftovers import Audit, block_waiver, leave_out_the_rest
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.references import References
 from taktline.formats.tables.rows import data_rows
-from taktline.formats.tables.sheets import letter
-from taktline.formats.tables.tasks import read_settings
+from taktline.formats.tables.settings import read_settings
 from taktline.formats.tables.vocabulary import key_of, without_brackets
 
 _PERIOD = re.compile(r"[^\W\d]*?(\d{1,4})[^\W\d]*")
@@ -59,19 +58,17 @@ def read_parts(block: Block, others: list[Block], options: Options, account: Acc
     columns = [racks, block.one("initial_stock"), total, *periods]
     block.used.update([ids, *periods])
     rows = data_rows(block, ids, [column for column in columns if column is not None])
-    places = [(row, column) for row in rows for column in columns]
-    cells = [block.cell(*place) for place in places]
-    figures, _ = numbers(cells, lambda i: block.sheet.place(*places[i]), options, block.sheet.separator)
+    block.fields[ids] = "part"
+    by_row, _ = block.figures(rows, columns, Notation(options, account=account))
     parts: list[Document] = []
-    for i, row in enumerate(rows):
-        capacity, stock, demand, *by_period = figures[i * len(columns) : (i + 1) * len(columns)]
+    for row, (capacity, stock, demand, *by_period) in zip(rows, by_row, strict=True):
         if by_period and (demand is None or any(figure is not None for figure in by_period)):
             demand = [0 if figure in _NO_DEMAND else figure for figure in by_period]
         part = to_id(block.cell(row, ids)) or None
         parts.append({"id": part, "demand": demand, "capacity": capacity, "initial_stock": stock})
 
     draft = Draft({"parts": parts}, [block.sheet.place(row) for row in rows], account)
-    read_settings(block, [], None, draft)
+    read_settings(block, [], None, None, draft)
     if draft.settings.pop("cycle_time", None) is not None:  # A parts list may note the line's, which feeding lacks.
         block.used -= {*block.columns("cycle_time")}
         draft.origins.pop("cycle_time", None)
@@ -86,10 +83,7 @@ def read_parts(block: Block, others: list[Block], options: Options, account: Acc
 
 
 def _account_for(block: Block, rows: list[int], others: list[Block], audit: Audit) -> None:
-    """Feeding has no rule that a further column could state, so none stops the read."""
-    for column, heading in enumerate(block.headings):
-        if column not in block.used and block.filled(column):
-            audit.account.leave_out("column", f"'{heading}'" if heading else letter(column))
+    leave_out_the_rest(block, rows, audit.account)
     audit.skipped_rows(block, rows)
     for other in others:
         audit.account.leave_out("sheet" if other.sheet.name else "table at", f"'{block_waiver(other, block)}'")

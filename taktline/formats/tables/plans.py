@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Container
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,16 @@ from taktline.formats.account import Account
 from taktline.formats.draft import Document
 from taktline.formats.files import read_bytes
 from taktline.formats.tables.blocks import Block
-from taktline.formats.tables.cells import numbers, to_id
+from taktline.formats.tables.cells import Notation, refuse_if_uncomputed, to_id, to_side
 from taktline.formats.tables.finding import blocks_of
+from taktline.formats.tables.leftovers import leave_out_the_rest
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.reading import sheets_of
+from taktline.formats.tables.references import References
 from taktline.formats.tables.rows import data_rows
 from taktline.formats.tables.sheets import from_frame, is_blank
 from taktline.formats.tables.vocabulary import UNITS, without_brackets, words_of
+from taktline.formats.tables.writing import NAMES_HEADING
 from taktline.problems.errors import InputError
 
 log = logging.getLogger("taktline")
@@ -32,25 +35,37 @@ _HEADINGS = {
     **{name: (name,) for name in ("position", "leg", "sequence", "tour", "bins")},
 }
 """These come before the instance's vocabulary, and the earlier before the later."""
+_PLACES = ("station", "position")
+_FIGURES = ("start", "bins")
+_SHARED_BY_MERGING = (*_PLACES, "worker", "side", "leg", "tour")
 
 
-def plan_rows(source: Any, known: Container[str]) -> tuple[list[Document], list[str]]:
-    """From a file or a DataFrame: each row's known fields, and its place. `known` are the instance's ids."""
+def plan_rows(source: Any, ids: References) -> tuple[list[Document], list[str]]:
+    """From a file or a DataFrame: each row's known fields, and its place. `ids` are the instance's."""
     is_file = not hasattr(source, "columns")
-    sheets = sheets_of(read_bytes(Path(source)), Options(), Account()) if is_file else [from_frame(source)]
+    account = Account()
+    sheets = sheets_of(read_bytes(Path(source)), Options(), account) if is_file else [from_frame(source)]
     for sheet in sorted(sheets, key=lambda sheet: sheet.hidden):
         for block in blocks_of(sheet, Options()):
-            if columns := _plan_columns(block):
-                if is_file:
-                    log.info("Read %s: %s.", source, _summary(block, columns))
-                return _rows(block.with_merged_cells_filled(), columns, known)
+            if not (columns := _plan_columns(block)):
+                continue
+            label, figure, *_ = columns.values()
+            block = block.with_merged_cells_filled(columns[name] for name in _SHARED_BY_MERGING if name in columns)
+            block.used = set(columns.values())
+            rows = data_rows(block, label, [figure], ids)
+            records = _records(block, rows, columns, ids, account)
+            if is_file:
+                _say_how_it_was_read(source, block, rows, columns, account)
+            return records, [block.sheet.place(row) for row in rows]
     raise InputError("no table has the columns task and station, or tour, part and bins; head them so")
 
 
-def _summary(block: Block, columns: dict[str, int]) -> str:
+def _say_how_it_was_read(source: Any, block: Block, rows: list[int], columns: dict[str, int], account: Account) -> None:
+    leave_out_the_rest(block, rows, account)
     used = ", ".join(f"{name} in '{block.named(column)}'" for name, column in columns.items())
-    ignored = [heading for i, heading in enumerate(block.headings) if heading and i not in columns.values()]
-    return f"{used}; ignored {', '.join(ignored[:6])}" if ignored else used
+    log.info("Read %s: %s", source, " ".join([f"{used}.", *account.omissions]))
+    for warning in account.warnings:
+        log.warning("Warning: %s: %s", source, warning)
 
 
 def _plan_columns(block: Block) -> dict[str, int]:
@@ -70,25 +85,31 @@ def _plan_columns(block: Block) -> dict[str, int]:
     return {"task": found["task"], place: found[place]} | rest
 
 
-def _rows(block: Block, columns: dict[str, int], known: Container[str]) -> tuple[list[Document], list[str]]:
-    label, figure, *_ = columns.values()
-    rows = data_rows(block, label, [figure], known)
-    records: list[Document] = [
-        {name: _entry(name, cell) for name, column in columns.items() if not is_blank(cell := block.cell(row, column))}
-        for row in rows
-    ]
-    if "start" in columns:
-        cells = [block.cell(row, columns["start"]) for row in rows]
-        starts, _unit = numbers(
-            cells, lambda i: block.sheet.place(rows[i], columns["start"]), Options(), block.sheet.separator
-        )
-        records = [
-            record | ({} if start is None else {"start": start}) for record, start in zip(records, starts, strict=True)
-        ]
-    return records, [block.sheet.place(row) for row in rows]
+def _records(
+    block: Block, rows: list[int], columns: dict[str, int], ids: References, account: Account
+) -> list[Document]:
+    records: list[Document] = [{} for _ in rows]
+    for name, column in columns.items():
+        cells = [block.cell(row, column) for row in rows]
+        if name in _FIGURES:
+            by_row, _ = block.figures(rows, [column], Notation(heading=block.headings[column], account=account))
+            cells = ["" if figure is None else figure for (figure,) in by_row]
+        for row, record, cell in zip(rows, records, cells, strict=True):
+            refuse_if_uncomputed(cell, partial(block.sheet.place, row, column))
+            if not is_blank(cell):
+                record[name] = _entry(name, cell, ids, has_places=NAMES_HEADING in block.headings)
+    return records
 
 
-def _entry(name: str, cell: Any) -> str:
-    """A worker such as "Op 3" is 3."""
-    labelled = name == "worker" and re.fullmatch(r"[^\W\d]+[ .#-]*(\d{1,9})", to_id(cell))
-    return labelled[1] if labelled else to_id(cell)
+def _entry(name: str, cell: Any, ids: References, has_places: bool) -> Any:
+    """A station stays a label, unless the table `has_places`, as one does that has the names in a further column."""
+    if name in ("task", "part"):
+        return ids.id_of(cell)
+    if name == "side":
+        return to_side(cell)
+    if name in _FIGURES:
+        return cell
+    numbered = re.fullmatch(r"(?:[^\W\d]+[ .#-]*)?(\d{1,9})", to_id(cell))
+    if numbered and (name in ("worker", "tour") or (has_places and numbered[0].isdecimal() and name in _PLACES)):
+        return int(numbered[1])
+    return to_id(cell)

@@ -28,6 +28,7 @@ _DITTOS = ("〃", "″", '"', "''", "„", "↑")
 _DATE = re.compile(
     r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./](19|20)\d\d.*|\d\d?[-. ]+[^\W\d]{3}\.?(-\d\d)?|[^\W\d]{3}-\d\d"
 )
+_NOT_APPLICABLE = re.compile(r"(?i)[#(\[]?n ?[/.] ?a\.?[)\]]?")
 _NONZERO_DIGITS = frozenset("123456789")
 _MOST_TOKENS_AN_ID = 40
 
@@ -76,6 +77,13 @@ class References:
         """The one task that a text names, if it is not a list."""
         return self._spelled(text) or self._respaced(text)
 
+    def __contains__(self, text: object) -> bool:
+        return isinstance(text, str) and bool(text) and self.find(text) is not None
+
+    def id_of(self, cell: Any) -> str:
+        """The id that a cell names, as its owner spells it. What names none stays as it is, to be refused."""
+        return self.find(to_id(cell)) or to_id(cell)
+
     def _spelled(self, text: str) -> str | None:
         return text if text in self.position else self._by_spelling.get(_spelling(text))
 
@@ -93,7 +101,7 @@ class References:
         refuse_if_uncomputed(cell, place)
         refuse_if_date(cell, place, "a list")
         if isinstance(cell, Iterable) and not isinstance(cell, str):
-            return [self.find(to_id(item)) or to_id(item) for item in cell]
+            return [self.id_of(item) for item in cell]
         text = cell if isinstance(cell, str) else to_id(cell)
         if task := self._spelled(text):
             return [task]
@@ -123,8 +131,10 @@ class References:
     def _names_none(self, text: str, place: Place) -> bool:
         if text in _DITTOS or set(text) == {"?"}:
             raise Misread(place(), f"'{text}' names no task; type the ids, or leave the cell blank")
-        if text == "#N/A":
-            self.account.warn(f"{place()}: #N/A was read as no task")
+        if _NOT_APPLICABLE.fullmatch(text):
+            if text == "#N/A" or (self._spelled("N") and self._spelled("A")):
+                self.account.warn(f"{place()}: {text} was read as no task")
+            return True
         return is_none(text) and not any(self._spelled(token) for token in _TOKEN.findall(text))
 
     def _pieces(self, text: str) -> list[_Piece]:

@@ -195,6 +195,7 @@ class RuleReader:
 
     def _add_amounts(self, block: Block, column: int, owners: list[tuple[int, Document]], measure: str) -> None:
         self.measures[key_of(measure)] = measure
+        block.merged_figures([row for row, _ in owners], [column])
         cells = [(row, task, block.cell(row, column)) for row, task in owners]
         cells = [entry for entry in cells if looks_numeric(entry[2]) or not is_none(to_id(entry[2]))]
         places = [block.sheet.place(row, column) for row, _, _ in cells]

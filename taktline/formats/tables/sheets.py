@@ -2,7 +2,8 @@
 
 import re
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from taktline.problems.errors import InputError
@@ -20,11 +21,20 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u2060"))
 
 
 class Merge(NamedTuple):
-    """A cell that is merged downwards."""
+    """A cell that is merged downwards or across. Its value stands in its first row and first column."""
 
-    column: int
     first_row: int
     last_row: int
+    first_column: int
+    last_column: int
+
+
+class Annotation(NamedTuple):
+    """A comment on a cell, or a text box, which has no cell."""
+
+    text: str
+    row: int | None = None
+    column: int | None = None
 
 
 @dataclass(frozen=True)
@@ -38,19 +48,43 @@ class Sheet:
     hidden: bool = False
     file: str | None = None
     """The name of its file, if that is the second one, of relations."""
-    annotations: tuple[str, ...] = ()
-    """The texts of its comments and text boxes."""
+    annotations: tuple[Annotation, ...] = ()
     has_blank_formulas: bool = False
     """In an .xls file such a formula may also be one that was never computed."""
+    is_turned: bool = False
+    """Whether its rows are the file's columns, since the tasks run across. Places are still named as in the file."""
 
     @property
     def label(self) -> str:
         parts = [f"sheet '{self.name}'" if self.name else None, self.file]
         return " of ".join(filter(None, parts))
 
+    def row_name(self, row: int) -> tuple[str, str]:
+        """What the file calls a row of this sheet, as ("row", "3")."""
+        return ("column", letter(row)) if self.is_turned else ("row", str(row + 1))
+
+    def column_name(self, column: int) -> tuple[str, str]:
+        """What the file calls a column of this sheet, as ("column", "C")."""
+        return ("row", str(column + 1)) if self.is_turned else ("column", letter(column))
+
     def place(self, row: int, column: int | None = None) -> str:
-        where = f"row {row + 1}" if column is None else f"row {row + 1}, cell {letter(column)}{row + 1}"
+        if column is None:
+            where = " ".join(self.row_name(row))
+        else:
+            row, column = (column, row) if self.is_turned else (row, column)
+            where = f"row {row + 1}, cell {letter(column)}{row + 1}"
         return f"{self.label}, {where}" if self.label else where
+
+    def turned(self) -> "Sheet":
+        """The same sheet with its columns as rows."""
+        refuse_if_large(0, len(self.rows) * max(map(len, self.rows), default=0))
+        return replace(
+            self,
+            rows=[list(cells) for cells in zip_longest(*self.rows, fillvalue="")],
+            merges=tuple(Merge(left, right, top, bottom) for top, bottom, left, right in self.merges),
+            annotations=tuple(Annotation(text, column, row) for text, row, column in self.annotations),
+            is_turned=not self.is_turned,
+        )
 
     def filled(self, row: int) -> list[Any]:
         return [cell for cell in self.rows[row] if not is_blank(cell)]

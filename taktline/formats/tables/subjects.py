@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from taktline.formats.tables.vocabulary import LISTS, NEGATIONS, field_of, has_stem, terms, words_of
+from taktline.formats.tables.vocabulary import LISTS, NEGATIONS, field_of, has_stem, is_a_count, terms, words_of
 
 Subject = Literal["apart", "together", "precedence", "rule", "stations", "sides", "quantity"]
 
@@ -62,7 +62,7 @@ def subject_of(text: str) -> Subject | None:
     words = words_of(text)
     if zoning := _zoning(words):
         return zoning
-    if _QUANTITIES & {*words} or field_of(text) in ("time", "cycle_time", "demand", "capacity"):
+    if _QUANTITIES & {*words} or is_a_count(words) or field_of(text) in ("time", "cycle_time", "demand", "capacity"):
         return "quantity"
     if has_stem(words, _PRECEDENCE) or field_of(text) in LISTS:
         return None if _OUTDATED & {*words} else "precedence"

@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 from taktline.formats.account import Account
-from taktline.formats.draft import Document, Draft, Misread, Origin
+from taktline.formats.draft import Document, Draft, Misread
 from taktline.formats.stations import in_brief
 from taktline.formats.tables.blocks import Block
-from taktline.formats.tables.cells import numbers, refuse_if_uncomputed, to_id
-from taktline.formats.tables.columns import ONE_TIME, guess_columns, id_column, time_columns
+from taktline.formats.tables.cells import Notation, refuse_if_uncomputed, to_id, to_side
+from taktline.formats.tables.columns import guess_columns, time_columns
+from taktline.formats.tables.ids import id_column
 from taktline.formats.tables.leftovers import Audit, block_waiver
 from taktline.formats.tables.limits import other_columns, refuse_unread_figures, rows_of
 from taktline.formats.tables.options import Options
@@ -17,11 +18,12 @@ from taktline.formats.tables.references import References
 from taktline.formats.tables.relations import Relations, mentions, refuse_counting_from_zero
 from taktline.formats.tables.rows import data_rows
 from taktline.formats.tables.rules import RuleReader
-from taktline.formats.tables.settings import setting_columns, setting_rows
+from taktline.formats.tables.settings import read_settings, setting_rows
 from taktline.formats.tables.sheets import is_blank
 from taktline.formats.tables.subassemblies import group_into_subassemblies
+from taktline.formats.tables.times import add_times, heading_with_unit
 from taktline.formats.tables.today import read_today
-from taktline.formats.tables.vocabulary import SIDES, key_of, unit_of
+from taktline.formats.tables.vocabulary import SIDES
 from taktline.problems.exact import to_exact
 from taktline.problems.rules.listing import counted
 
@@ -41,7 +43,8 @@ def read_tasks(block: Block, others: list[Block], options: Options, account: Acc
     if ids is None and rows:
         refuse_counting_from_zero(block, rows)
     tasks = _listed_tasks(block, rows, ids, times, options)
-    unit = _add_times(block, rows, tasks, times, options)
+    notation = Notation(options, heading=heading_with_unit(block, rows, list(times.values())), account=account)
+    unit = add_times(block, rows, tasks, times, notation)
 
     references = References((task["id"] for task in tasks if "id" in task), options.hyphen, account)
     relations = Relations(references, options, account)
@@ -64,7 +67,7 @@ def read_tasks(block: Block, others: list[Block], options: Options, account: Acc
         draft.document["station_names"] = list(today.names)
     draft.places = [block.sheet.place(row) for row in kept]
     of_figures = [other for other in others if rules.holds_figures(other, block)]
-    settings_rows = read_settings(block, [*unread, *of_figures], unit, draft)
+    settings_rows = read_settings(block, [*unread, *of_figures], unit, notation, draft)
 
     arcs = sum(len(task["predecessors"]) for task in tasks)
     sheet_names = [other.sheet.name for other in (block, *others) if other.sheet.name]
@@ -85,25 +88,6 @@ def read_tasks(block: Block, others: list[Block], options: Options, account: Acc
     if ignored:
         draft.summary += f"; ignored {', '.join(ignored[:MOST_NAMED])}{' and more' * (len(ignored) > MOST_NAMED)}"
     return draft
-
-
-def read_settings(block: Block, unread: list[Block], unit: str | None, draft: Draft) -> list[int]:
-    """From columns of one value, a row over the table, or a sheet of settings. Returns the table's rows so used."""
-    unwaived = [row for row in block.preamble if not draft.account.waives("row", str(row + 1))]
-    above = setting_rows(block.sheet, unwaived, unit)
-    for name, (row, figure) in above.items():
-        draft.settings[name] = figure
-        draft.origins[name] = Origin(block.sheet.place(row), f"row {row + 1}")
-    for name, column in setting_columns(block, unit).items():
-        if column not in block.used:
-            block.used.add(column)
-            draft.settings[name] = block.filled(column)[0]
-            draft.origins[name] = Origin(block.place(column), block.handle(column))
-    for sheet in (other.sheet for other in unread if other.sheet.name != block.sheet.name and not other.sheet.hidden):
-        for name, (row, figure) in setting_rows(sheet, range(len(sheet.rows)), unit).items():
-            draft.settings.setdefault(name, figure)
-            draft.origins.setdefault(name, Origin(sheet.place(row), str(sheet.name)))
-    return [row for row, _ in above.values()]
 
 
 def _account_for(
@@ -138,7 +122,8 @@ def _account_for(
 def _columns_used(
     block: Block, ids: int | None, times: dict[str, int], unit: str | None, sources: list[str], options: Options
 ) -> str:
-    parts = ["ids by row" if ids is None else f"ids in '{block.named(ids)}'"]
+    parts = ["tasks across the columns"] * block.sheet.is_turned
+    parts += ["ids by row" if ids is None else f"ids in '{block.named(ids)}'"]
     parts += [f"times in '{block.named(column)}'" for column in times.values()]
     parts[-1] += f" ({unit})" if unit else ""
     relations = sources + (["the rows in order"] if options.in_order else [])
@@ -164,62 +149,20 @@ def _listed_tasks(
         task: Document = {
             "id": tasks[-1].get("id") if continues else own_id or None,
             "name": str(block.cell(row, names)) or None,
-            "side": None if sides is None else _side(block.cell(row, sides)),
+            "side": None if sides is None else to_side(block.cell(row, sides)),
             "predecessors": [],
         }
         tasks.append({name: value for name, value in task.items() if value is not None})
     return tasks
 
 
-def _add_times(
-    block: Block, rows: list[int], tasks: list[Document], times: dict[str, int], options: Options
-) -> str | None:
-    """Returns their unit, if the table names one."""
-    places = [(row, column) for row in rows for column in times.values()]
-    cells = [block.cell(*place) for place in places]
-    headed = _headed_unit(block, rows, list(times.values()))
-    amounts, unit = numbers(cells, lambda i: block.sheet.place(*places[i]), options, block.sheet.separator, headed)
-    for i, task in enumerate(tasks):
-        own = dict(zip(times, amounts[i * len(times) : (i + 1) * len(times)], strict=True))
-        if all(amount is None for amount in own.values()):
-            continue
-        if ONE_TIME in own:
-            task["time"] = own[ONE_TIME]
-        else:  # A blank or a dash says that a model does not need the task.
-            task["time"] = {
-                model: 0 if amount is None or not key_of(amount) else amount for model, amount in own.items()
-            }
-    return unit
-
-
-def _headed_unit(block: Block, rows: list[int], columns: list[int]) -> str | None:
-    """From the headings of the times, or from a row of units under them."""
-    under = block.top + 1
-    has_row_of_units = under in block.rows[:1] and under not in rows[:1]
-    units = {}
-    for column in columns:
-        unit = unit_of(block.headings[column]) or (unit_of(block.cell(under, column)) if has_row_of_units else None)
-        if unit:
-            units[unit] = column
-    if len(units) > 1:
-        cause = "the models' times are in different units"
-        raise Misread(block.place(max(units.values())), f"{cause}; give them all in one")
-    return next(iter(units), None)
-
-
 def _side_column(block: Block, options: Options) -> int | None:
     """A column headed "Direction" may hold "up" and "down". It is then not used, and is accounted for as such."""
     column = block.one("side")
-    if column is None or "side" in options.columns or any(_side(cell) in SIDES for cell in block.filled(column)):
+    if column is None or "side" in options.columns or any(to_side(cell) in SIDES for cell in block.filled(column)):
         return column
     block.used.discard(column)
     return None
-
-
-def _side(cell: Any) -> Any:
-    """What is no side stays as it is, to be refused."""
-    key = key_of(to_id(cell))
-    return next((side for side, words in SIDES.items() if key in words), cell if key else "E")
 
 
 def _merge_repeats(tasks: list[Document], rows: list[int], has_successors: bool) -> tuple[list[Document], list[int]]:

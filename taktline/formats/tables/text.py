@@ -52,6 +52,9 @@ def _fitness(lines: list[str], separator: str) -> tuple[int, int]:
     rows = [line.split(None if separator == SPACES else separator) for line in lines]
     rows = [row for row in rows if len(row) > 1]
     known = max((_fields_named(row[:100]) for row in rows), default=0)
+    if separator != SPACES:
+        # Where the tasks run across the columns, the headings stand in the first one.
+        known = max(known, _fields_named(row[0] for row in rows if len(row) > 2))
     return (known if known > 1 else 0), len(rows)
 
 

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from taktline.formats.account import Account
 from taktline.formats.draft import Misread
-from taktline.formats.tables.cells import numbers, to_id
-from taktline.formats.tables.options import Options
-from taktline.formats.tables.sheets import Sheet, is_blank, letter
+from taktline.formats.tables.blocks import Block
+from taktline.formats.tables.cells import Notation, refuse_if_uncomputed, to_id
+from taktline.formats.tables.finding import block_under
+from taktline.formats.tables.leftovers import leave_out_the_rest
+from taktline.formats.tables.references import References
+from taktline.formats.tables.rows import data_rows
+from taktline.formats.tables.sheets import Sheet
 from taktline.formats.tables.vocabulary import key_of, without_brackets
 from taktline.problems.errors import InputError
 from taktline.problems.exact import Exact, to_exact
@@ -33,8 +38,8 @@ class PartsList:
     places: list[str] = field(default_factory=list)
 
 
-def read_uses(sheets: Sequence[Sheet], models: Sequence[str], account: Account) -> PartsList:
-    """`models` are those that are launched. The account gets what is left out."""
+def read_uses(sheets: Sequence[Sheet], tasks: References, models: Sequence[str], account: Account) -> PartsList:
+    """`tasks` are the line's, and `models` are those that are launched. The account gets what is left out."""
     headed = [(sheet, top) for sheet in sheets if (top := _row_of_headings(sheet)) is not None]
     visible = [(sheet, top) for sheet, top in headed if not sheet.hidden] or headed
     if not visible:
@@ -48,7 +53,7 @@ def read_uses(sheets: Sequence[Sheet], models: Sequence[str], account: Account) 
     for other in sheets:
         if other is not sheet and any(other.filled(row) for row in range(len(other.rows))):
             account.leave_out("sheet", f"'{other.name}'")
-    return _Reader(sheet, top, models).read(account)
+    return _Reader(block_under(sheet, top), tasks, models).read(account)
 
 
 def _field_of(heading: object) -> str | None:
@@ -61,20 +66,21 @@ def _row_of_headings(sheet: Sheet) -> int | None:
 
 
 class _Reader:
-    def __init__(self, sheet: Sheet, top: int, models: Sequence[str]) -> None:
-        self.sheet = sheet
-        self.top = top
+    def __init__(self, block: Block, tasks: References, models: Sequence[str]) -> None:
+        self.sheet = block.sheet
+        self.top = block.top
+        self.headings = block.headings
+        self.tasks = tasks
         self.models = models
-        self.headings = [to_id(cell) for cell in sheet.rows[top]]
-        self.rows = [row for row in range(top + 1, len(sheet.rows)) if sheet.filled(row)]
         self.of_models = {model: self._column_of_model(model) for model in models if model != ONLY_MODEL}
         self.columns = {name: self._column(name) for name in _HEADINGS}
+        field_of = {column: name for name, column in self.columns.items()}
+        block.fields = [field_of.get(column) for column in range(len(block.fields))]
+        # A part that several tasks use may be written once beside them all, and so may its bin and its rack.
+        shared = [column for name, column in self.columns.items() if column is not None and name != "pieces"]
+        self.block = block.with_merged_cells_filled(shared)
         self.amounts: dict[tuple[int, int | None], object] = {}
         """By row and column, with the decimal mark settled."""
-
-    def cell(self, row: int, column: int | None) -> object:
-        cells = self.sheet.rows[row]
-        return cells[column] if column is not None and column < len(cells) else ""
 
     def _the_one(self, found: list[int], what: str) -> int | None:
         if len(found) > 1:
@@ -107,28 +113,18 @@ class _Reader:
 
     def read(self, account: Account) -> PartsList:
         self._refuse_missing_columns()
-        used = {*self.columns.values(), *self.of_models.values()}
-        for column in range(max(map(len, self.sheet.rows))):
-            if column not in used and any(not is_blank(self.cell(row, column)) for row in self.rows):
-                self._leave_out(column, account)
-        places = [
-            (row, column) for row in self.rows for column in used - {None, self.columns["part"], self.columns["task"]}
-        ]
-        cells = [self.cell(*place) for place in places]
-        amounts, _ = numbers(cells, lambda i: self.sheet.place(*places[i]), Options(), self.sheet.separator)
-        self.amounts = dict(zip(places, amounts, strict=True))
-        if not self.rows:
+        block = self.block
+        block.refuse_extra_cells()
+        block.used = {column for column in (*self.columns.values(), *self.of_models.values()) if column is not None}
+        figures = sorted(block.used - {self.columns["part"], self.columns["task"]})
+        if not (rows := data_rows(block, self.columns["task"], figures, self.tasks)):
             raise InputError("the parts list has no rows; list at least one part")
-        return PartsList([self._use(row) for row in self.rows], [self.sheet.place(row) for row in self.rows])
-
-    def _leave_out(self, column: int, account: Account) -> None:
-        heading = self.headings[column] if column < len(self.headings) else ""
-        if not heading and self.sheet.separator:
-            row = next(row for row in self.rows if not is_blank(self.cell(row, column)))
-            raise Misread(
-                self.sheet.place(row), "there are more cells than headings; put quotes around a cell with a comma"
-            )
-        account.leave_out("column", f"'{heading}'" if heading else letter(column))
+        of_models = [column for column in self.of_models.values() if column is not None]
+        by_row, _ = block.figures(rows, figures, Notation(account=account), of_models)
+        for row, amounts in zip(rows, by_row, strict=True):
+            self.amounts |= {(row, column): amount for column, amount in zip(figures, amounts, strict=True)}
+        leave_out_the_rest(block, rows, account)
+        return PartsList([self._use(row) for row in rows], [self.sheet.place(row) for row in rows])
 
     def _figure(self, row: int, column: int | None) -> Exact | None:
         amount = self.amounts.get((row, column))
@@ -145,11 +141,12 @@ class _Reader:
         return figure
 
     def _id(self, row: int, name: str) -> str:
-        if not (text := to_id(self.cell(row, self.columns[name]))):
-            raise Misread(
-                self.sheet.place(row, self.columns[name]), f"the {name} is missing; add it, or remove the row"
-            )
-        return text
+        cell = self.block.cell(row, self.columns[name])
+        place = partial(self.sheet.place, row, self.columns[name])
+        refuse_if_uncomputed(cell, place)
+        if not (text := to_id(cell)):
+            raise Misread(place(), f"the {name} is missing; add it, or remove the row")
+        return self.tasks.id_of(text) if name == "task" else text
 
     def _pieces(self, row: int) -> dict[str, Exact]:
         """A row has them by model, where a blank is none, or as one figure for all."""

@@ -195,7 +195,8 @@ def without_brackets(heading: object) -> str:
 
 
 def unit_of(heading: object) -> str | None:
-    words = words_of(heading)
+    """The unit that a heading names. Of a pattern such as h:min, that is the first."""
+    words = words_of(re.sub(r"(?i)\b(h|hrs?|min)[:：]\w+", r"\1", str(heading)))
     return next((UNITS[word] for word in reversed(words[1:] or words) if word in UNITS and word != "std"), None)
 
 
@@ -230,6 +231,12 @@ def field_of(heading: str) -> str | None:
     return _label_field(words, key) or _part_field(words)
 
 
+def is_plain_time(heading: str) -> bool:
+    """Whether a heading of times is as "Time (s)" or "Standard task time", and says nothing of what is done."""
+    words = set(words_of(without_brackets(heading))) - TASK_WORDS - {*UNITS, "in", "standard", "std", "processing"}
+    return len(words) <= 1
+
+
 def _without_unit(words: tuple[str, ...]) -> tuple[str, ...]:
     """Of a heading such as "Time s" or "Capacity in bins"."""
     if len(words) < 2 or words[-1] not in (*UNITS, "bins"):
@@ -237,10 +244,14 @@ def _without_unit(words: tuple[str, ...]) -> tuple[str, ...]:
     return words[:-2] if words[-2] == "in" else words[:-1]
 
 
+def is_a_count(words: tuple[str, ...]) -> bool:
+    """Whether a heading is as "No. of machines", whatever it counts."""
+    return " ".join(words).startswith(("number of ", "no of ", "nos of ", "nr of ", "# of ", "num "))
+
+
 def _direction(words: tuple[str, ...]) -> str | None:
     """Whether a heading about relations is over predecessors or successors. None where it could be either."""
-    is_count = _COUNTS & {*words} or " ".join(words).startswith(("number of ", "no of ", "# of ", "num "))
-    if is_count or (_TIME | _TWO_WAYS | NEGATIONS) & {*words}:
+    if _COUNTS & {*words} or is_a_count(words) or (_TIME | _TWO_WAYS | NEGATIONS) & {*words}:
         return None
     # A task "must follow" its predecessors, but the "tasks that must follow" are its successors.
     describes_the_others = bool({"that", "which"} & {*words})

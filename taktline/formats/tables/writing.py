@@ -13,6 +13,8 @@ from taktline.formats.tables.vocabulary import USES
 
 Rows = Sequence[Sequence[Any]]
 """The headings, and then the data."""
+NAMES_HEADING = "station_name"
+"""In a saved plan, the column of names beside the stations' numbers."""
 
 
 def _listed(ids: Sequence[str]) -> str:
@@ -99,7 +101,7 @@ def plan_as_rows(plan: Document, names: Mapping[int, str]) -> Rows:
     """
     records = [dict(record) for record in plan.get("assignments") or plan.get("deliveries", ())]
     for record in records if names else ():
-        record["station_name"] = names[record.get("station") or record["position"]]
+        record[NAMES_HEADING] = names[record.get("station") or record["position"]]
     if "sequence" in plan:
         records[0]["sequence"] = ", ".join(plan["sequence"]) + "," * (len(plan["sequence"]) == 1)
     for record, (part, alternative) in zip(records, plan.get("alternatives", {}).items(), strict=False):

@@ -6,11 +6,12 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from taktline.formats.tables.sheets import MOST_CELLS, UNCOMPUTED, Merge, Sheet, clean, refuse_if_large
+from taktline.formats.tables.sheets import UNCOMPUTED, Annotation, Merge, Sheet, refuse_if_large
+from taktline.formats.tables.workbook_cells import Cell, Workbook
 
 _LAST_ROW = 2**20
 _FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
-_MERGE_TAG = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+_MERGE_TAG = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})"')
 _TO_BE_COMPUTED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _PLAIN_REFERENCE = re.compile(r"=\$?([A-Z]{1,3})\$?(\d{1,7})")
 
@@ -30,27 +31,16 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
     """Sheets are streamed, so that a huge one is refused before it fills the memory."""
     import openpyxl
 
-    sheets = []
+    workbook = Workbook()
+    sheets = workbook.sheets
     empty_texts: set[tuple[str, int, int]] = set()
-    cells = 0
     has_formulas = False
     for worksheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-        rows: list[list[Any]] = []
-        for number, row in _rows_of(worksheet):
-            cells += len(row)
-            # A formula that gives "" is saved as text without a value. One that was never computed has no type.
-            empty_texts.update((worksheet.title, number, i) for i, cell in enumerate(row) if cell.data_type == "str")
-            if any(cell.value is not None for cell in row):
-                refuse_if_large(number, cells)
-                rows += [[] for _ in range(number - len(rows))]
-                rows.append([clean(cell.value) for cell in row])
-            elif cells > MOST_CELLS or number > _LAST_ROW:
-                refuse_if_large(number, cells)
+        rows = workbook.rows_of(_cells(worksheet, empty_texts))
         xml = archive.read(worksheet._worksheet_path)
         has_formulas |= bool(_FORMULA_TAG.search(xml))
-        hidden = worksheet.sheet_state != "visible"
         annotations = _annotations(archive, worksheet._worksheet_path)
-        sheets.append(Sheet(worksheet.title, rows, merges=_merges(xml), hidden=hidden, annotations=annotations))
+        workbook.add(worksheet.title, rows, _merges(xml), annotations, hidden=worksheet.sheet_state != "visible")
     if has_formulas:
         formulas = [
             formula
@@ -61,17 +51,32 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
     return sheets
 
 
-def _annotations(archive: zipfile.ZipFile, sheet_path: str) -> tuple[str, ...]:
+def _cells(worksheet: Any, empty_texts: set[tuple[str, int, int]]) -> Iterator[Cell]:
+    """Also gathers the places of formulas that give text, which tells one that gives "" from one never computed."""
+    seen = 0
+    for number, row in _rows_of(worksheet):
+        seen += len(row)
+        # Blank cells are not kept, but a file may hold more of them than could ever be gone through.
+        refuse_if_large(number if number > _LAST_ROW else 0, seen)
+        for column, cell in enumerate(row):
+            if cell.data_type == "str":
+                empty_texts.add((worksheet.title, number, column))
+            if cell.value is not None:
+                yield Cell(number, column, cell.value, cell.number_format if cell.data_type == "d" else "")
+
+
+def _annotations(archive: zipfile.ZipFile, sheet_path: str) -> Iterator[Annotation]:
     """Comments and text boxes stand in parts of their own, which openpyxl does not stream."""
     from openpyxl.packaging.relationship import get_dependents, get_rels_path
     from openpyxl.xml.functions import fromstring
 
     if get_rels_path(sheet_path) not in archive.namelist():
-        return ()
+        return
     links = get_dependents(archive, get_rels_path(sheet_path))
     parts = [fromstring(archive.read(link.target)) for link in links if link.Type.endswith(("/comments", "/drawing"))]
-    texts = (node for part in parts for tag in ("comment", "txBody") for node in part.iterfind(f".//{{*}}{tag}"))
-    return tuple(filter(None, (" ".join(" ".join(node.itertext()).split()) for node in texts)))
+    for node in (node for part in parts for tag in ("comment", "txBody") for node in part.iterfind(f".//{{*}}{tag}")):
+        cell = _PLAIN_REFERENCE.fullmatch(f"={node.get('ref')}")
+        yield Annotation(" ".join(node.itertext()), *((int(cell[2]) - 1, _column(cell[1])) if cell else ()))
 
 
 def _rows_of(worksheet: Any) -> Iterator[tuple[int, Any]]:
@@ -79,10 +84,10 @@ def _rows_of(worksheet: Any) -> Iterator[tuple[int, Any]]:
     return enumerate(worksheet.iter_rows())
 
 
-def _merges(xml: bytes) -> tuple[Merge, ...]:
+def _merges(xml: bytes) -> Iterator[Merge]:
     """openpyxl leaves them out when it streams a sheet."""
-    ranges = _MERGE_TAG.findall(xml)
-    return tuple(Merge(_column(name.decode()), int(first) - 1, int(last) - 1) for name, first, last in ranges)
+    for left, top, right, bottom in _MERGE_TAG.findall(xml):
+        yield Merge(int(top) - 1, int(bottom) - 1, _column(left.decode()), _column(right.decode()))
 
 
 def _column(name: str) -> int:
