@@ -1,14 +1,18 @@
 """Several models on a straight line, and the order in which they are launched."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 
 import pytest
 
 import taktline
-from support.lines import tasks_of
+from support.lines import random_tasks, tasks_of
 from taktline.exact.simple_line import sequencing
+from taktline.heuristics.uncompiled import simple_plan
+from taktline.problems.packing import fewest_bins
+from taktline.problems.simple_line import bounds
 
 TIMES = [{"A": 12, "B": 6}, {"A": 4, "B": 4}, {"A": 2, "B": 8}]
 
@@ -125,3 +129,54 @@ def test_variants_and_their_plans_are_saved_whole(ending, tmp_path):
 def test_bad_variants_are_refused_with_the_cure(options, words):
     with pytest.raises(taktline.InputError, match=words):
         line_of(**options)
+
+
+def with_many_models(models, seed=0, size=30):
+    rng = random.Random(seed)
+    names = [f"M{number}" for number in range(models)]
+    tasks = [
+        {**task, "time": {name: rng.randint(0, 60) for name in names}} for task in random_tasks(size, seed, reach=4)
+    ]
+    return taktline.build(tasks, problem="straight", demand=dict.fromkeys(names, 1), cycle_time=70, peak=1.25)
+
+
+def count_calls(monkeypatch, owner, name):
+    calls = []
+    original = getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given, **named: calls.append(given) or original(*given, **named))
+    return calls
+
+
+def test_the_cheap_bounds_do_not_repeat_their_work_for_each_model(monkeypatch):
+    pool = with_many_models(100).scaled
+    walks = count_calls(monkeypatch, bounds, "earliest_stations")
+    bounds.fewest_stations(pool, pool.line.cycle, False)
+    assert len(walks) == 4
+    packings = count_calls(monkeypatch, bounds, "fewest_bins")
+    bounds.shortest_cycle(pool, 12)
+    assert len(packings) < 2 * 100
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_cheap_bounds_are_as_strong_as_those_of_each_model_alone(seed):
+    pool = with_many_models(4, seed, size=12).scaled
+    cycle = pool.line.cycle
+    alone = [replace(pool.line, times=times) for times in pool.loads]
+    by_windows = max(int(sum(bounds.windows(line, cycle)).max()) - 1 for line in alone)
+    by_packing = max(fewest_bins(line.times, cycle) for line in alone)
+    assert bounds.fewest_stations(pool, cycle, False) == max(by_windows, by_packing)
+    for stations in (3, 5, 8):
+        fitting = (
+            one
+            for one in range(pool.loads.max(), pool.loads.sum())
+            if all(fewest_bins(row, one) <= stations for row in pool.loads)
+        )
+        assert bounds.shortest_cycle(pool, stations) == next(fitting)
+
+
+def test_the_pass_that_no_time_limit_stops_is_narrow_if_the_models_are_many(monkeypatch):
+    passes = count_calls(monkeypatch, sequencing._Sequencer, "search")
+    for models in (4, 200):
+        line = with_many_models(models, size=4)
+        next(sequencing.sequences_for(line, simple_plan(line)))
+    assert [width for _, width in passes] == [16, 2]

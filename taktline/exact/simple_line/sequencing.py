@@ -21,6 +21,8 @@ from taktline.problems.simple_line.workloads import shortest_cycle_of, workloads
 FIRST_WIDTH = 16
 MOST_CELLS = 4_000_000
 """In the states that one launch leads to."""
+MOST_FIRST_CELLS = 20_000_000
+"""Over all the launches of the first pass. No time limit stops that pass, so with very many models it is narrower."""
 
 
 class Sequenced(NamedTuple):
@@ -149,14 +151,15 @@ def sequences_for(line: SimpleLine, plan: SimplePlan) -> Iterator[Sequenced]:
     """The best so far, again and again, until it is proven or the states grow too many. The first pass is whole."""
     sequencer = _Sequencer(line, plan)
     cells_a_state = len(sequencer.models) * (len(sequencer.models) + len(sequencer.turn))
-    width = FIRST_WIDTH
+    first_width = max(1, min(FIRST_WIDTH, MOST_FIRST_CELLS // (cells_a_state * sequencer.length)))
+    width = first_width
     is_proven = False
-    while not is_proven and (width == FIRST_WIDTH or width * cells_a_state <= MOST_CELLS):
+    while not is_proven and (width == first_width or width * cells_a_state <= MOST_CELLS):
         steps = sequencer.search(width)
         try:
             while True:
                 next(steps)
-                if width > FIRST_WIDTH:
+                if width > first_width:
                     yield Sequenced(sequencer.sequence, sequencer.has_least_overload, False)
         except StopIteration as stop:
             is_proven = stop.value

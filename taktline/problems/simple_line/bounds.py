@@ -1,6 +1,5 @@
 """What can be said of a simple line without a solver. Efficiency is negated here, as in all the solver's code."""
 
-from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -35,8 +34,12 @@ def fewest_stations(pool: Pool, capacity: int, u_shaped: bool) -> int:
     fewest = max(*(fewest_bins(times, capacity) for times in certain), -(-_least_work(pool) // capacity))
     if u_shaped or pool.has_choices:
         return fewest
-    lines = [pool.line, *(replace(pool.line, times=times) for times in certain[1:])]
-    return max(fewest, *(int(np.add(*windows(line, capacity)).max()) - 1 for line in lines))
+    fewest = max(fewest, int(np.add(*windows(pool.line, capacity)).max()) - 1)
+    if pool.of_models.size:
+        from_start = earliest_stations(pool.line, 1, cycle=capacity, times=pool.of_models)
+        to_end = earliest_stations(pool.line.mirrored, 1, cycle=capacity, times=pool.of_models[::-1])[::-1]
+        fewest = max(fewest, int((from_start + to_end).max()) - 1)
+    return fewest
 
 
 @lru_cache(16)
@@ -47,12 +50,13 @@ def shortest_cycle(pool: Pool, stations: int) -> int:
     longest = np.zeros(len(pool.names), np.int64)
     np.maximum.at(longest, pool.alternative_of, pool.loads.max(axis=0))
     low = max(int(longest[list(pool.choose(longest))].max()), -(-_least_work(pool) // stations))
-    high = max(low, int(certain.sum(axis=1).max()))
-    while low < high:
-        # The packing bound need not fall as the cycle grows, but whatever it rules out is ruled out below too.
-        middle = (low + high) // 2
-        is_too_short = any(fewest_bins(times, max(1, middle)) > stations for times in certain)
-        low, high = (middle + 1, high) if is_too_short else (low, middle)
+    # The models with the most work come first. Most others then fit the cycle that those need, at one try each.
+    for times in certain[np.argsort(-certain.sum(axis=1), kind="stable")]:
+        high = low if fewest_bins(times, max(1, low)) <= stations else int(times.sum())
+        while low < high:
+            # A cycle that the packing bound rules out is too short, and so is every shorter one.
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if fewest_bins(times, max(1, middle)) > stations else (low, middle)
     return low
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from graphlib import TopologicalSorter
 from math import lcm
@@ -123,9 +124,15 @@ def _scaled(
     if not timing.demand and crews == 1:
         line = scale_line(times, predecessors, timing.cycle_time or sum(times.values()))
         return line, np.zeros((line.size, 0), np.int64)
-    loads = [timing.loads(task) for task in tasks.values()]
-    tick = common_unit(load for of_task in loads for load in of_task) / crews
-    ticks = [[whole_units(load, tick) for load in of_task] for of_task in loads]
+    # The peak goes into the unit, since dividing every model's time by it would make very many fractions.
+    of_models = [[task.time[model] for model in timing.part_set] for task in tasks.values()]
+    over_peak = (Fraction(time) / timing.peak for time in {time for of_task in of_models for time in of_task})
+    tick = common_unit([*times.values(), *over_peak]) / crews
+    at_peak = tick * timing.peak
+    ticks = [
+        [whole_units(work, tick), *(whole_units(time, at_peak) for time in of_task)]
+        for work, of_task in zip(times.values(), of_models, strict=True)
+    ]
     if max(map(max, ticks)) > LARGEST:
         raise InputError("the stations' loads need more than 12 digits to be compared exactly; round the times")
     table = np.array(ticks, np.int64)

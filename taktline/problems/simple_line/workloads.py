@@ -42,7 +42,7 @@ def _workload(line: SimpleLine, tasks: Sequence[Task[Any]]) -> Workload:
 def shortest_cycle_of(line: SimpleLine, stations: Iterable[Workload]) -> Exact:
     """That in which every station does its work, and each model's within the peak."""
     needs = (
-        station.shared(max([station.work, *(Fraction(work) / line.peak for work in station.of_models.values())]))
+        station.shared(max(station.work, Fraction(max(station.of_models.values(), default=0)) / line.peak))
         for station in stations
     )
     return simplest(max(needs))
