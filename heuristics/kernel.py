@@ -1,12 +1,12 @@
 """How functions are compiled, and the few that every heuristic needs."""
 
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -17,18 +17,33 @@ Floats = NDArray[np.float64]
 
 UNLIMITED = 1 << 60
 """More than any count or time, and still safe to add to."""
+_DOCUMENTED_OPTIONS = ("nogil", "error_model", "inline", "forceinline")
 
 
 def _compile(function: Function, **options: object) -> Function:
     # Kernels allocate nothing, so numba's runtime is off: it would count references to every array of a
     # NamedTuple on every call, which costs more than most of these functions do.
-    compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy", **options)(function)
+    options |= {"nogil": True, "_nrt": False, "error_model": "numpy"}
+    compiled = numba.njit(**{name: value for name, value in options.items() if _is_option(name)})(function)
     if folder := cache_folder():
-        compiled._cache = KernelCache(function, folder)
-    # numba would compile a function once more for each constant that it is called with.
-    if template_for := getattr(compiled, "get_call_template", None):
-        compiled.get_call_template = lambda args, kws: template_for(tuple(map(numba.types.unliteral, args)), kws)
+        KernelCache(function, folder).serve(compiled)
+    with suppress(AttributeError):
+        compiled.get_call_template = partial(_without_literals, compiled.get_call_template)
     return cast(Function, compiled)
+
+
+def _is_option(name: str) -> bool:
+    """numba refuses an option that it does not know. The undocumented ones only save time, and may go."""
+    with suppress(AttributeError):
+        return name in _DOCUMENTED_OPTIONS or hasattr(numba.core.cpu.CPUTargetOptions, name)
+    return False
+
+
+def _without_literals(template_for: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """numba would compile a function once more for each constant that it is called with."""
+    with suppress(Exception):  # A numba that passes the types in another way gets its arguments as they were.
+        arguments = (tuple(map(numba.types.unliteral, arguments[0])), *arguments[1:])
+    return template_for(*arguments, **keywords)
 
 
 def kernel(function: Function) -> Function:
@@ -90,9 +105,18 @@ def clear_bit(bits: NDArray[np.int64], number: int) -> None:
     bits[number >> 6] &= ~(1 << (number & 63))
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _trailing_zeros(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_zero_undefined = context.get_constant(numba.boolean, False)
+        return builder.cttz(arguments[0], is_zero_undefined)
+
+    return word(word), generate
+
+
 @inline
 def lowest_bit(word: int) -> int:
-    return int(trailing_zeros(word))
+    return int(_trailing_zeros(word))
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -3,10 +3,10 @@
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, wait
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core import event
 
 from taktline.heuristics.base import SearchSettings
 from taktline.problems.registry import definition
@@ -32,19 +32,24 @@ class _NotInCache(BaseException):
     """Unwinds the compiler. It is no Exception, since numba would wrap that in an error of its own."""
 
 
-class _OnCompile(event.Listener):  # type: ignore[misc]
-    """numba reports a compilation, but not a load from its cache."""
+def _when_compiling(action: Callable[[], None]) -> AbstractContextManager[object]:
+    """Act whenever this thread begins to compile. numba reports that, but not a load from its cache."""
+    thread = threading.current_thread()
+    try:
+        from numba.core import event
 
-    def __init__(self, action: Callable[[], None]) -> None:
-        self._action = action
-        self._thread = threading.current_thread()
+        class Listener(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: Any) -> None:
+                if threading.current_thread() is thread:
+                    action()
 
-    def on_start(self, _: Any) -> None:
-        if threading.current_thread() is self._thread:
-            self._action()
+            def on_end(self, _: Any) -> None:
+                pass
 
-    def on_end(self, _: Any) -> None:
-        pass
+        listening: AbstractContextManager[object] = event.install_listener("numba:compile", Listener())
+    except (ImportError, AttributeError, TypeError):  # With a numba that reports in another way, a solve just waits.
+        return nullcontext()
+    return listening
 
 
 def _exercise(kernels: Kernels, on_compile: Callable[[], None]) -> None:
@@ -52,7 +57,7 @@ def _exercise(kernels: Kernels, on_compile: Callable[[], None]) -> None:
     if kernels in _ready:
         return
     whole = toolbox_with(kernels.needs)
-    with event.install_listener("numba:compile", _OnCompile(on_compile)):
+    with _when_compiling(on_compile):
         for toolbox in [whole, whole.helper] if whole.helper and kernels.with_provers else [whole]:
             objectives = definition(toolbox.sample.problem).default_objectives(toolbox.sample)
             settings = SearchSettings(objectives, np.random.default_rng(0), iterations=3)
