@@ -13,6 +13,11 @@ log = logging.getLogger("taktline")
 REGULAR = Path(get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 BOLD = REGULAR.with_name("DejaVuSans-Bold.ttf")
 MOST_SHOWN = 8
+_UNSHAPED = (
+    *("LATIN", "GREEK", "CYRILLIC", "CJK", "IDEOGRAPHIC", "HIRAGANA", "KATAKANA", "HANGUL SYLLABLE"),
+    *("FULLWIDTH", "MICRO", "OHM", "MASCULINE", "FEMININE"),
+)
+"""How Unicode's names begin for the letters that are simply set one after another, from left to right."""
 
 _fallbacks: dict[str, str] = {}
 """The files that names have needed so far, each with its font's family."""
@@ -41,6 +46,18 @@ def _installed() -> list[str]:
         return any(word in name for word in ("bold", "italic", "oblique", "light")), "serif" in name, name
 
     return sorted(font_manager.findSystemFonts(), key=plainness)
+
+
+def needs_shaping(text: str) -> bool:
+    """Whether letters may have to be joined, stacked or reordered. That is assumed of any script not known better."""
+
+    def is_plain(char: str) -> bool:
+        kind = unicodedata.category(char)[0]
+        if kind == "M" or unicodedata.bidirectional(char) in ("R", "AL"):
+            return False
+        return kind != "L" or unicodedata.name(char, "").startswith(_UNSHAPED)
+
+    return not all(map(is_plain, set(text)))
 
 
 def find_fonts(text: str, warns: bool) -> list[str]:

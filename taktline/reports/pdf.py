@@ -2,7 +2,6 @@
 
 import io
 import logging
-import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from textwrap import wrap
@@ -49,8 +48,7 @@ class _Pages(FPDF):
             self.add_font(f"other{number}", "", path)
         self.set_fallback_fonts([f"other{number}" for number in range(len(fallbacks))], exact_match=False)
         self.set_font("text", "", 10)
-        # Shaping is slow, and only scripts that join or reorder their letters need it.
-        if any(unicodedata.bidirectional(char) in ("R", "AL", "NSM") for char in set(names)):
+        if fonts.needs_shaping(names):  # Shaping is slow.
             self.set_text_shaping(True)
         self.set_draw_color(190)
 

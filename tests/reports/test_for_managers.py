@@ -1,6 +1,8 @@
 """What a report says first, its printable sheets, and its forms as a workbook and a PDF."""
 
 import re
+import shutil
+import subprocess
 from functools import cache
 
 import openpyxl
@@ -153,6 +155,29 @@ def test_an_installed_font_is_found_for_what_the_default_lacks(tmp_path, monkeyp
     result = taktline.solve(taktline.build([{"id": 1, "name": name, "time": 1}], cycle_time=2))
     assert name in "".join(page.extract_text() for page in pages(result, tmp_path / "plan.pdf"))
     assert "no installed font" not in caplog.text
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="pdftoppm is not installed")
+@pytest.mark.parametrize("name", ["सिरा", "কোণ", "கொடு"])
+def test_a_vowel_that_is_written_before_its_consonant_is_drawn_there(tmp_path, name):
+    """Hebrew at another station has the whole report shaped, so that must make no difference to the first sheet."""
+    if not fonts.find_fonts(name, warns=False):
+        pytest.skip("no font for this script is installed")
+
+    def first_sheet(other_name):
+        tasks = [{"id": 1, "name": name, "time": 2}, {"id": 2, "name": other_name, "time": 2, "predecessors": [1]}]
+        report = pages(taktline.solve(taktline.build(tasks, cycle_time=2), "rpw"), tmp_path / "plan.pdf")
+        number = next(str(i) for i, page in enumerate(report, 1) if page.extract_text().startswith("Station 1"))
+        drawing = ["pdftoppm", "-gray", "-f", number, "-l", number, "-H", "600", tmp_path / "plan.pdf"]
+        return subprocess.run(drawing, check=True, capture_output=True).stdout
+
+    is_alike = first_sheet("Plain") == first_sheet("שלום")
+    assert is_alike
+
+
+def test_only_scripts_whose_letters_stand_alone_go_without_shaping():
+    assert not any(map(fonts.needs_shaping, ["Ünal 5 µm, nº 2 → ½", "Сборка", "Βίδα", "組立て ボルト", "조립"]))
+    assert all(map(fonts.needs_shaping, ["सिरा", "ทำ", "ᠮᠣᠩᠭᠣᠯ", "\u1112\u1161\u11ab", "e\u0301", "مرحبا", "שלום"]))
 
 
 def test_the_heat_map_prints_what_its_legend_measures():
