@@ -90,7 +90,7 @@ def all_work_is_booked(m: Model) -> Row:
 
 
 def can_prove(line: SimpleLine) -> bool:
-    return line.capacity({}) <= FINEST
+    return line.capacity({}) <= FINEST and not line.scaled.rounded
 
 
 def build(

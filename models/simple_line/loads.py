@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from operator import floordiv, truediv
 
 import pyomo.environ as pyo
 
@@ -125,7 +126,8 @@ def add_loads(m: Model, limits: Values, checkpoint: Checkpoint) -> None:
         covering = [heaviest_covers_load]
     add_families(m, fitting, checkpoint)
     if "cycle_time" in limits:
-        m.heaviest = pyo.Var(domain=pyo.NonNegativeIntegers, doc="the heaviest station's work")
+        domain = pyo.NonNegativeReals if line.scaled.rounded else pyo.NonNegativeIntegers
+        m.heaviest = pyo.Var(domain=domain, doc="the heaviest station's work")
         m.value["cycle_time"] = m.unit * m.heaviest
         add_families(m, covering, checkpoint)
     if "spread" in limits:
@@ -148,8 +150,9 @@ def _declare_operators(m: Model) -> None:
 def _add_spread(m: Model, checkpoint: Checkpoint) -> None:
     m.per_operator = pyo.Expression(m.stations, rule=_of_each_operator)
     m.staffed = pyo.Var(m.stations, domain=pyo.Binary, doc="the station has a task")
-    m.top = pyo.Var(domain=pyo.Integers, bounds=(0, m.cycle), doc="the most work that an operator has")
-    m.bottom = pyo.Var(domain=pyo.Integers, bounds=(0, m.cycle), doc="the least work that an operator has")
+    domain = pyo.Reals if m.line.scaled.rounded else pyo.Integers
+    m.top = pyo.Var(domain=domain, bounds=(0, m.cycle), doc="the most work that an operator has")
+    m.bottom = pyo.Var(domain=domain, bounds=(0, m.cycle), doc="the least work that an operator has")
     m.value["spread"] = m.unit * (m.top - m.bottom)
     add_families(m, (task_staffs_station, top_covers_load, bottom_under_load), checkpoint)
 
@@ -162,7 +165,8 @@ def load_loads(m: Model, station_of: Mapping[str, int]) -> None:
         if i in station_of:
             crews[station_of[i]] = max(crews[station_of[i]], calls_for)
             work.update({(station_of[i], a): time for a, time in zip((MEAN, *m.line.part_set), times, strict=True)})
-    shares = {(s, a, crews[s]): total // crews[s] for (s, a), total in work.items()}
+    divide = truediv if pool.rounded else floordiv
+    shares = {(s, a, crews[s]): divide(total, crews[s]) for (s, a), total in work.items()}
     if m.line.parallel:
         set_values(m.has_crew, dict.fromkeys(crews.items(), 1))
         set_values(m.share, shares)

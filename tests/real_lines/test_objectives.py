@@ -1,5 +1,8 @@
 """`transfers`, `moves`, `spread`, parallel stations and variants agree with enumeration, with rules mixed in."""
 
+from dataclasses import replace
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +10,7 @@ from hypothesis import strategies as st
 
 import taktline
 from support import real_lines, rules
-from support.lines import assert_milp_optimal, assert_optimal
+from support.lines import assert_milp_optimal, assert_optimal, tasks_of
 from taktline.exact.ruled import pricing
 from taktline.exact.ruled.attempt import Attempt
 from taktline.exact.ruled.variants import Variants
@@ -91,6 +94,15 @@ def test_stretches_alone_lower_the_transfers_of_a_valid_plan(problem):
         assert better.values["transfers"] < verdict.values["transfers"]
         assert better.values["stations"] <= verdict.values["stations"]
         verdict = better
+
+
+def test_a_target_between_two_values_gives_no_bound_over_the_optimum():
+    line = taktline.build(tasks_of([5, 3, 2, 4, 6], [(1, 2), (2, 3), (3, 4), (4, 5)]), stations=3, apart=[[1, 5]])
+    line = replace(line, targets={"cycle_time": Fraction(15, 2)})
+    best = min(values["cycle_time"] for values in rules.outcomes(line))
+    result = taktline.solve(line, "search", threads=1)
+    assert (result.status, result.values, result.notes) == ("optimal", {"cycle_time": best}, ())
+    assert max(point.bound for point in result.trace) == best
 
 
 def test_a_rule_of_an_alternative_that_is_not_done_still_lets_a_station_be_empty():

@@ -19,9 +19,10 @@ from taktline.heuristics.kernel import UNLIMITED
 from taktline.heuristics.ruled.frame import Question
 from taktline.problems.base import Claim, Impossible, Plan, Values
 from taktline.problems.crewed.line import CrewedLine
-from taktline.problems.exact import simplest
+from taktline.problems.exact import Exact, simplest
 from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.registry import definition
+from taktline.problems.result import Objective
 from taktline.problems.rules.windows import Windows, windows_of
 from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.support import Support
@@ -60,6 +61,8 @@ class _Search:
         self.descents: dict[tuple[Variant, Question], Attempt] = {}
         """For a question without its transfers, the attempt that asks for ever fewer of them."""
         self.refuted: set[tuple[Variant, Question]] = set()
+        self.given_up: list[tuple[Objective, Values]] = []
+        """The stages, as they stood, at which a question that was not posed exactly led no further."""
         self.steps_done = 0
 
     @property
@@ -104,6 +107,7 @@ class _Search:
         stage, limits = self.settings.stage(objective)
         return (
             not stage.proof
+            and (stage, limits) not in self.given_up
             and SUPPORT.covers(self.line, {objective, *limits})
             and not {objective, *limits} >= FROM_TODAY
         )
@@ -120,9 +124,11 @@ class _Search:
                 break
             asked = stage.value - grid.step
             if grid.regular:
+                # A target may lie between two values. A no to it rules out less than one further step.
+                floor = grid.offset + (floor - grid.offset) // grid.step * grid.step
                 low = None if low is None else max(low, floor)
                 asked = floor if low is None else low + (stage.value - low) // (2 * grid.step) * grid.step
-            answer = yield from self._ask({**limits, objective: asked}, objective, budget)
+            answer = yield from self._ask_stage(objective, asked, budget)
             if answer is False:
                 yield self.done, Claim(objective, limits, simplest(asked + grid.step), "search")
             low = low if answer else asked + grid.step
@@ -135,12 +141,26 @@ class _Search:
                 stage, limits = self.settings.stage(objective)
                 assert stage.value is not None and stage.bound is not None
                 asked = max(stage.bound, stage.target or 0) if is_rising else stage.value - 1
-                answer = yield from self._ask({**limits, objective: asked}, objective, budget // (1 + 7 * is_rising))
+                answer = yield from self._ask_stage(objective, asked, budget // (1 + 7 * is_rising))
                 if answer is False:
                     yield self.done, Claim(objective, limits, asked + 1, "search")
                 elif answer is None:
                     break
         return None
+
+    def _ask_stage(self, objective: str, asked: Exact, budget: int) -> Work:
+        """Look for a plan that has this value or less, within the limits that the earlier stages set."""
+        stage, limits = self.settings.stage(objective)
+        answer = yield from self._ask({**limits, objective: asked}, objective, budget)
+        if answer is None or self.variants.can_pose_exactly({objective, *limits}):
+            return answer
+        # Such a no is no proof, and such a plan may be just outside the limits. The stage is given up only once
+        # the least that could improve it has been asked.
+        assert stage.value is not None
+        has_improved = self.settings.stage(objective) != (stage, limits)
+        if not has_improved and asked + self.problem.grid(self.line, objective, limits).step >= stage.value:
+            self.given_up.append((stage, limits))
+        return has_improved or None
 
     def _ask(self, limits: Values, objective: str, budget: int) -> Work:
         """Look for a plan within the limits, through the variants with the most promising first."""

@@ -1,6 +1,6 @@
 """What the search for lines with rules must know of each kind of line: how limits become questions, and plans."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -63,10 +63,15 @@ class _SimpleVariant(Variant):
         self.line = instance.ruled or instance.ruled_with(choice)
         self.crews = make_crews(self.line, [range(size) for size in np.unique(self.line.rules.calls_for)], None)
 
-    def question(self, stations: int, cycle: int, limits: Values) -> Question:
+    def question(self, stations: int, cycle: int, limits: Values, objective: str) -> Question:
         question = self.plain_question(stations, cycle, limits)
         if "spread" in limits:
-            question = question._replace(spread=min(question.cycle, limits["spread"] // self.line.tasks.tick))
+            spread = limits["spread"] // self.line.tasks.tick
+            if self.instance.scaled.rounded:
+                # The searches then see a spread only to within a tick. A plan must truly improve the objective, but
+                # one that just meets an earlier stage's limit should not be missed.
+                spread = max(0, spread - 1) if objective == "spread" else spread + 1
+            question = question._replace(spread=min(question.cycle, spread))
         return question._replace(workers=int(limits.get("operators", UNLIMITED)))
 
     def placed(self, question: Question, stations: Ints, crews: dict[int, range]) -> Placement:
@@ -143,8 +148,12 @@ class Variants:
     def are_all_known(self) -> bool:
         return self.choices is None or self.choices.are_all
 
+    def can_pose_exactly(self, objectives: Collection[str]) -> bool:
+        """Whether questions hold limits on these exactly. A spread is a difference of shares, which may be rounded."""
+        return not ("spread" in objectives and isinstance(self.instance, SimpleLine) and self.instance.scaled.rounded)
+
     def questions(self, limits: Values, objective: str) -> Iterator[tuple[Variant, Question]]:
-        """A plan is within the limits just if it answers one of these."""
+        """A plan is within limits that can be posed exactly just if it answers one of these."""
         if self.choices is None:
             yield self._crewed, self._crewed.question(limits)
             return
@@ -152,7 +161,7 @@ class Variants:
         for choice, stations, cycle in self.choices.within(limits, objective):
             if choice not in self._simple:
                 self._simple[choice] = _SimpleVariant(self.instance, choice)
-            yield self._simple[choice], self._simple[choice].question(stations, cycle, limits)
+            yield self._simple[choice], self._simple[choice].question(stations, cycle, limits, objective)
 
     @cached_property
     def _crewed(self) -> _CrewedVariant:

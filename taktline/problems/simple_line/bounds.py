@@ -66,7 +66,7 @@ def lower_bound(line: SimpleLine, objective: str, limits: Values, floors: Values
     if objective == "cycle_time":
         at_largest_crews = -(-shortest_cycle(pool, line.most_stations(limits)) // pool.largest_crew)
         operators = max(1, limits.get("operators", _heaviest_total(pool)))
-        return simplest(max(at_largest_crews, -(-_heaviest_total(pool) // operators)) * tick)
+        return simplest(pool.shortest_cycle_needing(max(at_largest_crews, -(-_heaviest_total(pool) // operators))))
     if objective == "work":
         return simplest(_least_work(pool) * tick)
     if objective == "moves":
@@ -103,6 +103,8 @@ def grid(line: SimpleLine, objective: str, limits: Values) -> Grid:
         return Grid(
             0, Fraction(tick) / ((line.cycle_time or 1) * max(1, line.most_stations(limits)) ** 2), regular=False
         )
+    if (rounded := line.scaled.rounded) and objective in ("cycle_time", "spread"):
+        return Grid(0, tick if objective == "cycle_time" else rounded.spread_step, regular=False)
     return Grid(0, tick) if objective in ("cycle_time", "work", "spread") else Grid()
 
 

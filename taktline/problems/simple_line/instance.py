@@ -85,8 +85,8 @@ class SimpleLine(Line[Any]):
         return max(1, self.longest_cycle(limits)) * self.scaled.largest_crew
 
     def longest_cycle(self, limits: Values) -> int:
-        scaled = self.scaled.line
-        return min(scaled.cycle, limits["cycle_time"] // scaled.tick) if "cycle_time" in limits else scaled.cycle
+        cycle = self.scaled.line.cycle
+        return min(cycle, self.scaled.ticks_within(limits["cycle_time"])) if "cycle_time" in limits else cycle
 
     def tasks_done(self, plan: "SimplePlan") -> list[Task[Any]]:
         """The tasks of the chosen alternatives. A subassembly's first tasks follow its predecessors' last ones."""

@@ -11,11 +11,15 @@ from typing import Any
 import numpy as np
 
 from taktline.problems.errors import InputError
-from taktline.problems.exact import LARGEST, common_unit, whole_units
+from taktline.problems.exact import LARGEST, Exact, common_unit, whole_units
 from taktline.problems.scaled import Ints, ScaledLine, part_of, scale_line
 from taktline.problems.simple_line.alternatives import Subassembly
+from taktline.problems.simple_line.shares import RoundedShares
 from taktline.problems.tasks import Task
 from taktline.problems.timing import Timing
+
+MOST_TICKS = LARGEST
+"""In one task's load, for a tick that divides every operator's share. Beyond that the shares are rounded."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,16 @@ class Pool:
     """[task, model]: its time over the peak, in ticks. There is no column on a line with one model."""
     calls_for: Ints
     """The operators that each task calls for."""
+    rounded: RoundedShares | None
+    """It is None if the tick divides each operator's share of any work, as it does unless the crews have many sizes."""
+
+    def ticks_within(self, cycle_time: Exact) -> int:
+        """The cycle in ticks that admits just the stations which this cycle time admits."""
+        return _ticks_within(cycle_time, self.line.tick, self.rounded)
+
+    def shortest_cycle_needing(self, ticks: int) -> Exact:
+        """A lower bound on the cycle time of the plans that fit no cycle of fewer ticks."""
+        return self.rounded.least_share_over(ticks - 1) if self.rounded and ticks else ticks * self.line.tick
 
     @cached_property
     def largest_crew(self) -> int:
@@ -112,31 +126,39 @@ def make_pool(parts: Sequence[Subassembly], timing: Timing) -> Pool:
             groups[-1].append(len(names))
             names.append((part.id, alternative.id))
     calls_for = np.array([timing.operators(task) for task in tasks.values()], np.int64)
-    line, of_models = _scaled(tasks, predecessors, timing, lcm(*np.unique(calls_for).tolist()))
-    return Pool(line, tuple(tasks.values()), np.array(alternative_of), groups, names, of_models, calls_for)
+    line, of_models, rounded = _scaled(tasks, predecessors, timing, tuple(np.unique(calls_for).tolist()))
+    return Pool(line, tuple(tasks.values()), np.array(alternative_of), groups, names, of_models, calls_for, rounded)
 
 
 def _scaled(
-    tasks: Mapping[str, Task[Any]], predecessors: Mapping[str, list[str]], timing: Timing, crews: int
-) -> tuple[ScaledLine, Ints]:
-    """The tick divides every load, even when that is shared among a crew whose size divides `crews`."""
+    tasks: Mapping[str, Task[Any]], predecessors: Mapping[str, list[str]], timing: Timing, crews: tuple[int, ...]
+) -> tuple[ScaledLine, Ints, RoundedShares | None]:
+    """The tick divides every load, and if 12 digits allow it also every share that one of these crews has of it."""
     times = {label: timing.work(task) for label, task in tasks.items()}
-    if not timing.demand and crews == 1:
+    if not timing.demand and crews == (1,):
         line = scale_line(times, predecessors, timing.cycle_time or sum(times.values()))
-        return line, np.zeros((line.size, 0), np.int64)
+        return line, np.zeros((line.size, 0), np.int64), None
     # The peak goes into the unit, since dividing every model's time by it would make very many fractions.
     of_models = [[task.time[model] for model in timing.part_set] for task in tasks.values()]
     over_peak = (Fraction(time) / timing.peak for time in {time for of_task in of_models for time in of_task})
-    tick = common_unit([*times.values(), *over_peak]) / crews
-    at_peak = tick * timing.peak
-    ticks = [
-        [whole_units(work, tick), *(whole_units(time, at_peak) for time in of_task)]
+    unit = common_unit([*times.values(), *over_peak])
+    at_peak = unit * timing.peak
+    units = [
+        [whole_units(work, unit), *(whole_units(time, at_peak) for time in of_task)]
         for work, of_task in zip(times.values(), of_models, strict=True)
     ]
-    if max(map(max, ticks)) > LARGEST:
+    longest = max(map(max, units))
+    rounded = RoundedShares(unit, crews) if lcm(*crews) > MOST_TICKS // max(1, longest) else None
+    tick = rounded.tick if rounded else unit / lcm(*crews)
+    if longest * unit / tick > LARGEST:
         raise InputError("the stations' loads need more than 12 digits to be compared exactly; round the times")
-    table = np.array(ticks, np.int64)
-    total = int(table.sum(axis=0).max())
-    cycle = max(1, min(total, timing.cycle_time // tick if timing.cycle_time else total))
+    table = np.array(units, np.int64) * whole_units(unit, tick)
+    cycle = int(table.sum(axis=0).max())
+    if timing.cycle_time:
+        cycle = min(cycle, _ticks_within(timing.cycle_time, tick, rounded))
     graph = scale_line(dict.fromkeys(tasks, 0), predecessors, 0)
-    return replace(graph, times=table[:, 0].copy(), cycle=cycle, tick=tick), table[:, 1:].copy()
+    return replace(graph, times=table[:, 0].copy(), cycle=max(1, cycle), tick=tick), table[:, 1:].copy(), rounded
+
+
+def _ticks_within(cycle_time: Exact, tick: Fraction, rounded: RoundedShares | None) -> int:
+    return rounded.ticks_within(cycle_time) if rounded else cycle_time // tick
