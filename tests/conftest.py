@@ -1,12 +1,17 @@
 import inspect
 import os
 import shutil
+import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
+from support.fake_cbc import write_fake_cbc
 from taktline.cli.main import run
+from taktline.warmstart.child import Child, stop_idle
+from taktline.warmstart.solvers.registry import SOLVERS
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=16, suppress_health_check=list(HealthCheck)
@@ -40,6 +45,20 @@ def command(capsys):
         return code, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def fake_cbc(tmp_path, monkeypatch):
+    """Gives a function that takes the stand-in's behaviour, as lines of Python that end in a call of `answer`."""
+    if sys.platform == "win32":
+        pytest.skip("Windows does not run a script as a program")
+    path = tmp_path / "bin" / "cbc"
+    path.parent.mkdir()
+    monkeypatch.setenv("PATH", f"{path.parent}{os.pathsep}{os.environ['PATH']}")
+    stop_idle(SOLVERS["cbc"].program)  # An idle child would still find the real one.
+    Child.take(SOLVERS["cbc"].program).release_when_ready()
+    yield partial(write_fake_cbc, path)
+    stop_idle(SOLVERS["cbc"].program)
 
 
 @pytest.fixture(scope="module")

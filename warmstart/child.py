@@ -6,14 +6,17 @@ multiprocessing it never runs the user's script again.
 
 import _thread
 import atexit
+import ctypes
 import os
 import pickle
 import queue
 import re
 import runpy
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,6 +30,8 @@ _READY = ("ready",)
 _INTERRUPT = "interrupt"
 LONGEST_LOAD = 60
 _RESET_PEAK = "5"
+_EXTENDED_LIMITS = 9
+_KILL_ON_JOB_CLOSE = 0x2000
 
 
 def stop_signals() -> list[signal.Signals]:
@@ -35,15 +40,20 @@ def stop_signals() -> list[signal.Signals]:
 
 
 class Child:
-    """`program` is a module's name or path. The child calls its `handle(job, tell)` for each job."""
+    """`program` is a module's name or path. The child calls its `handle(job, tell)` for each job.
+
+    A program that is given by its path is a solver's. Its temporary files go into a folder that ends with the child.
+    """
 
     def __init__(self, program: str) -> None:
         self.program = program
         # Imports pass over entries that are not text, such as a pathlib.Path, so the child does without them too.
         import_path = os.pathsep.join(entry or "." for entry in sys.path if isinstance(entry, str))
+        self._is_killed = False
         with _stop_signals_blocked():
+            self._folder = _new_folder() if program.endswith(".py") else ""
             self._process = subprocess.Popen(
-                [sys.executable, "-P", __file__, program],
+                [sys.executable, "-P", __file__, program, self._folder],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
@@ -91,13 +101,17 @@ class Child:
         assert self._process.stdin
         with suppress(OSError):
             _peaks[self.program] = max(_peaks[self.program], peak_megabytes(self._process.pid))
-        if sys.platform != "win32" and self._process.poll() is None:
+        # A solver that the child started goes with it, even if the child has died by itself. The group is killed
+        # only once, since the system may later give its number to another.
+        if sys.platform != "win32" and not self._is_killed:
             with suppress(OSError):
-                os.killpg(self._process.pid, signal.SIGKILL)  # A solver that the child started goes with it.
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._is_killed = True
         self._process.kill()
         with suppress(OSError):
             self._process.stdin.close()
         self._process.wait()
+        _remove(self._folder)
 
     def _listen(self) -> None:
         assert self._process.stdout
@@ -109,6 +123,31 @@ class Child:
 
 _idle: dict[str, list[Child]] = defaultdict(list)
 _peaks: dict[str, int] = defaultdict(int)
+
+
+def _new_folder() -> str:
+    """The path is empty if no folder can be made, which must not stop a solver that writes no files."""
+    with suppress(OSError):
+        return tempfile.mkdtemp(prefix="taktline-")
+    return ""
+
+
+def _remove(folder: str) -> None:
+    if folder:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _take_descendants_along() -> None:
+    """Windows cannot kill a process group. It does end a job's processes once the job's last handle is closed."""
+    if sys.platform == "win32":
+        system = ctypes.WinDLL("kernel32")
+        system.CreateJobObjectW.restype = ctypes.c_void_p
+        system.GetCurrentProcess.restype = ctypes.c_void_p
+        job = ctypes.c_void_p(system.CreateJobObjectW(None, None))
+        # This is JOBOBJECT_EXTENDED_LIMIT_INFORMATION of 64-bit Windows, whose flags follow two time limits.
+        limits = (ctypes.c_uint32 * 36)(0, 0, 0, 0, _KILL_ON_JOB_CLOSE)
+        system.SetInformationJobObject(job, _EXTENDED_LIMITS, limits, ctypes.sizeof(limits))
+        system.AssignProcessToJobObject(job, ctypes.c_void_p(system.GetCurrentProcess()))
 
 
 def _away_from_the_terminal() -> dict[str, Any]:
@@ -174,8 +213,19 @@ def stop_idle(program: str | None = None) -> None:
             _idle[name].pop().kill()
 
 
-def _serve(program: str) -> None:
+def _leave(folder: str, code: int) -> None:
+    """Stop even in the middle of a job, with any solver that the job started. There may be no parent to clean up."""
+    _remove(folder)
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGKILL)
+    os._exit(code)
+
+
+def _serve(program: str, folder: str) -> None:
     _leave_stopping_to_the_parent()
+    if folder:
+        os.environ.update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), folder))
+        _take_descendants_along()
     # Whatever a job prints or reads must not get among the messages.
     jobs_in = os.fdopen(os.dup(0), "rb")
     out = os.fdopen(os.dup(1), "wb")
@@ -190,10 +240,7 @@ def _serve(program: str) -> None:
                 job = pickle.load(jobs_in)
                 _thread.interrupt_main() if isinstance(job, str) and job == _INTERRUPT else jobs.put(job)
         finally:
-            # The parent has gone, so stop even in the middle of a job, with any solver that the job started.
-            if sys.platform != "win32" and os.getpgrp() == os.getpid():
-                os.killpg(0, signal.SIGKILL)
-            os._exit(0)
+            _leave(folder, 0)  # The parent has gone.
 
     def tell(*message: object) -> None:
         with lock:
@@ -216,6 +263,6 @@ if hasattr(os, "register_at_fork"):
 
 if __name__ == "__main__":
     try:
-        _serve(sys.argv[1])
+        _serve(sys.argv[1], sys.argv[2])
     finally:
-        os._exit(1)
+        _leave(sys.argv[2], 1)
