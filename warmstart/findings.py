@@ -70,7 +70,9 @@ class Findings:
         bound = grid.round_up(steps, incumbent)
         if job.proof and (job.floor is None or bound > job.floor):
             self.claims.append(Claim(job.objective, job.limits, bound, job.proof))
-            self.contradicted |= not self.run.record(self.claims[-1], job.support)
+            # The plan that sized a cold model refutes a bound too, although the ledger has never seen it.
+            is_refuted = not job.limits and bound > self.run.upper_bounds.get(job.objective, bound)
+            self.contradicted |= is_refuted or not self.run.record(self.claims[-1], job.support)
 
     def no_solution(self) -> None:
         if self.job.ceiling is not None:

@@ -95,7 +95,7 @@ def _solve_on_short_line(run: Run, without_rules: Plan) -> None:
     aside = run.aside(objectives=(length,))
     aside.ledger.reorder(line, (length,))
     aside.ledger.on_better = run.ledger.offer
-    aside.upper_bounds[length] = ceil(SPARE * problem.values(line, without_rules)[length]) + 1
+    aside.guessed_bounds[length] = ceil(SPARE * problem.values(line, without_rules)[length]) + 1
     with run.clock.until(run.clock.share(0.7)):
         milp_prover(aside, "tight")(length, run.clock.limit)
 

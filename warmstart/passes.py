@@ -21,6 +21,7 @@ from taktline.warmstart.clock import OutOfTime
 from taktline.warmstart.findings import Findings, Job, with_ceiling
 from taktline.warmstart.matrix import INFINITE, Floats, Matrix, to_matrix
 from taktline.warmstart.run import Run
+from taktline.warmstart.solvers.ending import Ending, ending_of
 
 NONZEROS_A_SECOND = 100_000
 """A cautious rate for building a model in Pyomo and turning it into arrays."""
@@ -228,7 +229,6 @@ class _SolverRun:
             child.kill() if self.outcome in (None, "fault") else child.release()
 
     def _take(self, message: Message) -> None:
-        title = self.run.solver.title
         match message:
             case ("solution", point) if not self.solutions or not np.array_equal(point, self.solutions[-1]):
                 self.solutions = [*self.solutions[:1], point]
@@ -239,22 +239,27 @@ class _SolverRun:
                 self.findings.bound(bound)
             case ("root", bound) if isfinite(bound):
                 self.findings.root_bound = bound
-            case ("done", "kUnbounded" | "kUnboundedOrInfeasible", _) if self._may_be_unbounded():
-                raise InputError(
-                    f"the objective '{self.job.objective}' may improve without end; "
-                    f"bound its variables, by numbers under {INFINITE:g}"
-                )
-            case ("done", status, nodes):
-                self.nodes = nodes
-                self.outcome = _OUTCOMES.get(status, "fault")
-                if self.outcome == "fault":
-                    self.run.ledger.note(f"{title} failed on the {self.model.name} model ({status}).")
+            case ("done", *_):
+                self._conclude(ending_of(message))
             case _ if message == CRASHED:
                 self.outcome = "fault"
-                self.run.ledger.note(f"{title} crashed on the {self.model.name} model.")
+                self.run.ledger.note(f"{self.run.solver.title} crashed on the {self.model.name} model.")
 
-    def _may_be_unbounded(self) -> bool:
-        return self.job.may_be_unbounded and self.matrix.open_ended
+    def _conclude(self, ending: Ending) -> None:
+        may_be_unbounded = self.job.may_be_unbounded and self.matrix.open_ended
+        if may_be_unbounded and ending.status in ("kUnbounded", "kUnboundedOrInfeasible"):
+            raise InputError(
+                f"the objective '{self.job.objective}' may improve without end; "
+                f"bound its variables, by numbers under {INFINITE:g}"
+            )
+        self.nodes = ending.nodes
+        self.outcome = _OUTCOMES.get(ending.status, "fault")
+        if self.outcome == "fault":
+            self.run.ledger.note(f"{self.run.solver.title} failed on the {self.model.name} model ({ending.status}).")
+            # Nothing says how long before the end its trouble began.
+            self.run.ledger.withdraw(self.findings.claims)
+        elif ending.bound is not None and isfinite(ending.bound):
+            self.findings.bound(ending.bound)
 
     def _is_overtaken(self) -> bool:
         """Whether the heuristic has made the pass pointless, by closing its stage or by improving an earlier one."""

@@ -5,6 +5,7 @@ and since it reports each plan and bound as it goes, nothing is lost. Meanwhile 
 """
 
 from collections.abc import Callable
+from time import perf_counter
 from typing import Any
 
 import highspy
@@ -19,16 +20,13 @@ def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
     def on_solution(event: Any) -> None:
         tell("solution", np.array(event.data_out.mip_solution))
 
-    def tell_bound(value: float, nodes: int, at_root: bool) -> None:
-        tell("bound", value, nodes)
-        if at_root:
-            tell("root", value)
-
     def on_poll(event: Any) -> None:
         nonlocal bound
         if event.data_out.mip_dual_bound > bound + 1e-3:
             bound = event.data_out.mip_dual_bound
-            tell_bound(bound, event.data_out.mip_node_count, at_root=event.data_out.mip_node_count == 0)
+            tell("bound", bound, event.data_out.mip_node_count)
+            if event.data_out.mip_node_count == 0:
+                tell("root", bound)
 
     # The first solve fixes the number of threads, unless the scheduler is reset.
     highspy.Highs.resetGlobalScheduler(True)
@@ -50,13 +48,17 @@ def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
         highs.setSolution(start)
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
+    began = perf_counter()
     highs.run()
+    time_used = (perf_counter() - began) / max(1e-9, job["options"]["time_limit"])
     info = highs.getInfo()
     status = highs.getModelStatus().name
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         tell("solution", np.array(highs.getSolution().col_value))
+    last_bound = None
     if status in ("kOptimal", "kTimeLimit", "kSolutionLimit"):
         solved_lp = info.objective_function_value if status == "kOptimal" else -np.inf
-        nodes = max(0, info.mip_node_count)
-        tell_bound(info.mip_dual_bound if job["integer"].any() else solved_lp, nodes, at_root=nodes <= 1)
-    tell("done", status, max(0, info.mip_node_count))
+        last_bound = info.mip_dual_bound if job["integer"].any() else solved_lp
+        if info.mip_node_count <= 1:
+            tell("root", last_bound)
+    tell("done", status, max(0, info.mip_node_count), last_bound, time_used)

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from math import floor, isfinite
+from math import floor
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -18,11 +18,12 @@ class Interface(NamedTuple):
     name: str
     options: dict[str, str]
     """By HiGHS's name, the solver's own."""
-    fixed: dict[str, Any]
+    defaults: dict[str, Any]
     without_presolve: dict[str, Any]
 
 
-# Gaps are set to 0, so that "optimal" makes the solution's value a bound.
+# Gaps are set to 0, so that "optimal" makes the solution's value a bound. Gurobi and CPLEX would take a number
+# within 1e-5 of a whole one for whole, which is ten times what the models and their big-Ms allow for.
 INTERFACES = {
     "cbc": Interface(
         "cbc",
@@ -39,13 +40,13 @@ INTERFACES = {
             "random_seed": "Seed",
             "mip_feasibility_tolerance": "IntFeasTol",
         },
-        {"MIPGap": 0},
+        {"MIPGap": 0, "IntFeasTol": 1e-6},
         {"Presolve": 0},
     ),
     "cplex": Interface(
         "cplex_direct",
         {"time_limit": "timelimit", "threads": "threads", "mip_feasibility_tolerance": "mip_tolerances_integrality"},
-        {"mip_tolerances_mipgap": 0},
+        {"mip_tolerances_mipgap": 0, "mip_tolerances_integrality": 1e-6},
         {"preprocessing_presolve": 0},
     ),
 }
@@ -88,11 +89,11 @@ def _build(job: dict[str, Any]) -> tuple[Any, list[Any]] | None:
     return model, variables
 
 
-def _solve(job: dict[str, Any], tell: Callable[..., None]) -> tuple[str, int]:
+def _solve(job: dict[str, Any], tell: Callable[..., None]) -> tuple[str, int, float | None, float]:
     began = perf_counter()
     interface = INTERFACES[job["solver"]]
     if (built := _build(job)) is None:
-        return "kInfeasible", 0
+        return "kInfeasible", 0, None, 0.0
     model, variables = built
     # A variable that is in no row gets no value from the solver, so each begins within its bounds.
     start = np.clip(0, job["lower"], job["upper"]) if job["start"] is None else job["start"]
@@ -100,34 +101,81 @@ def _solve(job: dict[str, Any], tell: Callable[..., None]) -> tuple[str, int]:
         variable.set_value(value, skip_validation=True)
     # Writing the model out takes about as long again as building it did.
     seconds = max(0.01, (1 - MARGIN) * job["options"]["time_limit"] - 2 * (perf_counter() - began))
-    given = job["options"] | {"time_limit": max(1, floor(seconds)) if interface.name == "glpk" else seconds}
-    options = {own: given[name] for name, own in interface.options.items() if name in given} | interface.fixed
-    if given.get("presolve") == "off":
-        options |= interface.without_presolve
+    if interface.name == "glpk":
+        seconds = max(1, floor(seconds))
     solver = pyo.SolverFactory(interface.name)
-    keywords = {"warmstart": True} if job["start"] is not None else {}
+    options = _options_of(interface, job["options"] | {"time_limit": seconds})
+    keywords = {"load_solutions": False} | ({"warmstart": True} if job["start"] is not None else {})
     called = perf_counter()
+
+    def time_used() -> float:
+        return float((perf_counter() - called) / seconds)
+
     try:
-        results = solver.solve(model, options=options, load_solutions=False, **keywords)
-    except ApplicationError:
-        if perf_counter() - called < seconds:
-            raise
-        return "kTimeLimit", 0  # CBC can crash when its time ends while it prepares a start.
+        results = solver.solve(model, options=options, **keywords)
+        if interface.name == "cbc" and "preprocess" not in options and _doubts_cbc(results, solver._log, time_used()):
+            if time_used() >= 1:
+                return "kTimeLimit", 0, None, time_used()
+            options |= {"preprocess": "off", "seconds": max(0.001, seconds * (1 - time_used()))}
+            results = solver.solve(model, options=options, **keywords)
+    except ApplicationError as error:  # CBC can crash when its time ends while it prepares a start.
+        return _in_brief(error), 0, None, time_used()
+    used = time_used()
     ending = str(results.solver.termination_condition)
     status = _STATUSES.get(ending, ending)
     if ending == "other" and interface.name == "glpk":  # It has no word for having found nothing, in time or at all.
         status = _status_of_glpk(solver._log)
-    nodes = _nodes(results, solver)
-    if len(results.solution) and ending in ("optimal", "feasible", "maxTimeLimit"):
+    if interface.name == "cbc" and "Exiting on maximum time" in solver._log:  # It may stop well before its limit.
+        status = "kTimeLimit"
+    # Where Gurobi has found nothing in time, Pyomo makes a solution without values.
+    has_values = len(results.solution) and (ending == "optimal" or len(results.solution(0).variable))
+    if has_values and ending in ("optimal", "feasible", "maxTimeLimit"):
         results.solver.status = pyo.SolverStatus.ok  # Pyomo would not load what it calls aborted.
         model.solutions.load_from(results)
         tell("solution", np.array([variable.value for variable in variables], float))
-    bound = pyo.value(model.cost) if status == "kOptimal" else results.problem.lower_bound
-    if status == "kTimeLimit" and interface.name == "glpk":
-        bound = _bound_of_glpk(solver._log)
-    if status in ("kOptimal", "kTimeLimit") and isinstance(bound, int | float) and isfinite(bound):
-        tell("bound", bound + job["offset"], nodes)
-    return status, nodes
+    bound = pyo.value(model.cost) if status == "kOptimal" else None
+    # Of an LP that was cut short, Pyomo gives the value that it had reached as the bound.
+    if status == "kTimeLimit" and job["integer"].any():
+        bound = _bound_so_far(interface, results, solver)
+    return status, _nodes(results, solver), None if bound is None else bound + job["offset"], used
+
+
+def _options_of(interface: Interface, given: dict[str, Any]) -> dict[str, Any]:
+    options = interface.defaults | {own: given[name] for name, own in interface.options.items() if name in given}
+    return options | interface.without_presolve if given.get("presolve") == "off" else options
+
+
+def _doubts_cbc(results: Any, log: str, time_used: float) -> bool:
+    """Whether a run of CBC with preprocessing has to be repeated without it.
+
+    CBC calls a model infeasible when its time ends during preprocessing. It also counts the time of preprocessing
+    twice, so it may take its time to be up from half of the limit on.
+    """
+    is_infeasible = str(results.solver.termination_condition) == "infeasible"
+    return "Pre-processing says infeasible" in log or (is_infeasible and time_used >= 0.5)
+
+
+def _bound_so_far(interface: Interface, results: Any, solver: Any) -> float | None:
+    if interface.name == "cbc":
+        return _bound_of_cbc(solver._log)
+    if interface.name == "glpk":
+        return _bound_of_glpk(solver._log)
+    bound = results.problem.lower_bound
+    return _finite(bound) if isinstance(bound, int | float) else None
+
+
+def _bound_of_cbc(log: str) -> float | None:
+    """The last bound in the log, less what printing may have added to it.
+
+    Pyomo takes the figure as it is printed, and puts the incumbent's value in its place if the log has a line on an
+    optimal LP.
+    """
+    found = re.findall(r"(Continuous objective value is|best possible) (-?\d[\d.]*(?:e[-+]\d+)?)", log)
+    if not found or (bound := _finite(float(found[-1][1]))) is None:
+        return None
+    digits = 8 if found[-1][0] == "best possible" else 6
+    # Under 10^digits every whole number prints exactly, so rounding cannot carry a bound past one.
+    return bound if abs(bound) < 10**digits else bound - abs(bound) * 5 / 10**digits
 
 
 def _status_of_glpk(log: str) -> str:
@@ -155,9 +203,13 @@ def _nodes(results: Any, solver: Any) -> int:
     return 0
 
 
+def _in_brief(error: Exception) -> str:
+    return " ".join(str(error).split())[:200] or type(error).__name__
+
+
 def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
     os.environ["OMP_NUM_THREADS"] = str(job["options"].get("threads", 1))
     try:
         tell("done", *_solve(job, tell))
     except Exception as error:  # A licence that is missing or too small shows only now.
-        tell("done", " ".join(str(error).split())[:200] or type(error).__name__, 0)
+        tell("done", _in_brief(error), 0)

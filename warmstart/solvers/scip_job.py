@@ -68,8 +68,12 @@ def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
         best = model.getBestSol()
         tell("solution", np.array([model.getSolVal(best, variable) for variable in variables]))
 
+    def time_used() -> float:
+        return float((perf_counter() - began) / max(1e-9, options["time_limit"]))
+
     def tell_bound(*_: Any) -> None:
-        if (bound := _finite(model.getDualbound())) is not None:
+        # A bound that comes after the limit waits for the ending, whose status says whether it counts.
+        if time_used() < 1 and (bound := _finite(model.getDualbound())) is not None:
             tell("bound", bound, model.getNTotalNodes())
             if model.getNTotalNodes() <= 1:
                 tell("root", bound)
@@ -80,7 +84,8 @@ def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
     status = _STATUSES.get(model.getStatus(), model.getStatus())
     if model.getNSols():
         tell_solution()
-    if status in ("kOptimal", "kTimeLimit"):
-        tell_bound()
-    tell("done", status, model.getNTotalNodes())
+    bound = _finite(model.getDualbound()) if status in ("kOptimal", "kTimeLimit") else None
+    if bound is not None and model.getNTotalNodes() <= 1:
+        tell("root", bound)
+    tell("done", status, model.getNTotalNodes(), bound, time_used())
     model.freeProb()

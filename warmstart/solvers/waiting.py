@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from taktline.warmstart.child import CRASHED, Child
 from taktline.warmstart.matrix import Floats
+from taktline.warmstart.solvers.ending import ending_of
 from taktline.warmstart.solvers.registry import HIGHS
 
 POLL_SECONDS = 0.02
@@ -27,8 +28,8 @@ def wait_for_highs(arrays: Mapping[str, Any], options: Mapping[str, object], is_
             match child.receive(POLL_SECONDS):
                 case ("solution", found):
                     point = found
-                case ("done", ending, _):
-                    status = ending
+                case ("done", *_) as done:
+                    status = ending_of(done).status
                 case message if message == CRASHED:
                     break
     finally:
