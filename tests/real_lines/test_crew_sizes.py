@@ -81,6 +81,21 @@ def test_crews_of_prime_sizes_agree_with_enumeration(seed):
         assert_nothing_false(taktline.solve(line, "search", objectives=order, threads=1), outcomes, order)
 
 
+@pytest.mark.parametrize("seed", range(25))
+def test_a_share_that_just_meets_a_limit_is_kept(seed, monkeypatch):
+    """With crews of two to five, most shares fall between two ticks, and the spreads lie closer than a tick."""
+    monkeypatch.setattr(scaled, "MOST_TICKS", 0)
+    rng = random.Random(seed)
+    times = [rng.randint(4, 16) for _ in range(3)] + [1, 1, rng.randint(1, 2)]
+    line = taktline.build(tasks_of(times, [(1, 2), (4, 3)]), cycle_time=Fraction(10, 3), parallel=True)
+    outcomes = rules.outcomes(line)
+    for order in [("cycle_time", "operators"), ("operators", "cycle_time")]:
+        assert_optimal(taktline.solve(line, "search", objectives=order, threads=1), outcomes, order)
+    by_spread = taktline.solve(line, "search", objectives="spread", threads=1)
+    assert_nothing_false(by_spread, outcomes, ("spread",))
+    assert by_spread.objectives[0].proof != "search"
+
+
 @pytest.mark.parametrize("method", ["auto", "search", "tree alone", "milp"])
 def test_rounded_shares_agree_with_enumeration_where_the_ticks_are_coarse(method, monkeypatch):
     """Small crews make a tick a large part of a share, so that a wrong rounding shows."""

@@ -97,7 +97,7 @@ def test_the_bounds_of_a_run_that_fails_are_withdrawn(monkeypatch):
 
 
 def test_the_plan_that_sized_a_cold_model_refutes_an_infeasible(monkeypatch):
-    reporting(monkeypatch, ("done", "kInfeasible", 0, None, 0.1))
+    reporting(monkeypatch, ("done", "kInfeasible", 0))
     result = taktline.solve(taktline.build(NEEDS_FOUR, cycle_time=10), "milp", objectives="stations", warm_start="none")
     assert (result.status, result.objectives[0].bound) == ("unknown", 3)
 
