@@ -1,17 +1,20 @@
 """What programs can rely on, as plain values. Run under a release, this file records that release:
 
-python tests/support/surface.py tests/released/COMMIT
+PYTHONPATH=tests python tests/support/surface.py tests/released/COMMIT
 """
 
 import dataclasses
 import inspect
 import json
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import typer
 
 import taktline
+from support import saved_samples, workbench_tour
 from taktline.cli.main import app
 
 SAMPLES = {
@@ -112,7 +115,19 @@ def documents():
     return found
 
 
-PARTS = {"api": api, "commands": commands, "models": models, "documents": documents}
+def answers():
+    with tempfile.TemporaryDirectory() as folder:
+        return shape(workbench_tour.tour(Path(folder, "history")))
+
+
+PARTS = {
+    "api": api,
+    "commands": commands,
+    "models": models,
+    "documents": documents,
+    "routes": workbench_tour.requests,
+    "answers": answers,
+}
 
 
 def record(folder):
@@ -125,6 +140,15 @@ def record(folder):
             taktline.write(sample(problem), folder / f"{problem}.{ending}")
             taktline.write(solved(problem), folder / f"{problem}-plan.{ending}")
     taktline.write(sample("two-sided"), folder / "two-sided.alb")
+    for path in [path for path in folder.iterdir() if path.suffix in (".csv", ".alb")]:
+        if sum(twin.read_bytes() == path.read_bytes() for twin in folder.parent.glob(f"*/{path.name}")) > 1:
+            path.unlink()  # An earlier release wrote the very same file.
+    saved_samples.record(folder / "fields")
+    saved_samples.record_study(folder / "study")
+    workbench_tour.tour(folder / "history.sqlite")
+    with tempfile.TemporaryDirectory() as spare:
+        held = workbench_tour.contents(Path(shutil.copy(folder / "history.sqlite", spare)))
+    (folder / "history.json").write_text("{\n" + ",\n".join(map(_on_one_line, held.items())) + "\n}\n")
 
 
 def _on_one_line(entry):
