@@ -3,10 +3,15 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
+from pathlib import PurePath
 from typing import Any
 
 import taktline
+from taktline.formats.account import NO_LIMIT
 from taktline.formats.draft import Document
+from taktline.formats.instances import read_data
 from taktline.formats.json_text import parse_json
 from taktline.problems.crewed.line import CrewedLine
 from taktline.problems.errors import InputError, unknown_name
@@ -14,7 +19,7 @@ from taktline.problems.line import Line
 from taktline.problems.rules.listing import Rule, rules_of, with_only
 from taktline.problems.tasks import Task
 from taktline.workbench.lanes import Seat, seat_field, seat_of, seats_at
-from taktline.workbench.step import Step
+from taktline.workbench.step import Step, json_of
 
 SETTINGS = ("cycle_time", "available_time", "demand", "stations", "max_workers", "time_unit")
 PAIR_RULES = ("together", "apart")
@@ -94,22 +99,42 @@ def _on_new_line(step: Step, label: str, line: Any, **changes: Any) -> Step:
     return step.with_line(label, line, plan=plan, **changes).completed()
 
 
+def takt_in(options: Mapping[str, Any]) -> dict[str, str]:
+    """Those of the options that a line does not keep: the time available, and a demand that is not by model."""
+    given = {name: options.get(name) for name in ("available_time", "demand")}
+    typed = {name: str(value) for name, value in given.items() if isinstance(value, str | Real | Decimal)}
+    return {name: value for name, value in typed.items() if value and "=" not in value}
+
+
+def _with_takt(step: Step, settings: Mapping[str, str]) -> dict[str, str]:
+    """A new time available is shared among the demand that was typed before, and a new demand shares the old time."""
+    if settings.get("available_time") or ("demand" in settings and not settings.get("cycle_time")):
+        return step.takt | dict(settings)
+    return dict(settings)
+
+
 def change_settings(step: Step, settings: Mapping[str, str]) -> Step:
     if strangers := sorted(settings.keys() - SETTINGS):
         raise unknown_name("setting", strangers[0], SETTINGS)
     document = parse_json(step.instance)
     # As options, a cycle time and a number of stations each set the other aside. On the page both stay until cleared.
     kept = {name: document[name] for name in ("cycle_time", "stations") if name in document}
-    if "available_time" in settings:
+    options = _with_takt(step, settings)
+    if options.get("available_time"):
         kept.pop("cycle_time", None)
-    document = {name: value for name, value in document.items() if settings.get(name) != ""}
-    line = taktline.build(document, **{name: value for name, value in (kept | dict(settings)).items() if value != ""})
+    if options.get("demand") == "" and "demand" in step.takt:
+        del options["demand"]  # The field showed the units, so clearing it leaves the mix of models.
+    document = {name: value for name, value in document.items() if options.get(name) != ""}
+    line = taktline.build(document, **{name: value for name, value in (kept | options).items() if value != ""})
+    takt = takt_in(step.takt | dict(settings))
+    if "cycle_time" in settings and not options.get("available_time"):
+        takt.pop("available_time", None)  # It no longer gives the cycle time.
     if line.problem != step.line.problem:
         raise InputError(f"that would make this a {line.problem} line; open the file again, as that kind")
     # The starts were found for the old cycle, and may not suit the new one although others do.
     rows = [{name: value for name, value in row.items() if name != "start"} for row in step.rows]
     unscheduled = replace(step, plan=step.plan | {"assignments": rows}) if isinstance(line, CrewedLine) else step
-    return _on_new_line(unscheduled, f"Change the {' and '.join(settings).replace('_', ' ')}", line)
+    return _on_new_line(unscheduled, f"Change the {' and '.join(settings).replace('_', ' ')}", line, takt=takt)
 
 
 def add_rule(step: Step, kind: str, subject: str, value: str) -> Step:
@@ -132,7 +157,14 @@ def add_rule(step: Step, kind: str, subject: str, value: str) -> Step:
         overrides[kind] = value if kind == "equipment_per_station" else f"{subject}={value}"
     else:
         raise unknown_name("rule", kind, (*PAIR_RULES, *TASK_RULES, *LIMIT_RULES))
-    return _on_new_line(step, "Add a rule", taktline.build(document, **overrides))
+    return _with_new_rules(step, "Add a rule", taktline.build(document, **overrides))
+
+
+def _with_new_rules(step: Step, label: str, line: Any) -> Step:
+    """A note that something has no limit may now be wrong or missing, so the reader works those notes out anew."""
+    anew = read_data(json_of(line).encode(), PurePath("line.json"), {}).instance.notes
+    notes = [note for note in step.notes if not note.startswith(NO_LIMIT)]
+    return _on_new_line(step, label, line, notes=notes + [note for note in anew if note.startswith(NO_LIMIT)])
 
 
 def _stations_in(text: str) -> list[int]:
@@ -156,4 +188,4 @@ def remove_rule(step: Step, words: str) -> Step:
         if rule.field == "allowed_stations" and rule.tasks[0] in step.pins:
             return pin(step, rule.tasks[0])
     kept = [rule for rule in rules_of(step.line) if rule not in named]
-    return _on_new_line(step, f"Remove the rule that {words}", with_only(step.line, kept))
+    return _with_new_rules(step, f"Remove the rule that {words}", with_only(step.line, kept))

@@ -14,7 +14,7 @@ from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.instance import Instance
 from taktline.problems.line import Line
 from taktline.warmstart.methods.registry import toolbox_of
-from taktline.workbench.edits import closed_up
+from taktline.workbench.edits import closed_up, takt_in
 from taktline.workbench.step import Step, json_of
 
 MOST_TASKS = 2_000
@@ -33,7 +33,7 @@ def open_upload(data: bytes, name: str, keywords: Any) -> Step:
         raise unknown_name("option", strangers[0], KEYWORDS)
     with naming(name):
         reading = read_data(data, PurePosixPath(name), keywords)
-        return first_step(reading.instance, name, reading.summary, saved_plan(data))
+        return first_step(reading.instance, name, reading.summary, saved_plan(data), takt_in(keywords))
 
 
 def saved_plan(data: bytes) -> Document | None:
@@ -44,7 +44,9 @@ def saved_plan(data: bytes) -> Document | None:
     return None
 
 
-def first_step(line: Instance, name: str, summary: str = "", saved: Document | None = None) -> Step:
+def first_step(
+    line: Instance, name: str, summary: str = "", saved: Document | None = None, takt: Mapping[str, str] | None = None
+) -> Step:
     """It shows a saved plan, or else today's line, or else what a priority rule makes of the tasks."""
     if not isinstance(line, Line):
         raise InputError("the workbench is for lines; for part feeding, use taktline solve FILE --output plan.pdf")
@@ -53,7 +55,15 @@ def first_step(line: Instance, name: str, summary: str = "", saved: Document | N
 
     def with_plan(plan: Document, origin: str) -> Step:
         reading = f"Read {name}{': ' * bool(summary)}{summary}. The first plan is {origin}."
-        return Step(f"Open {name}", json_of(line), plan, list(line.notes), reading, rebalances=line.has_today)
+        return Step(
+            f"Open {name}",
+            json_of(line),
+            plan,
+            list(line.notes),
+            reading,
+            rebalances=line.has_today,
+            takt=dict(takt or {}),
+        )
 
     if saved and (step := with_plan(saved, "the one that was saved in it")).verdict.valid:
         return step.completed()

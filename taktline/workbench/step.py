@@ -32,6 +32,8 @@ class Step:
     pins: dict[str, list[int]] = field(default_factory=dict)
     """A pin is a rule that fixes a task's station. These are the stations that each pinned task was allowed before."""
     rebalances: bool = False
+    takt: dict[str, str] = field(default_factory=dict)
+    """The `available_time` and the `demand` in units, as the user typed them. The line holds only their quotient."""
 
     @classmethod
     def from_json(cls, text: str) -> "Step":

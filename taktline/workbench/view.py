@@ -125,7 +125,7 @@ def _settings(step: Step) -> dict[str, str]:
         settings["stations"] = str(line.stations or "")
     if isinstance(line, CrewedLine) and line.workers_are_alike:
         settings["max_workers"] = str(line.largest_crew)
-    return settings
+    return settings | step.takt
 
 
 def view_of(step: Step, best: Result | None) -> Document:

@@ -8,7 +8,7 @@ import taktline
 from support.lines import tasks_of
 from taktline.workbench import edits
 from taktline.workbench.desk import _replaces
-from taktline.workbench.opening import first_step
+from taktline.workbench.opening import first_step, open_upload
 from taktline.workbench.view import figures, view_of
 
 
@@ -67,3 +67,42 @@ def test_a_pin_in_an_alternative_that_is_no_longer_chosen_can_be_removed():
     (rule,) = view_of(solved, None)["rules"]
     freed = edits.remove_rule(solved, rule)
     assert (list(solved.tasks), freed.pins, freed.line.has_rules) == (["b"], {}, False)
+
+
+def takt_after(step, *changes):
+    for settings in changes:
+        step = edits.change_settings(step, settings)
+    shown = view_of(step, None)["settings"]
+    return [shown.get(name) for name in ("cycle_time", "available_time", "demand")]
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ([{"available_time": "28800"}], ["72", "28800", "400"]),
+        ([{"demand": "300"}], ["90", "27000", "300"]),
+        ([{"stations": "3"}, {"available_time": "28800"}], ["72", "28800", "400"]),
+        ([{"cycle_time": "50"}], ["50", None, "400"]),
+        ([{"cycle_time": "50"}, {"available_time": "28800"}], ["72", "28800", "400"]),
+        ([{"available_time": ""}], ["67.5", None, "400"]),
+        ([{"cycle_time": "", "demand": "300"}], ["90", "27000", "300"]),
+        ([{"demand": "A=100,B=200"}], ["90", "27000", "A=100,B=200"]),
+        ([{"demand": ""}], ["56.25", "27000", "A=300,B=180"]),
+    ],
+)
+def test_a_typed_demand_and_time_available_each_stay_until_replaced(changes, expected):
+    step = opened([{"A": 8, "B": 4}], [1], problem="straight", demand={"A": 300, "B": 180}, cycle_time=60)
+    assert takt_after(step, {"available_time": "27000", "demand": "400"}, *changes) == expected
+
+
+def test_a_demand_that_came_with_the_file_stays_too():
+    step = open_upload(b"task,time,predecessors\n1,4,\n2,5,1\n", "line.csv", {"available_time": 27000, "demand": 400})
+    assert takt_after(step, {"available_time": "28800"}) == ["72", "28800", "400"]
+
+
+def test_a_note_that_there_is_no_limit_goes_and_comes_with_the_limit():
+    step = open_upload(b'{"cycle_time": 9, "tasks": [{"id": 1, "time": 4, "uses": {"space": 2}}]}', "line.json", {})
+    limited = edits.add_rule(step, "limit", "space", "3")
+    freed = edits.remove_rule(limited, *view_of(limited, None)["rules"])
+    says_so = ["no limit on space" in str(view_of(one, None)["reading"]) for one in (step, limited, freed)]
+    assert (says_so, freed.notes) == ([True, False, True], step.notes)
