@@ -7,7 +7,6 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from taktline.cli.options import takes_overrides
-from taktline.formats.instances import read
 from taktline.problems.errors import InputError
 
 
@@ -28,4 +27,4 @@ def serve(
         raise InputError("the options of an instance go with a file; name one, or leave them out")
     from taktline.workbench.server import run_server
 
-    run_server(source, None if source is None else read(source, **overrides), port, keep, opens)
+    run_server(source, overrides, port, keep, opens)

@@ -16,7 +16,7 @@ from taktline.formats.bundled import PREFIX, SOURCES
 from taktline.formats.json_text import parse_json
 from taktline.problems.errors import InputError
 from taktline.workbench import edits
-from taktline.workbench.desk import Desk
+from taktline.workbench.desk import Desk, Stale
 from taktline.workbench.opening import first_step, open_upload
 from taktline.workbench.store import Store
 
@@ -25,6 +25,9 @@ EXAMPLES = [name for name in SOURCES if name != "feeding"]
 
 Text = Annotated[str, Body(embed=True)]
 Name = Annotated[str, Body(embed=True, min_length=1, max_length=60)]
+OfferNumber = Annotated[int, Body(embed=True, ge=1, lt=2**63)]
+Revision = Annotated[str | None, Query()]
+"""That of the state which the request is meant for. Without one, it is meant for whatever state there is."""
 
 
 class _Json(JSONResponse):
@@ -49,6 +52,10 @@ def _add_errors(app: FastAPI) -> None:
     def bad_input(_: Request, error: InputError) -> Response:
         return _Json({"error": str(error), "choices": list(error.choices)}, 400)
 
+    @app.exception_handler(Stale)
+    def stale_request(_: Request, error: Stale) -> Response:
+        return _Json({"error": str(error), "choices": [], "state": error.state}, 409)
+
     @app.exception_handler(RequestValidationError)
     def bad_request(_: Request, error: RequestValidationError) -> Response:
         fault = error.errors()[0]
@@ -61,80 +68,90 @@ def _add_files(app: FastAPI, desk: Desk) -> None:
         return _Json(EXAMPLES)
 
     @app.post("/api/example")
-    def open_example(name: Text) -> Response:
-        return _Json(desk.show(first_step(taktline.read(PREFIX + name), f"the example {name}")))
+    def open_example(name: Text, revision: Revision = None) -> Response:
+        return _Json(desk.show(revision, first_step(taktline.read(PREFIX + name), f"the example {name}")))
 
     @app.post("/api/upload")
     async def upload(
         request: Request,
         name: Annotated[str, Query(max_length=255)],
         keywords: str = "{}",
+        revision: Revision = None,
     ) -> Response:
         step = await run_in_threadpool(open_upload, await request.body(), name, parse_json(keywords))
-        return _Json(await run_in_threadpool(desk.show, step))
+        return _Json(await run_in_threadpool(desk.show, revision, step))
 
     @app.get("/api/download/{what}.{ending}")
-    def download(what: Literal["line", "report", "comparison"], ending: str, paper: str | None = None) -> Response:
-        data = desk.download(what, f".{ending}", paper)
+    def download(
+        what: Literal["line", "report", "comparison"], ending: str, paper: str | None = None, revision: Revision = None
+    ) -> Response:
+        data = desk.download(revision, what, f".{ending}", paper)
         headers = {"Content-Disposition": f'attachment; filename="{what}.{ending}"'}
         return Response(data, media_type="application/octet-stream", headers=headers)
 
 
 def _add_edits(app: FastAPI, desk: Desk) -> None:
     @app.get("/api/targets")
-    def targets(task: str) -> Response:
-        return _Json(desk.targets(task))
+    def targets(task: str, revision: Revision = None) -> Response:
+        return _Json(desk.targets(revision, task))
 
     @app.post("/api/move")
-    def move(task: Text, station: Annotated[int, Body()], seat: Annotated[int | str | None, Body()] = None) -> Response:
-        return _Json(desk.edit(lambda step: edits.move(step, task, station, seat)))
+    def move(
+        task: Text,
+        station: Annotated[int, Body()],
+        seat: Annotated[int | str | None, Body()] = None,
+        revision: Revision = None,
+    ) -> Response:
+        return _Json(desk.edit(revision, lambda step: edits.move(step, task, station, seat)))
 
     @app.post("/api/pin")
-    def pin(task: Text) -> Response:
-        return _Json(desk.edit(lambda step: edits.pin(step, task)))
+    def pin(task: Text, revision: Revision = None) -> Response:
+        return _Json(desk.edit(revision, lambda step: edits.pin(step, task)))
 
     @app.post("/api/settings")
-    def change_settings(settings: dict[str, str]) -> Response:
-        return _Json(desk.edit(lambda step: edits.change_settings(step, settings)))
+    def change_settings(settings: dict[str, str], revision: Revision = None) -> Response:
+        return _Json(desk.edit(revision, lambda step: edits.change_settings(step, settings)))
 
     @app.post("/api/add-rule")
-    def add_rule(kind: Text, subject: Text, value: Text) -> Response:
-        return _Json(desk.edit(lambda step: edits.add_rule(step, kind, subject, value)))
+    def add_rule(kind: Text, subject: Text, value: Text, revision: Revision = None) -> Response:
+        return _Json(desk.edit(revision, lambda step: edits.add_rule(step, kind, subject, value)))
 
     @app.post("/api/remove-rule")
-    def remove_rule(words: Text) -> Response:
-        return _Json(desk.edit(lambda step: edits.remove_rule(step, words)))
+    def remove_rule(words: Text, revision: Revision = None) -> Response:
+        return _Json(desk.edit(revision, lambda step: edits.remove_rule(step, words)))
 
     @app.post("/api/rebalance")
-    def rebalance(is_on: Annotated[bool, Body(embed=True)]) -> Response:
+    def rebalance(is_on: Annotated[bool, Body(embed=True)], revision: Revision = None) -> Response:
         label = "Change whether to stay close to today"
-        return _Json(desk.edit(lambda step: replace(step, label=label, rebalances=is_on and step.line.has_today)))
+        return _Json(
+            desk.edit(revision, lambda step: replace(step, label=label, rebalances=is_on and step.line.has_today))
+        )
 
 
 def _add_history(app: FastAPI, desk: Desk) -> None:
     @app.get("/api/state")
-    def state() -> Response:
-        return _Json(desk.state())
+    def state(revision: Revision = None) -> Response:
+        return _Json(desk.state(revision))
 
     @app.post("/api/undo")
-    def undo() -> Response:
-        return _Json(desk.act(Store.undo))
+    def undo(revision: Revision = None) -> Response:
+        return _Json(desk.act(revision, Store.undo))
 
     @app.post("/api/redo")
-    def redo() -> Response:
-        return _Json(desk.act(Store.redo))
+    def redo(revision: Revision = None) -> Response:
+        return _Json(desk.act(revision, Store.redo))
 
     @app.post("/api/keep-scenario")
-    def keep_scenario(name: Name) -> Response:
-        return _Json(desk.keep_scenario(name))
+    def keep_scenario(name: Name, revision: Revision = None) -> Response:
+        return _Json(desk.keep_scenario(revision, name))
 
     @app.post("/api/open-scenario")
-    def open_scenario(name: Name) -> Response:
-        return _Json(desk.open_scenario(name))
+    def open_scenario(name: Name, revision: Revision = None) -> Response:
+        return _Json(desk.open_scenario(revision, name))
 
     @app.post("/api/drop-scenario")
-    def drop_scenario(name: Name) -> Response:
-        return _Json(desk.act(lambda store: store.drop_scenario(name)))
+    def drop_scenario(name: Name, revision: Revision = None) -> Response:
+        return _Json(desk.act(revision, lambda store: store.drop_scenario(name)))
 
 
 def _add_solves(app: FastAPI, desk: Desk) -> None:
@@ -142,14 +159,22 @@ def _add_solves(app: FastAPI, desk: Desk) -> None:
     def solve(
         kind: Annotated[Literal["optimise", "compare", "curve"], Body()],
         seconds: Annotated[float, Body(gt=0, le=86_400)],
+        revision: Revision = None,
     ) -> Response:
-        return _Json(desk.start(kind, seconds))
+        return _Json(desk.start(revision, kind, seconds))
 
     @app.get("/api/progress")
-    def progress() -> Response:
-        return _Json(desk.progress())
+    def progress(revision: Revision = None) -> Response:
+        return _Json(desk.progress(revision))
 
     @app.post("/api/stop")
-    def stop() -> Response:
-        desk.stop()
-        return _Json(desk.progress())
+    def stop(revision: Revision = None) -> Response:
+        return _Json(desk.stop(revision))
+
+    @app.post("/api/take-offer")
+    def take_offer(number: OfferNumber, revision: Revision = None) -> Response:
+        return _Json(desk.act(revision, lambda store: store.take_offer(number)))
+
+    @app.post("/api/dismiss-offer")
+    def dismiss_offer(number: OfferNumber, revision: Revision = None) -> Response:
+        return _Json(desk.act(revision, lambda store: store.dismiss_offer(number)))

@@ -6,20 +6,25 @@ import secrets
 import socket
 import threading
 import webbrowser
+from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import uvicorn
 from starlette.routing import Mount, Router
 
 from taktline.formats.bundled import PREFIX
 from taktline.formats.files import read_bytes
+from taktline.formats.instances import read
 from taktline.problems.errors import InputError
-from taktline.problems.instance import Instance
 from taktline.workbench.desk import Desk
+from taktline.workbench.edits import takt_in
 from taktline.workbench.guard import Guard
+from taktline.workbench.history_file import default_path
 from taktline.workbench.opening import first_step, saved_plan
 from taktline.workbench.routes import make_app
-from taktline.workbench.store import Store, default_path
+from taktline.workbench.store import Store
 
 LOOPBACK = "127.0.0.1"
 
@@ -53,18 +58,19 @@ class Workbench:
         self._server.should_exit = True
 
 
-def run_server(source: str | None, instance: Instance | None, port: int, keep: Path | None, opens: bool) -> None:
+def run_server(source: str | None, overrides: Mapping[str, Any], port: int, keep: Path | None, opens: bool) -> None:
     step = None
-    if source is not None and instance is not None:
+    if source is not None:
+        instance = read(source, **overrides)
         saved = None if source.startswith(PREFIX) else saved_plan(read_bytes(Path(source)))
-        step = first_step(instance, Path(source).name, saved=saved)
+        step = first_step(instance, Path(source).name, saved=saved, takt=takt_in(overrides))
     path = keep or default_path(source)
-    desk = Desk(Store(path))
-    workbench = Workbench(desk, port)
-    if step:
-        desk.begin_with(step)
-    print(f"The workbench is at {workbench.address}", flush=True)
-    print(f"Your edits are kept in {path}. Ctrl-C stops the workbench.", flush=True)
-    if opens:
-        threading.Thread(target=webbrowser.open, args=(workbench.address,), daemon=True).start()
-    workbench.run()
+    with closing(Desk(Store(path))) as desk:
+        workbench = Workbench(desk, port)
+        if step:
+            desk.begin_with(step)
+        print(f"The workbench is at {workbench.address}", flush=True)
+        print(f"Your edits are kept in {path}. Ctrl-C stops the workbench.", flush=True)
+        if opens:
+            threading.Thread(target=webbrowser.open, args=(workbench.address,), daemon=True).start()
+        workbench.run()

@@ -1,56 +1,43 @@
-"""The history of edits, the scenarios and the best plans, in one SQLite file. Each is on disk before it is shown."""
+"""The history of edits, the scenarios and the solves' results, in one SQLite file. Each is saved before it is shown."""
 
-import os
+import json
+import secrets
 import sqlite3
-import sys
-from hashlib import sha256
 from pathlib import Path
 
-from taktline.formats.bundled import PREFIX
-from taktline.formats.files import make_folder
 from taktline.problems.errors import InputError
+from taktline.workbench.history_file import open_history
 from taktline.workbench.step import Step
 
-MARK = 0x74616B74
-"""Tells our files from other SQLite files."""
-VERSION = 1
 MOST_STEPS = 500
 _TABLES = """
     CREATE TABLE IF NOT EXISTS steps (number INTEGER PRIMARY KEY, is_undone INTEGER, label TEXT, step TEXT);
     CREATE TABLE IF NOT EXISTS scenarios (name TEXT PRIMARY KEY, step TEXT);
     CREATE TABLE IF NOT EXISTS facts (key TEXT PRIMARY KEY, fact TEXT);
+    CREATE TABLE IF NOT EXISTS offers (number INTEGER PRIMARY KEY AUTOINCREMENT, about TEXT, step TEXT);
+    INSERT OR IGNORE INTO facts VALUES ('revision', lower(hex(randomblob(8))));
 """
 
-
-def default_path(source: str | None) -> Path:
-    """Each file that is named on the command line has a history of its own."""
-    base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_STATE_HOME")
-    folder = (Path(base) if base else Path.home() / ".local" / "state") / "taktline" / "workbench"
-    make_folder(folder)
-    name = source if source is None or source.startswith(PREFIX) else os.path.realpath(source)
-    return folder / f"{sha256(os.fsencode(name or '')).hexdigest()[:16]}.sqlite"
+Statement = tuple[str, tuple[object, ...]]
 
 
 class Store:
     """The caller lets one thread at a time use it."""
 
     def __init__(self, path: Path) -> None:
-        try:
-            self._database = sqlite3.connect(path, check_same_thread=False)
-            (mark,) = self._database.execute("PRAGMA application_id").fetchone()
-            (version,) = self._database.execute("PRAGMA user_version").fetchone()
-            if path.stat().st_size and (mark != MARK or version > VERSION):
-                raise sqlite3.DatabaseError("it is not a file of this workbench")
-            self._database.executescript(f"PRAGMA application_id = {MARK}; PRAGMA user_version = {VERSION}; {_TABLES}")
-        except sqlite3.Error as error:
-            raise InputError(f"{path}: the edits cannot be kept there ({error}); name another file in --keep") from None
+        self._database = open_history(path, _TABLES)
         self._latest: tuple[str, Step] | None = None
+        self.step_changes = 0
+        """How often an edit, an undo or a redo has changed the step since the file was opened."""
+
+    def close(self) -> None:
+        self._database.close()
 
     def _one(self, query: str, *values: object) -> str | None:
         row = self._database.execute(query, values).fetchone()
         return row and row[0]  # type: ignore[no-any-return]
 
-    def _change(self, *statements: tuple[str, tuple[object, ...]]) -> None:
+    def _write(self, *statements: Statement) -> None:
         try:
             with self._database:
                 for statement in statements:
@@ -59,6 +46,19 @@ class Store:
             raise InputError(
                 f"the edit could not be saved ({error}), so it was not made; free some disk space"
             ) from None
+
+    def _change(self, *statements: Statement) -> None:
+        """Write a change that the user made, and give the work a new revision in the same transaction."""
+        self._write(*statements, ("REPLACE INTO facts VALUES ('revision', ?)", (secrets.token_hex(8),)))
+
+    def _change_step(self, *statements: Statement) -> None:
+        self._change(*statements)
+        self.step_changes += 1
+
+    @property
+    def revision(self) -> str | None:
+        """Names the present state of the work. It is random, so that no other history has it too."""
+        return self.fact("revision")
 
     @property
     def step(self) -> Step | None:
@@ -70,11 +70,12 @@ class Store:
             self._latest = (text, Step.from_json(text))
         return self._latest[1]
 
-    def push(self, step: Step) -> None:
+    def push(self, step: Step, *also: Statement) -> None:
         text = step.to_json()
-        self._change(
+        self._change_step(
             ("DELETE FROM steps WHERE is_undone OR number <= (SELECT max(number) FROM steps) - ?", (MOST_STEPS,)),
             ("INSERT INTO steps VALUES (NULL, 0, ?, ?)", (step.label.encode(errors="replace").decode(), text)),
+            *also,
         )
         self._latest = (text, step)
 
@@ -91,7 +92,7 @@ class Store:
 
     def undo(self) -> None:
         if self.to_undo:
-            self._change(
+            self._change_step(
                 (
                     "UPDATE steps SET is_undone = 1 WHERE number = (SELECT max(number) FROM steps WHERE NOT is_undone)",
                     (),
@@ -99,9 +100,10 @@ class Store:
             )
 
     def redo(self) -> None:
-        self._change(
-            ("UPDATE steps SET is_undone = 0 WHERE number = (SELECT min(number) FROM steps WHERE is_undone)", ())
-        )
+        if self.to_redo:
+            self._change_step(
+                ("UPDATE steps SET is_undone = 0 WHERE number = (SELECT min(number) FROM steps WHERE is_undone)", ())
+            )
 
     @property
     def scenarios(self) -> dict[str, Step]:
@@ -114,8 +116,28 @@ class Store:
     def drop_scenario(self, name: str) -> None:
         self._change(("DELETE FROM scenarios WHERE name = ?", (name,)))
 
+    @property
+    def offers(self) -> list[tuple[int, str, str, str]]:
+        """The results that wait for the user. Each has a number, a step's question, a title and a verdict."""
+        rows = self._database.execute("SELECT number, about FROM offers ORDER BY number")
+        return [(number, *json.loads(about)) for number, about in rows]
+
+    def offer(self, step: Step, title: str, verdict: str) -> None:
+        """The revision stays, since the user's next edit is as good as it was before the offer came."""
+        about = json.dumps([step.question, title, verdict])
+        self._write(("INSERT INTO offers VALUES (NULL, ?, ?)", (about, step.to_json())))
+
+    def take_offer(self, number: int) -> None:
+        text = self._one("SELECT step FROM offers WHERE number = ?", number)
+        if text is None:
+            raise InputError(f"no result {number} is on offer; reload the page")
+        self.push(Step.from_json(text), ("DELETE FROM offers WHERE number = ?", (number,)))
+
+    def dismiss_offer(self, number: int) -> None:
+        self._change(("DELETE FROM offers WHERE number = ?", (number,)))
+
     def fact(self, key: str) -> str | None:
         return self._one("SELECT fact FROM facts WHERE key = ?", key)
 
     def keep_fact(self, key: str, fact: str) -> None:
-        self._change(("REPLACE INTO facts VALUES (?, ?)", (key, fact)))
+        self._write(("REPLACE INTO facts VALUES (?, ?)", (key, fact)))

@@ -1,7 +1,7 @@
 import os
 import shutil
 import threading
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from playwright.sync_api import sync_playwright
 
@@ -22,14 +22,15 @@ def chromium():
 @contextmanager
 def serving(path):
     """Gives the address of a workbench that keeps its edits in this file."""
-    workbench = Workbench(Desk(Store(path)))
-    thread = threading.Thread(target=workbench.run)
-    thread.start()
-    try:
-        yield workbench.address
-    finally:
-        workbench.stop()
-        thread.join()
+    with closing(Desk(Store(path))) as desk:
+        workbench = Workbench(desk)
+        thread = threading.Thread(target=workbench.run)
+        thread.start()
+        try:
+            yield workbench.address
+        finally:
+            workbench.stop()
+            thread.join()
 
 
 def block(page, task):

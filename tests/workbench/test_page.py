@@ -1,8 +1,11 @@
 """The page in Chromium, against a server on this computer."""
 
+from dataclasses import replace
+
 import pytest
 
 import taktline
+from taktline.warmstart.child import Child
 
 pytest.importorskip("playwright")
 pytest.importorskip("fastapi")
@@ -162,3 +165,144 @@ def test_a_solve_shows_its_bound_and_stops_with_its_best_plan(page, tmp_path):
 
 def test_the_page_does_not_open_without_the_token(page):
     assert page.goto(page.url.rsplit("/", 2)[0]).status == 403
+
+
+def open_example(page, name):
+    page.select_option("#examples", name)
+    expect(page.locator("#undo")).to_have_attribute("title", f"Open the example {name}")
+
+
+def apply_settings(page, **settings):
+    for name, value in settings.items():
+        page.fill(f"#settings [name={name}]", value)
+    with page.expect_response("**/api/settings*"):
+        page.click("#settings button")
+
+
+def drag_task_3(page):
+    pick_up(page, 3, 2)
+    page.mouse.up()
+
+
+@pytest.mark.parametrize(
+    "action",
+    [
+        drag_task_3,
+        lambda page: page.keyboard.press("Control+z"),
+        lambda page: page.select_option("#download", "line.json"),
+        lambda page: page.set_input_files(
+            "#file", {"name": "a.csv", "mimeType": "text/csv", "buffer": b"task,time,cycle_time\n1,4,9\n"}
+        ),
+    ],
+    ids=["move", "undo", "download", "upload"],
+)
+def test_a_stale_tab_is_refused_and_refreshed(page, browser, tmp_path, action):
+    upload(page, line_of("straight"), tmp_path / "line.json")
+    with browser.new_page() as other:
+        other.goto(page.url)
+        open_example(other, "mower")
+        newer = other.request.get(f"{page.url}api/state").json()
+    action(page)
+    expect(page.locator("#error")).to_contain_text("Nothing was done, because this page was out of date")
+    expect(page.locator("#title")).to_contain_text("mower")
+    assert page.request.get(f"{page.url}api/state").json() == newer
+    page.click("#undo")
+    expect(page.locator("#chart .task")).to_have_count(4)
+    expect(page.locator("#error")).to_be_hidden()
+
+
+def test_a_task_that_is_held_while_the_line_changes_is_not_dropped_on_the_new_one(page, tmp_path, solve_may_end):
+    upload(page, line_of("straight"), tmp_path / "line.json")
+    page.click("#compare")
+    expect(page.locator("#stop")).to_be_visible()
+    pick_up(page, 3, 2)
+    page.request.post(f"{page.url}api/example", data={"name": "mower"})
+    expect(page.locator("#error")).to_contain_text("changed in another tab")
+    page.locator('.lane[data-station="5"]').hover(force=True)
+    expect(page.locator(".lane.aimed")).to_have_attribute("data-station", "5")
+    page.mouse.up()
+    expect(page.locator("#error")).to_contain_text("Nothing was done")
+    expect(page.locator("#undo")).to_have_attribute("title", "Open the example mower")
+
+
+def test_quick_edits_follow_each_other_but_not_on_to_another_line(page, tmp_path):
+    upload(page, line_of("straight"), tmp_path / "line.json")
+    # Within one script no answer can arrive, so each of these is done on the same revision.
+    pin = "(task) => document.querySelector(`[data-task='${task}']`).dispatchEvent(new KeyboardEvent('keydown', {key: 'p'}))"
+    page.evaluate(f"[1, 2].forEach({pin})")
+    expect(page.locator(".task.pinned")).to_have_count(2)
+    page.evaluate(f"examples.value = 'mower'; examples.dispatchEvent(new Event('change')); ({pin})(3)")
+    expect(page.locator("#error")).to_contain_text("Nothing was done")
+    expect(page.locator("#undo")).to_have_attribute("title", "Open the example mower")
+
+
+def test_a_late_result_is_offered_and_taking_it_can_be_undone(page, tmp_path, solve_may_end):
+    title, offer = page.locator("#title"), page.locator(".offer")
+    upload(page, replace(line_of("straight"), name="Bicycle"), tmp_path / "line.json")
+    page.click("#optimise")
+    open_example(page, "mower")
+    expect(page.locator("#progress")).to_contain_text("for a line that is no longer on the chart: Bicycle")
+    solve_may_end.set()
+    expect(offer).to_contain_text("no longer on the chart: Bicycle")
+    expect(title).to_contain_text("mower")
+    expect(page.locator("#progress")).to_be_empty()
+    offer.get_by_role("button", name="Take it").click()
+    expect(page.locator("#standing")).to_contain_text("This plan is optimal")
+    expect(title).to_contain_text("Bicycle")
+    expect(offer).to_have_count(0)
+    page.click("#undo")
+    expect(title).to_contain_text("mower")
+
+
+def test_a_late_result_can_be_dismissed(page, tmp_path, solve_may_end):
+    upload(page, line_of("straight"), tmp_path / "line.json")
+    page.click("#optimise")
+    expect(page.locator("#stop")).to_be_visible()
+    drag_task_3(page)
+    expect(people(page)).to_have_text("3")
+    solve_may_end.set()
+    expect(page.locator(".offer")).to_contain_text("It is for the line on the chart")
+    page.get_by_role("button", name="Dismiss").click()
+    expect(page.locator(".offer")).to_have_count(0)
+    expect(people(page)).to_have_text("3")
+
+
+def test_a_verdict_does_not_outlive_its_line(page, tmp_path):
+    upload(page, line_of("straight"), tmp_path / "line.json")
+    apply_settings(page, stations="1")
+    page.click("#optimise")
+    expect(page.locator("#progress")).to_contain_text("No plan exists, proven")
+    page.click("#undo")
+    expect(page.locator("#standing")).to_contain_text("This plan keeps every rule")
+    assert "No plan exists" not in page.inner_text("body")
+    page.reload()
+    expect(page.locator("#standing")).to_contain_text("This plan keeps every rule")
+    assert "No plan exists" not in page.inner_text("body")
+
+
+def test_a_curve_under_way_is_not_drawn_for_another_line(page, tmp_path, monkeypatch):
+    receive = Child.receive
+
+    def never_done(child, wait):
+        return None if (message := receive(child, wait)) == ("done",) else message
+
+    monkeypatch.setattr(Child, "receive", never_done)
+    upload(page, line_of("straight"), tmp_path / "line.json")
+    page.click("#trace")
+    expect(page.locator("#curve circle")).to_have_count(4)
+    open_example(page, "mower")
+    assert page.locator("#curve circle").count() == 0
+
+
+def test_a_typed_demand_stays_whether_applied_or_not(page):
+    page.select_option("#examples", "mower")
+    demand, cycle_time = (page.locator(f"#settings [name={name}]") for name in ("demand", "cycle_time"))
+    expect(cycle_time).to_have_value("60")
+    demand.fill("400")
+    block(page, 2).press("p")
+    expect(page.locator(".task.pinned")).to_have_count(1)
+    assert demand.input_value() == "400"
+    apply_settings(page, available_time="27000")
+    expect(cycle_time).to_have_value("67.5")
+    apply_settings(page, available_time="28800")
+    expect(cycle_time).to_have_value("72")

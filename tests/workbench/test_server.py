@@ -13,16 +13,10 @@ import taktline
 httpx = pytest.importorskip("httpx")
 pytest.importorskip("fastapi")
 pytest.importorskip("playwright")
-from support.browsing import serving  # noqa: E402
+from support.workbench_tour import client_of  # noqa: E402
 from taktline.workbench.routes import EXAMPLES  # noqa: E402
 
 TABLE = b"task,time,predecessors\n1,4,\n2,5,1\n3,6,2\n"
-
-
-@pytest.fixture
-def client(tmp_path):
-    with serving(tmp_path / "edits") as address, httpx.Client(base_url=f"{address}api/", trust_env=False) as client:
-        yield client
 
 
 def upload(client, data=TABLE, keywords='{"cycle_time": 10}', name="line.csv"):
@@ -159,3 +153,11 @@ def test_another_file_is_not_taken_for_the_edits(command, tmp_path):
     before = (tmp_path / "line.json").read_bytes()
     code, _, err = command("serve", "--keep", tmp_path / "line.json")
     assert (code, "name another file in --keep" in err, (tmp_path / "line.json").read_bytes()) == (2, True, before)
+
+
+def test_the_command_keeps_the_demand_that_it_was_given(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("taktline.workbench.server.Workbench.run", lambda workbench: workbench._socket.close())
+    command("serve", "example:mower", "--available-time", 27000, "--demand", 400, "--keep", tmp_path / "edits")
+    monkeypatch.undo()
+    with client_of(tmp_path / "edits") as client:
+        assert client.post("settings", json={"available_time": "28800"}).json()["line"]["cycle"] == 72

@@ -7,7 +7,7 @@ import pytest
 import taktline
 from support.lines import tasks_of
 from taktline.workbench import edits
-from taktline.workbench.desk import _replaces
+from taktline.workbench.findings import _replaces
 from taktline.workbench.opening import first_step, open_upload
 from taktline.workbench.view import figures, view_of
 

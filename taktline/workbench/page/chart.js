@@ -10,17 +10,20 @@ const DRAG_PIXELS = 4;
 const EDGE_PIXELS = 40;
 
 export class Chart {
-  // `actions` has move(task, station, seat), pin(task) and select(task).
+  // `actions` has move(task, station, seat, revision), pin(task) and select(task).
   constructor(actions) {
     this.actions = actions;
     this.root = byId("chart");
+    this.tasks = new Map();
+    this.blocks = new Map();
     this.selected = null;
     this.aimed = null;
   }
 
-  draw(line) {
+  draw(line, revision) {
     const hadFocus = this.root.contains(document.activeElement);
     this.line = line;
+    this.revision = revision;
     this.tasks = new Map(line.tasks.map((task) => [task.id, task]));
     this.aim(null);
     const ends = line.stations.flatMap((station) => [
@@ -124,7 +127,7 @@ export class Chart {
     // Someone who tabs through the tasks should not start a round of checks for each.
     await new Promise((resolve) => setTimeout(resolve, 80));
     if (id !== this.selected || lanes !== this.lanes) return;
-    const targets = await get(`targets?${new URLSearchParams({ task: id })}`).catch(() => []);
+    const targets = await get("targets", { task: id, revision: this.revision }).catch(() => []);
     for (const { station, seat, state } of id === this.selected && lanes === this.lanes ? targets : []) {
       lanes.find(({ place }) => place.station === station && place.seat === seat)?.classList.add(state);
     }
@@ -136,14 +139,15 @@ export class Chart {
     lane?.classList.add("aimed");
   }
 
-  drop(block, id) {
+  drop(block, id, revision = this.revision) {
     const lane = this.aimed;
     this.aim(null);
-    if (lane && lane !== block.parentElement) this.actions.move(id, lane.place.station, lane.place.seat);
+    if (lane && lane !== block.parentElement) this.actions.move(id, lane.place.station, lane.place.seat, revision);
   }
 
   drag(down, block, id) {
     const box = block.getBoundingClientRect();
+    const revision = this.revision; // The chart may be drawn anew while the task is held.
     let ghost = null;
     let pointer = down;
     const follow = () => {
@@ -157,7 +161,7 @@ export class Chart {
     const scrolling = setInterval(() => ghost && follow(), 30);
     this.select(id);
     block.setPointerCapture(down.pointerId);
-    block.onpointermove = (event) => {
+    const move = (event) => {
       pointer = event;
       if (!ghost && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > DRAG_PIXELS) {
         ghost = element("button", { className: `${block.className} ghost` }, block.textContent);
@@ -168,12 +172,13 @@ export class Chart {
     };
     const end = (event) => {
       clearInterval(scrolling);
-      block.onpointermove = null;
       ghost?.remove();
       ending.abort();
-      event.type === "pointerup" && ghost ? this.drop(block, id) : this.aim(null);
+      event.type === "pointerup" && ghost ? this.drop(block, id, revision) : this.aim(null);
     };
     const ending = new AbortController();
+    // The window listens, since drawing the chart anew may take the block away.
+    window.addEventListener("pointermove", move, { signal: ending.signal });
     for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, end, { signal: ending.signal });
   }
 

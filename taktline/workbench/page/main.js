@@ -4,38 +4,73 @@ import { Refusal, get, post, request, upload } from "./api.js";
 import { Chart } from "./chart.js";
 import { byId, element, paragraphs, sentence } from "./dom.js";
 import * as panels from "./panels.js";
+import { noteOwnChange, replacesLine, revisionFor } from "./revisions.js";
 
 const POLL_MILLISECONDS = 200;
+const REFUSED =
+  "Nothing was done, because this page was out of date: another tab, a solve or your last step had changed the work. " +
+  "The page now shows the work as it is.";
+const REFRESHED = "The work was changed in another tab. This page now shows it as it is.";
 
 let state = null;
 let queue = Promise.resolve();
 let polling = null;
 
+function warn(text) {
+  Object.assign(byId("error"), { hidden: !text, textContent: text });
+}
+
 // Requests go one after another, so that a slow answer cannot replace a later one.
-function attempt(work) {
-  queue = queue.then(async () => {
-    byId("waiting").hidden = false;
-    try {
-      await work();
-      byId("error").hidden = true;
-    } catch (error) {
-      Object.assign(byId("error"), { hidden: false, textContent: sentence(error.message) });
-      if (!(error instanceof Refusal)) console.error(error);
-    }
-    byId("waiting").hidden = true;
+function enqueue(work) {
+  queue = queue.then(work).catch((error) => {
+    warn(sentence(error.message));
+    if (!(error instanceof Refusal)) console.error(error);
   });
 }
 
-const act = (path, body) => attempt(async () => draw(await post(path, body)));
+// Does what the user asked for. `work` is given the revision to name.
+function attempt(path, work, seen = state?.revision) {
+  enqueue(async () => {
+    byId("waiting").hidden = false;
+    try {
+      await work(revisionFor(path, seen));
+      warn("");
+    } catch (error) {
+      if (!error.state) throw error;
+      catchUp(error.state, REFUSED);
+    } finally {
+      byId("waiting").hidden = true;
+    }
+  });
+}
+
+function catchUp(next, words) {
+  byId("reader").close();
+  chart.select(null); // The task of that name may now be another line's.
+  draw(next, false);
+  warn(words);
+}
+
+function drawAnswer(path, revision, next) {
+  noteOwnChange(path, revision, next.revision);
+  draw(next, path !== "settings" && !replacesLine(path));
+}
+
+function act(path, body, seen) {
+  attempt(path, async (revision) => drawAnswer(path, revision, await post(path, revision, body)), seen);
+}
+
 const pin = (task) => act("pin", { task });
 const chart = new Chart({
-  move: (task, station, seat) => act("move", { task, station, seat }),
+  move: (task, station, seat, seen) => act("move", { task, station, seat }, seen),
   pin,
-  select: (task) => panels.drawTask(state.line, task, pin),
+  select: (task) => panels.drawTask(state?.line, task, pin),
 });
 
-function draw(next) {
+// With `keepsTyping`, settings that the user has typed and not yet applied stay in their fields.
+function draw(next, keepsTyping) {
   const before = state?.line;
+  if (next.revision !== state?.revision) warn("");
   state = next;
   const line = state.line;
   byId("welcome").hidden = Boolean(line);
@@ -44,12 +79,13 @@ function draw(next) {
   for (const name of ["undo", "redo"]) Object.assign(byId(name), { disabled: !state[name], title: state[name] ?? "" });
   if (!line) return;
   Object.assign(byId("title"), { textContent: line.title, title: line.title });
-  chart.draw(line);
+  chart.draw(line, state.revision);
   panels.drawFigures(line);
   panels.drawStanding(line);
-  panels.drawSettings(line);
+  panels.drawSettings(line, keepsTyping ? before : null);
   if (String(line.rules) !== String(before?.rules)) panels.drawRules(line, (words) => act("remove-rule", { words }));
   panels.drawScenarios(state, (name) => act("open-scenario", { name }), (name) => act("drop-scenario", { name }));
+  panels.drawOffers(state.offers, (number) => act("take-offer", { number }), (number) => act("dismiss-offer", { number }));
   panels.drawCurve(line, state.curve);
   byId("reading").replaceChildren(...paragraphs(line.reading));
   follow(state.solve);
@@ -59,20 +95,31 @@ function follow(solve) {
   panels.drawProgress(solve);
   clearTimeout(polling);
   if (!solve?.is_running) return;
-  if (solve.kind === "curve") panels.drawCurve(state.line, solve.points);
-  polling = setTimeout(async () => {
-    const now = await get("progress").catch(() => null);
-    now?.is_running ? follow(now) : attempt(async () => draw(await get("state")));
-  }, POLL_MILLISECONDS);
+  if (solve.kind === "curve" && !solve.other_line) panels.drawCurve(state.line, solve.points);
+  polling = setTimeout(() => enqueue(poll), POLL_MILLISECONDS);
+}
+
+async function poll() {
+  const query = { revision: state.revision };
+  try {
+    const solve = await get("progress", query);
+    solve?.is_running ? follow(solve) : draw(await get("state", query), true);
+  } catch (error) {
+    if (!error.state) {
+      follow(null); // Nothing is known of the solve any more.
+      throw error;
+    }
+    error.state.solve?.led_to === error.state.revision ? draw(error.state, true) : catchUp(error.state, REFRESHED);
+  }
 }
 
 function read(file, keywords = {}) {
-  attempt(async () => {
+  attempt("upload", async (revision) => {
     try {
-      draw(await upload(file, keywords));
+      drawAnswer("upload", revision, await upload(file, revision, keywords));
       byId("reader").close();
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof Refusal) || error.state) throw error;
       ask(file, keywords, error);
     }
   });
@@ -95,9 +142,9 @@ function open(file) {
   if (file) read(file);
 }
 
-async function download(name) {
+async function download(name, revision) {
   const link = element("a", { download: name.split("?")[0] });
-  link.href = URL.createObjectURL(await (await request(`download/${name}`)).blob());
+  link.href = URL.createObjectURL(await (await request(`download/${name}`, { revision })).blob());
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
@@ -131,7 +178,7 @@ function labelRuleFields() {
 for (const [id, kind] of [["optimise", "optimise"], ["compare", "compare"], ["trace", "curve"]]) {
   byId(id).onclick = () => act("solve", { kind, seconds: Number(byId("seconds").value) });
 }
-byId("stop").onclick = () => attempt(() => post("stop"));
+byId("stop").onclick = () => attempt("stop", (revision) => post("stop", revision));
 byId("undo").onclick = () => act("undo");
 byId("redo").onclick = () => act("redo");
 byId("rebalance").onchange = ({ target }) => act("rebalance", { is_on: target.checked });
@@ -143,7 +190,7 @@ byId("file").onchange = ({ target }) => {
 };
 byId("add-rule").elements.kind.onchange = labelRuleFields;
 onChoice("examples", (name) => act("example", { name }));
-onChoice("download", (name) => attempt(() => download(name)));
+onChoice("download", (name) => attempt("download", (revision) => download(name, revision)));
 onSubmit("settings", changeSettings);
 onSubmit("add-rule", (fields) => act("add-rule", fields));
 onSubmit("keep", (fields) => act("keep-scenario", fields));
@@ -160,7 +207,7 @@ document.onkeydown = (event) => {
 };
 
 labelRuleFields();
-attempt(async () => {
+attempt("state", async () => {
   byId("examples").append(...(await get("examples")).map((name) => element("option", {}, name)));
-  draw(await get("state"));
+  draw(await get("state"), false);
 });

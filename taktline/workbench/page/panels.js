@@ -36,10 +36,11 @@ export function drawTask(line, task, pin) {
   );
 }
 
-export function drawSettings(line) {
+// A field whose setting is as it was in `before` keeps what has been typed into it.
+export function drawSettings(line, before) {
   const fields = byId("settings").elements;
   for (const name of ["cycle_time", "time_unit", "available_time", "demand", "max_workers", "stations"]) {
-    fields[name].value = line.settings[name] ?? "";
+    if (!before || before.settings[name] !== line.settings[name]) fields[name].value = line.settings[name] ?? "";
   }
   for (const name of ["max_workers", "stations"]) fields[name].parentElement.hidden = !(name in line.settings);
   byId("rebalance-row").hidden = !line.has_today;
@@ -71,8 +72,30 @@ export function drawProgress(solve) {
   for (const id of ["optimise", "compare", "trace"]) byId(id).disabled = isRunning;
   byId("stop").hidden = !isRunning;
   const rows = (solve?.stages ?? []).map(([name, value, bound, isProven]) => [name, value, isProven ? "proven" : bound]);
-  const live = [element("p", {}, `${solve?.seconds.toFixed(1)} s: ${solve?.activity}`), table(["", "Best so far", "Bound"], rows)];
+  const subject = solve?.other_line && `This solve is for a line that is no longer on the chart: ${solve.other_line}.`;
+  const live = [...paragraphs([subject, `${solve?.seconds.toFixed(1)} s: ${solve?.activity}`]), table(["", "Best so far", "Bound"], rows)];
   byId("progress").replaceChildren(...(isRunning ? live : []), ...paragraphs((solve?.notices ?? []).map(sentence)));
+}
+
+export function drawOffers(offers, take, dismiss) {
+  const drawn = (offer) => {
+    const subject = offer.is_for_this_line ? "the line on the chart" : "a line that is no longer on the chart";
+    const effect = offer.is_for_this_line ? "Taking it replaces your plan." : "Taking it brings back that line, as it was when the solve began.";
+    return element(
+      "div",
+      { className: "offer" },
+      element("strong", {}, "A result came after you had gone on."),
+      ...paragraphs([`It is for ${subject}: ${offer.line}.`, offer.verdict]),
+      element("p", { className: "hint" }, `${effect} You can undo that.`),
+      element(
+        "div",
+        { className: "row" },
+        element("button", { onclick: () => take(offer.number) }, "Take it"),
+        element("button", { onclick: () => dismiss(offer.number) }, "Dismiss"),
+      ),
+    );
+  };
+  byId("offers").replaceChildren(...offers.map(drawn));
 }
 
 export function drawCurve(line, found) {

@@ -1,0 +1,56 @@
+"""What solves have found, kept in the history under the line that it holds for."""
+
+import json
+from functools import lru_cache
+from hashlib import sha256
+
+from taktline.formats.draft import Document
+from taktline.formats.json_text import parse_json
+from taktline.formats.results import result_of
+from taktline.problems.result import Result
+from taktline.warmstart.gaps import check, with_best
+from taktline.workbench.edits import without_pins
+from taktline.workbench.step import Step, json_of
+from taktline.workbench.store import Store
+from taktline.workbench.view import is_outdated
+
+
+@lru_cache(8)
+def result_from(text: str) -> Result:
+    return result_of(parse_json(text))
+
+
+def best_for(store: Store, step: Step) -> Result | None:
+    text = store.fact(step.question)
+    return result_from(text) if text else None
+
+
+def keep_if_best(store: Store, step: Step, text: str) -> None:
+    known = best_for(store, step)
+    if known is None or _replaces(result_from(text), known):
+        store.keep_fact(step.question, text)
+
+
+def _replaces(result: Result, known: Result) -> bool:
+    """A solve that was stopped early may end with less than the one before it."""
+    if known.status == "infeasible":
+        return False
+    if result.status in ("optimal", "infeasible") or known.plan is None:
+        return True
+    if known.status == "optimal" or result.plan is None:
+        return False
+    return not is_outdated(with_best(check(known.instance, known), result))
+
+
+def curve_key(step: Step) -> str:
+    """Steps that have the same key have the same curve of output against people."""
+    instance = json_of(without_pins(step)) if step.pins else step.instance
+    return f"curve {sha256(instance.encode()).hexdigest()}"
+
+
+def curve_for(store: Store, step: Step) -> list[Document]:
+    return list(json.loads(store.fact(curve_key(step)) or "[]"))
+
+
+def keep_curve(store: Store, step: Step, points: list[Document]) -> None:
+    store.keep_fact(curve_key(step), json.dumps(points))
