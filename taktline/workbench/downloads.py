@@ -9,6 +9,7 @@ from taktline.reports.output import RESULT_ENDINGS, result_bytes
 from taktline.warmstart.gaps import with_best
 from taktline.warmstart.solve import as_result
 from taktline.warmstart.today import with_today
+from taktline.workbench.station_names import line_as_charted, violations_as_charted
 from taktline.workbench.step import Step
 from taktline.workbench.view import is_outdated
 
@@ -22,11 +23,12 @@ def file_of(step: Step, best: Result | None, what: str, ending: str, paper: str 
     if ending not in RESULT_ENDINGS:
         raise unknown_name("ending", ending, RESULT_ENDINGS)
     if not step.verdict.valid:
-        raise InputError(f"a report is of a valid plan. {step.verdict.violations[0]}")
+        raise InputError(f"a report is of a valid plan. {violations_as_charted(step)[0]}")
     if what == "comparison":
         if best is None or best.plan is None:
             raise InputError("no best plan is known for this line yet; compare with the best first")
-        checked = with_best(step.verdict, with_today(replace(best, instance=step.line)))
+        named = replace(step.verdict, station_names=line_as_charted(step).station_names)
+        checked = with_best(named, with_today(replace(best, instance=step.line)))
         if is_outdated(checked):
             raise InputError("this plan is better than the best that a solve has found; compare again first")
         return result_bytes(checked, ending, paper)

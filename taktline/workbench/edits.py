@@ -1,6 +1,5 @@
 """What a user may do to a step. Each edit gives a new step, or an error that says why not."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -13,12 +12,15 @@ from taktline.formats.account import NO_LIMIT
 from taktline.formats.draft import Document
 from taktline.formats.instances import read_data
 from taktline.formats.json_text import parse_json
+from taktline.formats.stations import Stations
+from taktline.formats.tables.station_lists import read_stations
 from taktline.problems.crewed.line import CrewedLine
 from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.line import Line
 from taktline.problems.rules.listing import Rule, rules_of, with_only
 from taktline.problems.tasks import Task
 from taktline.workbench.lanes import Seat, seat_field, seat_of, seats_at
+from taktline.workbench.station_names import line_as_charted
 from taktline.workbench.step import Step, json_of
 
 SETTINGS = ("cycle_time", "available_time", "demand", "stations", "max_workers", "time_unit")
@@ -33,6 +35,14 @@ def row_of(step: Step, task: str) -> Document:
     return next(row for row in step.rows if row["task"] == task)
 
 
+def _called(step: Step, station: int) -> str:
+    """A station as the chart names it, such as "station 3" or "station Main 1"."""
+    line = line_as_charted(step)
+    if line.station_names and station > max(row[line.place] for row in step.rows):
+        return f"a new {line.place}"
+    return f"{line.place} {line.short_name(station)}"
+
+
 def move(step: Step, task: str, station: int, seat: Seat) -> Step:
     line = step.line
     place = line.place
@@ -40,7 +50,7 @@ def move(step: Step, task: str, station: int, seat: Seat) -> Step:
     if not 1 <= station <= 1 + max(row[place] for row in step.rows) or seat not in seats_at(step, station):
         raise InputError(f"there is no such place at {place} {station}; reload the page")
     if task in step.pins and station != origin:
-        raise InputError(f"task {task} is pinned to {place} {origin}; unpin it first")
+        raise InputError(f"task {task} is pinned to {_called(step, origin)}; unpin it first")
     field = seat_field(line)
     rows = []
     for row in step.rows:
@@ -52,7 +62,7 @@ def move(step: Step, task: str, station: int, seat: Seat) -> Step:
         rows.append(row)
     rows.sort(key=lambda row: row["task"] == task)
     plan = step.plan | {"assignments": closed_up(line, rows)}
-    return replace(step, label=f"Move task {task} to {place} {station}", plan=plan).completed()
+    return replace(step, label=f"Move task {task} to {_called(step, station)}", plan=plan).completed()
 
 
 def closed_up(line: Line[Any], rows: list[Document]) -> list[Document]:
@@ -89,7 +99,7 @@ def pin(step: Step, task: str) -> Step:
     station = row_of(step, task)[step.line.place]
     allowed = step.tasks[task].allowed_stations
     if (allowed and station not in allowed) or station in step.tasks[task].excluded_stations:
-        raise InputError(f"a rule keeps task {task} from {step.line.place} {station}; move it, or remove that rule")
+        raise InputError(f"a rule keeps task {task} from {_called(step, station)}; move it, or remove that rule")
     pins = step.pins | {task: list(allowed)}
     return _on_new_line(step, f"Pin task {task}", _with_allowed(step.line, {task: [station]}), pins=pins)
 
@@ -152,7 +162,7 @@ def add_rule(step: Step, kind: str, subject: str, value: str) -> Step:
             if task["id"] == subject and kind in task:
                 raise InputError(f"task {subject} has such a rule already; remove that first")
             if task["id"] == subject:
-                task[kind] = _stations_in(value)
+                task[kind] = _stations_in(step.line, value)
     elif kind in LIMIT_RULES:
         overrides[kind] = value if kind == "equipment_per_station" else f"{subject}={value}"
     else:
@@ -167,12 +177,10 @@ def _with_new_rules(step: Step, label: str, line: Any) -> Step:
     return _on_new_line(step, label, line, notes=notes + [note for note in anew if note.startswith(NO_LIMIT)])
 
 
-def _stations_in(text: str) -> list[int]:
-    """As "2-4, 7"."""
-    runs = [re.fullmatch(r"\s*(\d{1,4})\s*(?:(?:-|–|to)\s*(\d{1,4})\s*)?", part) for part in re.split("[,;]", text)]
-    stations = [station for run in runs if run for station in range(int(run[1]), int(run[2] or run[1]) + 1)]
-    if not stations or not all(runs):
-        raise InputError(f"'{text}' names no stations; give their numbers, as in 2-4, 7")
+def _stations_in(line: Line[Any], text: str) -> list[int]:
+    """The places that a text such as "2-4, 7" or "Sub 1, Main 1" names. It is read as a table's cell is."""
+    if not (stations := read_stations(text, lambda: "the rule", Stations(line.station_names), None)):
+        raise InputError(f"'{text}' names no stations; give some, as in 2-4, 7")
     return stations
 
 

@@ -73,12 +73,7 @@ class Step:
 
     @cached_property
     def verdict(self) -> Verdict:
-        """A change of the legs or the demand may call for another launch sequence, which the checker then finds."""
-        verdict = _checked(self.line, self.plan)
-        if "sequence" not in self.plan or {"cycle_time", "sequence"}.isdisjoint(one.rule for one in verdict.violations):
-            return verdict
-        anew = _checked(self.line, {name: part for name, part in self.plan.items() if name != "sequence"})
-        return anew if len(anew.violations) < len(verdict.violations) else verdict
+        return checked(self.line, self.plan)
 
     def with_line(self, label: str, line: Line[Any], **changes: Any) -> "Step":
         return replace(self, label=label, instance=json_of(line), **changes)
@@ -106,7 +101,16 @@ def _line_of(text: str, notes: tuple[str, ...]) -> Line[Any]:
     return line
 
 
-def _checked(line: Line[Any], plan: Document) -> Verdict:
+def checked(line: Line[Any], plan: Document) -> Verdict:
+    """A change of the legs or the demand may call for another launch sequence, which the checker then finds."""
+    verdict = _checked_as_it_is(line, plan)
+    if "sequence" not in plan or {"cycle_time", "sequence"}.isdisjoint(one.rule for one in verdict.violations):
+        return verdict
+    anew = _checked_as_it_is(line, {name: part for name, part in plan.items() if name != "sequence"})
+    return anew if len(anew.violations) < len(verdict.violations) else verdict
+
+
+def _checked_as_it_is(line: Line[Any], plan: Document) -> Verdict:
     try:
         return taktline.check(line, plan)
     except InputError as error:

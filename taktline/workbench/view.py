@@ -17,6 +17,7 @@ from taktline.reports.wording import in_words, listed
 from taktline.warmstart.gaps import with_best
 from taktline.workbench.edits import own_rules
 from taktline.workbench.lanes import Seat, seat_field, seat_of, seats_at
+from taktline.workbench.station_names import line_as_charted, violations_as_charted
 from taktline.workbench.step import Step
 
 
@@ -39,14 +40,25 @@ def _stations(step: Step) -> list[Document]:
     for row in step.rows:
         at[row[line.place]].append(row)
     faulty = {one.station for one in step.verdict.violations}
+    charted = line_as_charted(step)
+    last = max(at)
+
+    def name_in_rules(number: int) -> str | None:
+        """Rules call a place by today's name. The chart says so where a station of another name has come to it."""
+        is_renamed = number <= len(line.station_names) and line.station_name(number) != charted.station_name(number)
+        return line.station_name(number) if line.may_leave_empty and is_renamed and number <= last else None
+
     return [
         {
             "number": number,
+            "name": charted.station_name(number),
+            "short_name": charted.short_name(number),
+            "name_in_rules": name_in_rules(number),
             "operators": max((timing.operators(step.tasks[row["task"]]) for row in at[number]), default=1),
             "is_faulty": number in faulty,
             "lanes": _lanes(step, at[number], seats_at(step, number, at[number])),
         }
-        for number in range(1, max(at) + 2)
+        for number in range(1, last + 2)
     ]
 
 
@@ -80,6 +92,7 @@ def _tasks(step: Step) -> list[Document]:
             "side": task.side if seat_field(step.line) == "side" else None,
             "equipment": task.equipment,
             "today": task.current_station,
+            "today_name": task.current_station and step.line.short_name(task.current_station),
             "is_pinned": task.id in step.pins,
             "is_faulty": task.id in faulty,
         }
@@ -141,10 +154,11 @@ def view_of(step: Step, best: Result | None) -> Document:
         "stations": stations,
         "tasks": _tasks(step),
         "figures": list(figures(step).items()),
-        "violations": [{"message": one.message, "task": one.task} for one in step.verdict.violations],
+        "violations": [{"message": one.message, "task": one.task} for one in violations_as_charted(step)],
         "distance": _distance(step, best),
         "rules": [rule.words for rule in own_rules(step)],
         "settings": _settings(step),
+        "station_names": line.station_names,
         "has_today": line.has_today,
         "rebalances": step.rebalances,
         "reading": [step.reading, *step.notes],

@@ -306,3 +306,14 @@ def test_a_typed_demand_stays_whether_applied_or_not(page):
     expect(cycle_time).to_have_value("67.5")
     apply_settings(page, available_time="28800")
     expect(cycle_time).to_have_value("72")
+
+
+def test_the_page_shows_the_names_of_stations(page, tmp_path):
+    upload(
+        page, replace(line_of("straight"), station_names=("Frame", "Wheels", HOSTILE, "Seat")), tmp_path / "line.csv"
+    )
+    expect(page.locator(".number")).to_contain_text(["Frame", "Wheels", HOSTILE, "Seat", "new"])
+    drag_task_3(page)
+    expect(page.locator(".number")).to_contain_text(["Frame", "Wheels", "Seat", "new"])
+    expect(page.locator("#task")).to_contain_text(f"Today at station {HOSTILE}")
+    expect(block(page, 4)).to_have_attribute("title", "4 Seat: 4 s, at station Seat")

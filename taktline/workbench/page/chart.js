@@ -70,11 +70,13 @@ export class Chart {
     const work = station.lanes.reduce((sum, lane) => sum + lane.work, 0);
     const crew = station.operators > 1 ? ` ÷ ${station.operators}` : "";
     const load = line.shares_load && !isSpare ? rounded(work) + crew : "";
+    const name = isSpare ? "new" : station.name;
+    const note = station.name_in_rules ? `(place of ${station.name_in_rules})` : "";
     const drawn = element(
       "div",
       { className: classes({ station: true, faulty: station.is_faulty, spare: isSpare }) },
       element("div", { className: "lanes" }, ...station.lanes.map((lane) => this.drawLane(station, lane)), limit),
-      element("div", { className: "number" }, isSpare ? "new" : station.number, element("small", {}, load)),
+      element("div", { className: "number", title: `${name} ${note}`.trim() }, name, element("small", {}, `${load} ${note}`.trim())),
     );
     drawn.style.setProperty("--lanes", station.lanes.length);
     return drawn;
@@ -87,7 +89,7 @@ export class Chart {
     const drawn = element("div", { className: classes({ lane: true, empty: isEmpty }) });
     Object.assign(drawn.dataset, { station: station.number, seat: lane.seat ?? "" });
     drawn.place = { station: station.number, seat: lane.seat };
-    const where = `${this.line.place} ${station.number}${lane.seat ? `, ${SEATS[lane.seat] ?? `worker ${lane.seat}`}` : ""}`;
+    const where = `${this.line.place} ${station.short_name}${lane.seat ? `, ${SEATS[lane.seat] ?? `worker ${lane.seat}`}` : ""}`;
     drawn.append(...lane.blocks.map((block) => this.drawTask(block, lane, where)), element("div", { className: "seat" }, caption));
     return drawn;
   }

@@ -84,6 +84,7 @@ function draw(next, keepsTyping) {
   panels.drawStanding(line);
   panels.drawSettings(line, keepsTyping ? before : null);
   if (String(line.rules) !== String(before?.rules)) panels.drawRules(line, (words) => act("remove-rule", { words }));
+  labelRuleFields();
   panels.drawScenarios(state, (name) => act("open-scenario", { name }), (name) => act("drop-scenario", { name }));
   panels.drawOffers(state.offers, (number) => act("take-offer", { number }), (number) => act("dismiss-offer", { number }));
   panels.drawCurve(line, state.curve);
@@ -171,7 +172,9 @@ function changeSettings(fields) {
 
 function labelRuleFields() {
   const fields = byId("add-rule").elements;
-  const labels = fields.kind.selectedOptions[0].dataset;
+  const labels = { ...fields.kind.selectedOptions[0].dataset };
+  const names = state?.line?.station_names ?? [];
+  if (names.length && fields.kind.value.endsWith("_stations")) labels.value = `As ${names.slice(0, 2).join(", ")}`;
   for (const name of ["subject", "value"]) Object.assign(fields[name], { placeholder: labels[name], ariaLabel: labels[name] });
 }
 
@@ -206,7 +209,6 @@ document.onkeydown = (event) => {
   act(key === "y" || event.shiftKey ? "redo" : "undo");
 };
 
-labelRuleFields();
 attempt("state", async () => {
   byId("examples").append(...(await get("examples")).map((name) => element("option", {}, name)));
   draw(await get("state"), false);

@@ -27,7 +27,7 @@ export function drawTask(line, task, pin) {
     task.predecessors.length && `After ${task.predecessors.join(", ")}`,
     task.side && `Side: ${{ L: "left", R: "right", E: "either" }[task.side]}`,
     task.equipment.length && `Needs ${task.equipment.join(", ")}`,
-    task.today && `Today at ${line.place} ${task.today}`,
+    task.today && `Today at ${line.place} ${task.today_name}`,
   ];
   byId("task").replaceChildren(
     element("strong", {}, `${task.id} ${task.name}`),

@@ -1,0 +1,66 @@
+"""What the chart calls its stations. They are the names that a report gives, but a broken plan has them too."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from taktline.formats.fields import STATION_LISTS
+from taktline.problems.base import Violation
+from taktline.problems.errors import InputError
+from taktline.problems.line import Line
+from taktline.problems.today import match_stations
+from taktline.reports.loads import timing_of
+from taktline.workbench.step import Step, checked
+
+
+def line_as_charted(step: Step) -> Line[Any]:
+    """The line with the names of the plan's stations in place of today's. It serves for words, never for rules."""
+    if step.line.station_names and (names := _names(step)) != step.line.station_names:
+        with suppress(InputError):  # One of today's stations may itself be called "new 1".
+            return replace(step.line, station_names=names)
+    return step.line
+
+
+def _names(step: Step) -> tuple[str, ...]:
+    line = step.line
+    in_use = {row[line.place] for row in step.rows}
+    stations = range(1, max(in_use) + 1)
+    todays = {*range(1, len(line.station_names) + 1), *(task.current_station for task in line.all_tasks)}
+    matching = _matching(step) if step.rebalances else {station: station for station in stations}
+    closing = todays - {*matching.values()}
+    opening = count(1)
+    names = []
+    for station in stations:
+        if station in matching and matching[station] in todays:
+            names.append(line.station_name(matching[station]))
+        elif station in in_use:
+            names.append(f"new {next(opening)}")
+        else:
+            names.append(line.station_name(station) if station in closing else f"empty {station}")
+    return tuple(names)
+
+
+def _matching(step: Step) -> dict[int, int]:
+    """Today's station for each of the plan's that has one. The most tasks stay, and after that the most work."""
+    timing = timing_of(step.line)
+    pairs = []
+    times = []
+    for row in step.rows:
+        if (today := step.tasks[row["task"]].current_station) is not None:
+            pairs.append((row[step.line.place], today))
+            times.append(float(timing.work(step.tasks[row["task"]])))
+    work = 2 * sum(times) or 1  # All the work together weighs half a task.
+    return match_stations(pairs, [1 + time / work for time in times])
+
+
+def violations_as_charted(step: Step) -> list[Violation]:
+    """A rule on stations binds a place along the line, so its message keeps today's name for that place."""
+    violations = step.verdict.violations
+    if not violations or (line := line_as_charted(step)) is step.line:
+        return list(violations)
+    renamed = checked(line, step.plan).violations
+    return [
+        *(one for one in violations if one.rule in STATION_LISTS),
+        *(one for one in renamed if one.rule not in STATION_LISTS),
+    ]
