@@ -95,7 +95,7 @@ def _settled(make_draft: Callable[[Options], Draft], keywords: Keywords, name: s
         try:
             return draft, instance_of(draft, overrides)
         except InputError as error:
-            raise _at_its_place(error, draft.places) from None
+            raise _with_its_warning(_at_its_place(error, draft.places), draft.account) from None
 
     try:
         return attempt(keywords)
@@ -226,6 +226,15 @@ def _at_its_place(error: InputError, places: Sequence[str]) -> InputError:
     if error.item is None:
         return error
     return Misread(places[error.item] if error.item < len(places) else f"entry {error.item + 1}", str(error))
+
+
+def _with_its_warning(error: InputError, account: Account) -> InputError:
+    """A doubt about a cell may be the very cause of an error about its row, and would otherwise never be shown."""
+    if type(error) is Misread:
+        for warning in account.warnings:
+            if warning.startswith(f"{error.place}, cell "):
+                return Misread(error.place, f"{error} (but see {warning.removeprefix(f'{error.place}, ')})")
+    return error
 
 
 def _problem_of(document: Document, given: Mapping[str, object]) -> object:

@@ -2,14 +2,17 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 from taktline.formats.draft import Document
 from taktline.formats.stations import Stations, in_brief, position_and_side, stations_of
 from taktline.formats.tables.cells import looks_numeric, to_id
+from taktline.formats.tables.writing import NAMES_HEADING
+from taktline.problems.errors import InputError
 from taktline.problems.line import Line
+from taktline.problems.rules.validation import station_key
 
 log = logging.getLogger("taktline")
 
@@ -27,12 +30,16 @@ def number_stations(line: Line[Any], rows: list[Document]) -> tuple[str, ...]:
         if line.problem == "two-sided" and not today.place_of(row[field]):
             row[field], side = position_and_side(row[field])
             row.update({"side": side} if side and not row.get("side") else {})
+    if _are_parts_of_names(today, [row[field] for row, field in labelled]):
+        for row, field in labelled:
+            row[field] = today.in_full(int(row[field]))
     labels = [(to_id(row.get("task")), row[field]) for row, field in labelled]
     if len(labelled) < len(rows) or _has_places(line, today, {label for _, label in labels}):
         for row, field in labelled:
             row[field] = _place_among_numbers(row[field], today)
         return ()
     stations = _in_order(line, today, labels)
+    _refuse_if_rules_shift(line, today, stations)
     places = [stations.place_of(label) or int(label) for _, label in labels]
     # A plan closes a station by leaving its name out. Where rules or numbers tie stations to places, it stays empty.
     if not line.may_leave_empty and not stations.are_counted:
@@ -45,7 +52,41 @@ def number_stations(line: Line[Any], rows: list[Document]) -> tuple[str, ...]:
     if not stations.are_counted:
         log.info("The plan's stations are, in order, %s.", in_brief(stations.names))
     # Rules speak of today's names, so where there are rules on stations, the messages must do so too.
-    return () if line.may_leave_empty and line.station_names else stations.names
+    lacks_todays = not all(map(stations.place_of, today.names))
+    return () if line.may_leave_empty and lacks_todays else stations.names
+
+
+def names_beside_places(line: Line[Any], rows: list[Document], listed: Sequence[str]) -> tuple[str, ...]:
+    """The names that a saved plan has for its numbered stations: `listed` in its JSON, or taken out of its rows.
+
+    They only label the verdict, so they are passed over if an edit has left them at odds with the numbers.
+    """
+    pairs = set(enumerate(listed, 1))
+    for row in rows:
+        place = row.get("station", row.get("position"))
+        if (name := row.pop(NAMES_HEADING, None)) and isinstance(place, int):
+            pairs.add((place, str(name)))
+    names = dict(pairs)
+    is_whole = len(pairs) == len(set(map(station_key, names.values()))) and names.keys() == {*range(1, len(pairs) + 1)}
+    return tuple(names[place] for place in sorted(names)) if is_whole and not line.may_leave_empty else ()
+
+
+def _are_parts_of_names(today: Stations, labels: list[str]) -> bool:
+    """Whether a plan says 10 and 20 for OP10 and OP20."""
+    if today.are_counted or not all(re.fullmatch(r"\d{1,9}", label) for label in labels):
+        return False
+    numbers = set(map(int, labels))
+    return not numbers.isdisjoint(today.numbers) and min(numbers) > 1 and max(numbers) > len(today.names)
+
+
+def _refuse_if_rules_shift(line: Line[Any], today: Stations, planned: Stations) -> None:
+    """A rule holds a place along the line, so it would pass to another name if a station were put in before it."""
+    ruled = {place for task in line.all_tasks for place in (*(task.allowed_stations or ()), *task.excluded_stations)}
+    for place, name in enumerate(today.names, 1):
+        if place in ruled and planned.place_of(name) not in (None, place):
+            added = in_brief([one for one in planned.names if not today.place_of(one)])
+            cause = f"the plan adds {added} to the line, and so moves {name}, which a rule names"
+            raise InputError(f"{cause}; list all the stations in order in --station-names, or in `station_names`")
 
 
 def _has_places(line: Line[Any], today: Stations, labels: set[str]) -> bool:

@@ -10,9 +10,10 @@ from taktline.formats.encodings import decode
 from taktline.formats.files import read_bytes
 from taktline.formats.instances import naming
 from taktline.formats.json_text import check_format, parse_json
-from taktline.formats.plan_stations import number_stations
+from taktline.formats.plan_stations import names_beside_places, number_stations
 from taktline.formats.registry import format_of
 from taktline.formats.schema import Record, validate
+from taktline.formats.stations import listed_names
 from taktline.formats.tables.plans import plan_rows
 from taktline.formats.tables.references import References
 from taktline.formats.values import Id, Leg, Number, Side, Whole
@@ -47,7 +48,8 @@ def read_plan(instance: Instance, plan: Any) -> Draft:
             given = draft.document["assignments"]
             if isinstance(instance, Line) and isinstance(given, list) and all(isinstance(row, dict) for row in given):
                 draft.document["assignments"] = [dict(row) for row in given]
-                draft.station_names = number_stations(instance, draft.document["assignments"])
+                beside = names_beside_places(instance, draft.document["assignments"], draft.station_names)
+                draft.station_names = number_stations(instance, draft.document["assignments"]) or beside
             rows = validate(_Assignments, {"assignments": draft.document["assignments"]}).assignments
             for i, row in enumerate(rows):
                 if row.station is None and row.position is None:
@@ -62,15 +64,15 @@ def _draft(instance: Instance, plan: Any) -> Draft:
     if isinstance(plan, str | os.PathLike) and Path(plan).suffix.lower() == ".json":
         plan = parse_json(decode(read_bytes(Path(plan))))
         check_format(plan)
+    names = listed_names(plan.get("station_names")) if isinstance(plan, Mapping) and "plan" in plan else []
     if isinstance(plan, Mapping) and (plan := plan.get("plan", plan)) is None:
         raise InputError("the result holds no plan")
     if isinstance(plan, Plan):
         return Draft(format_of(instance.problem).from_plan(plan))
     if isinstance(plan, Mapping):
         by_task = bool(plan) and not plan.keys() & {"assignments", "deliveries"}
-        return Draft(
-            {"assignments": [{"task": task, "station": at} for task, at in plan.items()]} if by_task else dict(plan)
-        )
+        rows = [{"task": task, "station": at} for task, at in plan.items()]
+        return Draft({"assignments": rows} if by_task else dict(plan), station_names=tuple(names))
     if isinstance(plan, list | tuple):
         return _from_rows(list(plan), [])
     if isinstance(plan, str | os.PathLike) or hasattr(plan, "columns"):

@@ -44,6 +44,12 @@ class Stations:
         """The place, counted from 1, of the station that has this name."""
         return self._places.get(station_key(label))
 
+    def in_full(self, number: int) -> str:
+        """A bare number as a name of this line's pattern: 20 is OP20 among OP10 and OP30. There must be `numbers`."""
+        if number in self.numbers:
+            return self.names[self.numbers.index(number)]
+        return re.sub(r"\d+", str(number), self.names[0])
+
     @property
     def are_counted(self) -> bool:
         """Whether each station's number is its place, as in WS 1, WS 2, WS 3, or where there are no names."""
@@ -58,14 +64,17 @@ def listed_names(value: object) -> list[str]:
     return []
 
 
-def stations_of(labels: Sequence[tuple[str, str]], arcs: Callable[[], Arcs]) -> Stations:
-    """Put stations in the line's order. `labels` holds a task and the label of its station for each row, in order."""
+def stations_of(labels: Sequence[tuple[str, str]], arcs: Callable[[], Arcs], unplaced: int = 0) -> Stations:
+    """Put stations in the line's order. `labels` holds a task and the label of its station for each row, in order.
+
+    `unplaced` counts the tasks without a label, each of which could fill a station that the labels skip.
+    """
     first_spellings: dict[str, str] = {}
     for _, label in labels:
         first_spellings.setdefault(station_key(label), label)
     names = list(first_spellings.values())
     if (numbers := _numbers_in(names)) is not None:
-        return _by_number(dict(sorted(zip(numbers, names, strict=True))))
+        return _by_number(dict(sorted(zip(numbers, names, strict=True))), unplaced)
     are_letters = all(len(key) == 1 for key in first_spellings)
     keys = sorted(first_spellings) if are_letters else list(first_spellings)
     rank = {key: number for number, key in enumerate(keys)}
@@ -98,24 +107,29 @@ def _numbers_in(names: Sequence[str]) -> list[int] | None:
     return numbers if len(patterns) <= 1 and len(set(numbers)) == len(names) else None
 
 
-def _by_number(names: Mapping[int, str]) -> Stations:
+def _by_number(names: Mapping[int, str], unplaced: int) -> Stations:
     """`names` are by the number in them, in rising order."""
     if not names or (first := _parts(names[min(names)])) is None:
         return Stations()
-    if not _count_stations(list(names), first[1]):
-        return Stations(list(names.values()))
+    is_operation = key_of(first[1]) in TASK_WORDS
+    if not _count_stations(list(names), is_operation, unplaced):
+        ranked = list(names.values())
+        is_plain = is_operation or not 0 < min(names) < 10 + unplaced
+        return Stations(ranked, None if is_plain else f"{in_brief(ranked)} were taken as the line's only stations")
     counted = [names.get(place, f"{first[1]}{place}{first[3]}") for place in range(1, max(names) + 1)]
     empty = [name for place, name in enumerate(counted, 1) if place not in names]
     guess = f"the stations' numbers were taken as their places, which leaves {in_brief(empty)} without a task"
     return Stations(counted if first[1] or first[3] else (), guess if len(empty) > len(names) else None)
 
 
-def _count_stations(numbers: list[int], prefix: str) -> bool:
+def _count_stations(numbers: list[int], is_operation: bool, unplaced: int) -> bool:
     """Whether rising numbers are places along the line, and not operation numbers such as 10, 15, 20 or 101, 102."""
-    go_in_steps = numbers[-1] >= 10 and all(number % 5 == 0 for number in numbers)
     skipped = numbers[-1] - len(numbers)
-    most_skipped = 0 if key_of(prefix) in TASK_WORDS else max(MOST_SKIPPED, len(numbers))
-    return 1 <= numbers[0] < 10 and not go_in_steps and skipped <= most_skipped
+    go_in_tens = len(numbers) > 1 and all(number % 10 == 0 for number in numbers)
+    if numbers[0] < 1 or go_in_tens or (is_operation and skipped):
+        return False
+    go_in_steps = numbers[-1] >= 10 and all(number % 5 == 0 for number in numbers)
+    return skipped <= unplaced or (numbers[0] < 10 and not go_in_steps and skipped <= max(MOST_SKIPPED, len(numbers)))
 
 
 def _by_precedence(station_of: Mapping[str, int], count: int, arcs: Arcs) -> tuple[list[int], str | None]:

@@ -31,7 +31,10 @@ log = logging.getLogger("taktline")
 
 def to_dict(item: Instance | Result) -> Document:
     """An instance or a result as plain values, in the shape of its JSON."""
-    return from_result(item) if isinstance(item, Result) else from_instance(item)
+    if not isinstance(item, Result):
+        return from_instance(item)
+    names = names_of_stations(item)
+    return from_result(item) | ({"station_names": list(names.values())} if names else {})
 
 
 def check_output(path: Path, endings: tuple[str, ...] = RESULT_ENDINGS) -> None:
@@ -103,7 +106,7 @@ def _beside_notes(plan: Rows, notes: tuple[str, ...]) -> Rows:
 def result_bytes(item: Result | Verdict, ending: str, paper: str | None = None) -> bytes:
     """Of a check, JSON and CSV hold the best plan alone."""
     result = item if isinstance(item, Result) else item.best
-    document = from_result(result)
+    document = to_dict(result)
     if ending == ".json":
         return dump_json(document).encode(errors="backslashreplace")
     no_plan = [["no plan"], *([note] for note in result.notes)]

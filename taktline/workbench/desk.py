@@ -99,7 +99,8 @@ class Desk:
         """The checks end when the user goes on, since they would slow the answer to that."""
         with self._at(revision):
             step = self._step
-            in_hand = self._in_hand = object()
+            in_hand = object()
+            self._in_hand = in_hand
         return targets_for(step, task, lambda: self._in_hand is in_hand)
 
     def download(self, revision: str | None, what: str, ending: str, paper: str | None) -> bytes:

@@ -1,5 +1,6 @@
 """Small made-up files in the shapes of time studies, yamazumi sheets and sewing bulletins."""
 
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -147,3 +148,32 @@ def test_a_plan_is_cleaned_as_a_table_of_tasks_is(balanced, saved):
     sided = taktline.read(saved("task,time,side\nOP10,2,L\nOP20,2,R\n"), cycle_time=2)
     assert taktline.check(sided, saved("task,station,side\nop10,1,links\nOP 20,1,RH\n", "plan.csv")).valid
     assert taktline.check(sided, saved("task,station\nOP10,1L\nOP20,1R\n", "plan.csv")).values["positions"] == 1
+
+
+@pytest.mark.parametrize("layout", ["{table}\n{note}\n", "{note}\n{table}", "{table}{note}\n"])
+def test_a_note_beside_tasks_that_run_across_is_accounted_for(saved, layout):
+    path = saved(layout.format(table="Task,A,B,C\nTime,4,5,3\n", note="A must not be at the same station as C"))
+    with pytest.raises(InputError, match="seems to state a rule") as stop:
+        taktline.read(path, cycle_time=9)
+    row = re.search(r"--ignore '(row \d)'", str(stop.value))[1]
+    assert taktline.read(path, cycle_time=9, ignore=[row]).notes[0] == f"Left out of the input: {row}."
+
+
+def test_tasks_across_need_no_heading_over_their_ids(saved):
+    line = taktline.read(saved(',A,B,C\nTime,4,3,2\nPredecessors,-,A,"A,B"\n'), cycle_time=9)
+    assert arcs(line) == ["AB", "AC", "BC"]
+
+
+def test_a_second_band_of_tasks_stops_the_read(saved):
+    with pytest.raises(InputError, match="row 4: 'Task' comes a second time"):
+        taktline.read(saved("Task,A,B,C\nTime,4,5,3\n\nTask,D,E,F\nTime,2,6,1\n"), cycle_time=9)
+
+
+def test_durations_that_leave_their_headings_unit_say_so(saved):
+    line = taktline.read(saved("Task,Time (min)\na,0:45\nb,1:30\n"), cycle_time=180)
+    assert "became seconds" in line.notes[0]
+
+
+def test_an_error_that_a_lost_point_caused_names_it(saved):
+    with pytest.raises(InputError, match=r"cell B4: the time 045 .* lost its decimal mark"):
+        taktline.read(saved("Task;SMV\nA;0,52\nB;0,38\nC;045\n"), cycle_time=0.7)

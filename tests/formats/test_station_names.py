@@ -207,3 +207,43 @@ def test_a_station_keeps_its_name_through_a_rebalancing(read, tmp_path, kind):
     assert all(words in page for words in ("Trim (closes)", "Station Weld", "station Trim"))
     assert taktline.check(line, tmp_path / "plan.csv").valid
     assert taktline.check(line, tmp_path / "plan.xlsx").valid
+
+
+@pytest.mark.parametrize("labels", [{4: "WS 5", 9: "WS 10"}, {0: "1", 1: "2", 12: "13"}, {9: "10"}])
+def test_a_few_tasks_with_a_station_keep_its_number(read, labels):
+    line = read(table([labels.get(row, "") for row in range(max(labels) + 1)]))
+    assert {row: at for row, at in enumerate(today(line)) if at} == {row: row + 1 for row in labels}
+
+
+def test_numbers_that_could_be_places_are_not_ranked_in_silence(read):
+    assert "WS 5, WS 10 were taken as the line's only stations" in read(table(["WS 5", "WS 10"])).notes[0]
+
+
+def test_a_bare_number_means_the_station_that_has_it_in_its_name(read):
+    line = read(table(["10", "30", "20"], ["", "30", ""]), station_names="OP10,OP20,OP30")
+    assert (today(line), line.tasks[1].allowed_stations) == ([1, 3, 2], (3,))
+    assert taktline.check(line, {"t0": "10", "t1": "30", "t2": "10"}).valid
+
+
+def test_a_plan_may_not_add_a_station_before_one_that_a_rule_names(read):
+    text = table(["OP10", "OP20", "OP30"], ["", "OP20", ""])
+    plan = {"t0": "OP12", "t1": "OP20", "t2": "OP30"}
+    with pytest.raises(InputError, match="adds OP12 to the line, and so moves OP20"):
+        taktline.check(read(text), plan)
+    assert taktline.check(read(text, station_names="OP10,OP12,OP20,OP30"), plan).valid
+    verdict = taktline.check(read(text), {"t0": "OP10", "t1": "OP25", "t2": "OP30"})
+    assert str(verdict.violations[0]) == "Task t1 is at station OP25, but must be at station OP20."
+
+
+@pytest.mark.parametrize("ending", [".json", ".csv", ".xlsx"])
+def test_a_saved_plan_is_checked_under_its_own_names(read, tmp_path, ending):
+    line = read(CLOSING, in_order=True, cycle_time=8)
+    taktline.write(taktline.solve(line, rebalance=True), tmp_path / f"plan{ending}")
+    assert taktline.check(line, tmp_path / f"plan{ending}").station_names == ("Cut", "Weld", "Pack")
+
+
+def test_a_rule_may_mark_a_position_with_the_side_that_its_task_has(read):
+    text = "task,time,side,fixed station\na,1,L,2L\nb,1,R,２～３\n"
+    assert [task.allowed_stations for task in read(text).tasks] == [(2,), (2, 3)]
+    with pytest.raises(InputError, match="'2L' is not a list of stations"):
+        read(text.replace("a,1,L", "a,1,E"))

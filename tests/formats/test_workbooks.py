@@ -111,6 +111,8 @@ TEXTS = ["0:45", "1:30"]
         ("Time", [as_minutes(120), as_minutes(60)], [120, 60], False),
         ("Time (mm:ss)", [in_full(45), in_full(120)], [45, 120], False),
         ("Time", [in_full(60), in_full(120)], [60, 120], True),
+        ("Time (s)", [Clock(60, "[ss]", "60"), Clock(120, "[ss]", "120")], [60, 120], False),
+        ("Time (min)", [Clock(2700, "[m]", "45"), Clock(5400, "[m]", "90")], [2700, 5400], False),
         ("Time (s)", [Clock(75, "h:mm", "0:01"), Clock(120, "h:mm", "0:02")], [75, 120], False),
     ],
 )

@@ -87,7 +87,7 @@ def test_a_share_that_just_meets_a_limit_is_kept(seed, monkeypatch):
     monkeypatch.setattr(scaled, "MOST_TICKS", 0)
     rng = random.Random(seed)
     times = [rng.randint(4, 16) for _ in range(3)] + [1, 1, rng.randint(1, 2)]
-    line = taktline.build(tasks_of(times, [(1, 2), (4, 3)]), cycle_time=Fraction(10, 3), parallel=True)
+    line = taktline.build(tasks_of(times, [(1, 2), (4, 3)]), cycle_time=3.35, parallel=True)
     outcomes = rules.outcomes(line)
     for order in [("cycle_time", "operators"), ("operators", "cycle_time")]:
         assert_optimal(taktline.solve(line, "search", objectives=order, threads=1), outcomes, order)

@@ -50,7 +50,7 @@ def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
     highs.cbMipInterrupt.subscribe(on_poll)
     began = perf_counter()
     highs.run()
-    time_used = (perf_counter() - began) / max(1e-9, job["options"]["time_limit"])
+    time_used = (perf_counter() - began) / max(1e-9, job["options"].get("time_limit", np.inf))
     info = highs.getInfo()
     status = highs.getModelStatus().name
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:

@@ -33,10 +33,11 @@ _DAY = 24 * _HOUR
 class Duration(timedelta):
     """A spreadsheet's duration, with the figures that its cell shows."""
 
-    shown: Shown
+    shown: Shown | None
+    """None where it shows a single figure, as in the format [ss], which nobody types with a colon."""
 
     @classmethod
-    def of(cls, length: timedelta, shown: Shown) -> Self:
+    def of(cls, length: timedelta, shown: Shown | None) -> Self:
         duration = cls(milliseconds=round(length / timedelta(milliseconds=1)))
         duration.shown = shown
         return duration

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from numbers import Real
 from typing import Any
 
+from taktline.formats.draft import Misread
 from taktline.formats.tables.blocks import Block
 from taktline.formats.tables.cells import looks_numeric, to_id
 from taktline.formats.tables.options import Options
@@ -16,12 +17,14 @@ SEARCHED = 200
 SURE_WEIGHT = 3
 """A row that names this many fields is the headings, whatever stands under it."""
 
+_LABELS = {"task", "number", "name"}
 _PLAN_HEADINGS = ("tour", "bins", "position")
 
 
 def blocks_of(sheet: Sheet, options: Options) -> Iterator[Block]:
     """The main table, and under it any list of pairs with headings of its own."""
     if _runs_across(sheet, options):
+        _refuse_second_band(sheet)
         sheet = sheet.turned()
     rows = content_rows(sheet)
     if not rows:
@@ -80,12 +83,34 @@ def _runs_across(sheet: Sheet, options: Options) -> bool:
     fields = {row: field_of(label) for row, label in labels.items()}
     # A task may be called "Cure time", so only a plain word for the times, or one for relations, is evidence.
     has_evidence = any(name in LISTS or (name == "time" and is_plain_time(labels[row])) for row, name in fields.items())
-    if not has_evidence or {"task", "number", "name"}.isdisjoint(fields.values()):
+    if not has_evidence or not (_LABELS & {*fields.values()} or _has_empty_corner(sheet, rows, fields)):
         return False
     return not any(
         _weight(sheet, row, options) > 1 and {"time", *LISTS} & {field_of(str(cell)) for cell in sheet.filled(row)[1:]}
         for row in rows
     )
+
+
+def _has_empty_corner(sheet: Sheet, rows: list[int], fields: dict[int, str | None]) -> bool:
+    """Whether a row of ids, with no heading of its own, stands right over the first known heading."""
+    first = next(row for row, name in fields.items() if name)
+    return first - 1 in rows and _indent(sheet, first - 1) == _indent(sheet, first) + 1
+
+
+def _indent(sheet: Sheet, row: int) -> int:
+    return next(column for column, cell in enumerate(sheet.rows[row]) if not is_blank(cell))
+
+
+def _refuse_second_band(sheet: Sheet) -> None:
+    """Tasks that run across may go on further down, under the same headings."""
+    first: dict[str, set[str]] = {}
+    for row in range(len(sheet.rows)):
+        label, *cells = [to_id(cell) for cell in sheet.filled(row)] or [""]
+        if field_of(label) in (*_LABELS, "time") and not first.setdefault(label, {*cells}).issuperset(cells):
+            cause = f"'{label}' comes a second time, so the tasks seem to go on here"
+            raise Misread(
+                sheet.place(row), f"{cause}; move them up beside the others, so that each heading has one row"
+            )
 
 
 def _row_of_headings(sheet: Sheet, rows: list[int], options: Options) -> int | None:

@@ -81,6 +81,9 @@ class Audit:
         """Returns the names of the columns left out."""
         left_out = []
         for column in range(len(block.fields)):
+            # Where the tasks run across, a note on a row of its own is a heading with nothing under it.
+            if block.sheet.is_turned and not block.filled(column) and block.fields[column] in (None, IGNORED):
+                self._leave_out_note(block.headings[column], *block.sheet.column_name(column), block.place(column))
             if column in block.used or not block.filled(column):
                 continue
             cells = [block.cell(row, column) for row in rows]
@@ -95,13 +98,14 @@ class Audit:
         arc_columns = block.used & {*block.columns("from", "to")}
         for row in sorted({*block.preamble, *block.rows} - {*rows, *used_rows}):
             cells = [cell for i, cell in enumerate(block.sheet.rows[row]) if cell != "" and i not in arc_columns]
-            text = " ".join(map(str, cells))
-            kind, name = block.sheet.row_name(row)
-            if not self.account.waives(kind, name) and self._states_rule(text):
-                cause = f"the note '{text[:60]}' seems to state a rule, and is not used"
-                raise Undecided(block.sheet.place(row), cause, [ignoring(f"{kind} {name}")], "remove it")
-            if cells:
-                self.account.leave_out(kind, name)
+            self._leave_out_note(" ".join(map(str, cells)), *block.sheet.row_name(row), block.sheet.place(row))
+
+    def _leave_out_note(self, text: str, kind: str, name: str, place: str) -> None:
+        if not self.account.waives(kind, name) and self._states_rule(text):
+            cause = f"the note '{text[:60]}' seems to state a rule, and is not used"
+            raise Undecided(place, cause, [ignoring(f"{kind} {name}")], "remove it")
+        if text:
+            self.account.leave_out(kind, name)
 
     def annotations(self, sheet: Sheet) -> None:
         """Comments on cells, and text boxes."""

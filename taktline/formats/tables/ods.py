@@ -95,7 +95,7 @@ def _format_of(duration: timedelta, shown: str) -> str:
     """Tell a duration's format from the text that is saved beside it, which spares reading the styles."""
     figures = re.findall(r"(?<![\d.,])\d+", shown)
     if len(figures) != 2:
-        return "h:mm:ss"
+        return "[s]" if len(figures) == 1 else "h:mm:ss"
     minutes, seconds = divmod(int(duration.total_seconds()), 60)
     is_minutes_and_seconds = int(figures[0]) in (minutes, minutes % 60) and int(figures[1]) in (seconds, seconds + 1)
     return "mm:ss" if is_minutes_and_seconds else "h:mm"

@@ -51,7 +51,7 @@ def plan_rows(source: Any, ids: References) -> tuple[list[Document], list[str]]:
                 continue
             label, figure, *_ = columns.values()
             block = block.with_merged_cells_filled(columns[name] for name in _SHARED_BY_MERGING if name in columns)
-            block.used = set(columns.values())
+            block.used = {*columns.values(), *(i for i, one in enumerate(block.headings) if one == NAMES_HEADING)}
             rows = data_rows(block, label, [figure], ids)
             records = _records(block, rows, columns, ids, account)
             if is_file:
@@ -98,6 +98,8 @@ def _records(
             refuse_if_uncomputed(cell, partial(block.sheet.place, row, column))
             if not is_blank(cell):
                 record[name] = _entry(name, cell, ids, has_places=NAMES_HEADING in block.headings)
+    for row, record in zip(rows, records, strict=True) if NAMES_HEADING in block.headings else ():
+        record[NAMES_HEADING] = to_id(block.cell(row, block.headings.index(NAMES_HEADING)))
     return records
 
 

@@ -66,7 +66,7 @@ class RuleReader:
         """Read the rules that name stations, once the tasks have today's."""
         for block, row, column, task, name in self.station_cells:
             place = partial(block.sheet.place, row, column)
-            stations = read_stations(block.cell(row, column), place, today, self.options.hyphen)
+            stations = read_stations(block.cell(row, column), place, today, self.options.hyphen, task.get("side"))
             if stations and name == "allowed_stations" and name in task:
                 # Both must hold, as with a column of fixed stations beside one of possible stations.
                 earlier = task.pop(name)

@@ -8,7 +8,7 @@ from typing import Any
 
 from taktline.formats.draft import Misread
 from taktline.formats.stations import Stations, in_brief
-from taktline.formats.tables.cells import refuse_if_date, refuse_if_uncomputed, to_id
+from taktline.formats.tables.cells import refuse_if_date, refuse_if_uncomputed, to_id, to_side
 from taktline.formats.tables.vocabulary import CONJUNCTIONS, NONE, RANGE_WORDS, key_of, terms
 from taktline.problems.rules.validation import HIGHEST_STATION
 
@@ -16,25 +16,32 @@ _ANY = terms("any|all|anywhere|free|any station|alle|beliebig|tous|todas")
 _FILLERS = CONJUNCTIONS | terms("or|oder|ou|o|only|at|s|st|stn|ws|w|station|stations|workstation|position|pos|p|poste")
 _TOKEN = re.compile(r"\d+(?:\.\d+)?|\.{2,3}|[^\W\d]+|\S")
 _SEPARATORS = ",;/|&()[]{}#.，、；"
-_DASHES = ("-", "–", "—", "~")
+_DASHES = ("-", "–", "—", "~", "～", "〜", "－")
 _RANGE = ".."
 _MOST_TOKENS_A_NAME = 20
 _CURE = "write the stations as 2, as 2;5 or as 2..4"
 
 
-def read_stations(cell: Any, place: Callable[[], str], today: Stations, hyphen: str | None) -> list[int]:
-    """A rule may use the names of today's stations. The list is empty if the cell states no rule."""
+def read_stations(
+    cell: Any, place: Callable[[], str], today: Stations, hyphen: str | None, side: str | None = None
+) -> list[int]:
+    """A rule may use the names of today's stations. The list is empty if the cell states no rule.
+
+    For a task that has a `side` of its own, a position may carry that side's mark, as 2L does.
+    """
     refuse_if_uncomputed(cell, place)
     refuse_if_date(cell, place, "these stations")
     if isinstance(cell, str) and cell.startswith('["'):
         with suppress(ValueError, RecursionError):
             cell = json.loads(cell)
     if isinstance(cell, list | tuple):
-        return [station for item in cell for station in read_stations(to_id(item), place, today, hyphen)]
+        return [station for item in cell for station in read_stations(to_id(item), place, today, hyphen, side)]
     text = to_id(cell)
     if not today.place_of(text) and (key_of(text) in NONE | _ANY or not key_of(text)):
         return []
     pieces = _pieces(text, today, hyphen, place)
+    if side in ("L", "R"):
+        pieces = [piece for piece in pieces if isinstance(piece, int) or to_side(piece) != side]
     shape = "".join("n" if isinstance(piece, int) else "-" if piece in (_RANGE, "-") else "?" for piece in pieces)
     if not re.fullmatch(r"(n(-n)*)+", shape):
         cure = f"name them as today's are named ({in_brief(today.names)})" if today.names else _CURE

@@ -25,6 +25,9 @@ def add_times(
     columns = list(times.values())
     by_row, unit = block.figures(rows, columns, notation, of_models=columns)
     _warn_of_lost_points(block, rows, columns, by_row, notation.account)
+    if unit == "s" and unit_of(notation.heading) in ("min", "h"):
+        turned = f"the durations under '{notation.heading}' became seconds"
+        notation.account.warn(f"{turned}, so a cycle time that is a plain number counts in seconds too")
     for task, amounts in zip(tasks, by_row, strict=True):
         if all(amount is None for amount in amounts):
             continue

@@ -25,7 +25,7 @@ def read_today(block: Block, rows: list[int], tasks: list[Document], options: Op
     labels = {row: label for row in rows if (label := _label(block, row, column, stations))}
     if not stations.are_stated:
         placed = [(task.get("id", ""), labels[row]) for row, task in zip(rows, tasks, strict=True) if row in labels]
-        stations = stations_of(placed, partial(_arcs, tasks, options.in_order))
+        stations = stations_of(placed, partial(_arcs, tasks, options.in_order), len(rows) - len(placed))
         if stations.names and _are_saved_numbers(block, stations.names):
             stations = Stations(guess=f"the numbers {in_brief(stations.names)} were taken as the stations' places")
         account.warn(stations.guess and f"{stations.guess} (to name the stations in order, give --station-names)")
@@ -81,5 +81,5 @@ def _place(label: str, stations: Stations, where: str) -> int:
     if place := stations.place_of(label):
         return place
     if re.fullmatch(r"-?\d{1,9}", label):
-        return int(label)
+        return stations.numbers.index(int(label)) + 1 if int(label) in stations.numbers else int(label)
     raise Misread(where, str(unknown_name("station", label, stations.names)))

@@ -80,4 +80,4 @@ def _value_of(cell: Cell) -> Any:
         return value
     length = value - _DAY_BEFORE_THE_FIRST if isinstance(value, datetime) else value
     shown: Shown = "m:s" if "h" not in codes else "h:m:s" if "s" in codes else "h:m"
-    return Duration.of(length, shown)
+    return Duration.of(length, None if re.search(r"\[[hms]+\]", codes) and ":" not in codes else shown)

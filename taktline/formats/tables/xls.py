@@ -31,10 +31,13 @@ def _cells(book: Any, sheet: Any) -> Iterator[Cell]:
     from openpyxl.styles.numbers import is_timedelta_format
     from openpyxl.utils.datetime import from_excel
 
+    known = {key: (one.format_str or "").lower() for key, one in book.format_map.items()}
+    formats = [known.get(style.format_key, "") for style in book.xf_list]
     for row, cells in enumerate(sheet.get_rows()):
         for column, cell in enumerate(cells):
-            if cell.ctype == xlrd.XL_CELL_DATE:
-                codes = (book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "").lower()
+            codes = formats[cell.xf_index]
+            # xlrd takes a duration in a format such as [m] for a plain number.
+            if cell.ctype == xlrd.XL_CELL_DATE or (cell.ctype == xlrd.XL_CELL_NUMBER and is_timedelta_format(codes)):
                 yield Cell(row, column, from_excel(cell.value, timedelta=is_timedelta_format(codes)), codes)
             elif cell.ctype == xlrd.XL_CELL_ERROR:
                 yield Cell(row, column, xlrd.error_text_from_code[cell.value])
