@@ -74,9 +74,9 @@ def _draft(instance: Instance, plan: Any) -> Draft:
         rows = [{"task": task, "station": at} for task, at in plan.items()]
         return Draft({"assignments": rows} if by_task else dict(plan), station_names=tuple(names))
     if isinstance(plan, list | tuple):
-        return _from_rows(list(plan), [])
+        return _from_rows(list(plan), [], isinstance(instance, Line))
     if isinstance(plan, str | os.PathLike) or hasattr(plan, "columns"):
-        return _from_rows(*plan_rows(plan, _ids_of(instance)))
+        return _from_rows(*plan_rows(plan, _ids_of(instance)), isinstance(instance, Line))
     raise InputError(f"a plan is a dict, a list of rows, a table or a file, not a {type(plan).__name__}")
 
 
@@ -85,9 +85,11 @@ def _ids_of(instance: Instance) -> References:
     return References(item.id for item in items)
 
 
-def _from_rows(rows: list[Any], places: list[str]) -> Draft:
+def _from_rows(rows: list[Any], places: list[str], has_tasks: bool) -> Draft:
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError("each row of a plan is a dict, such as {'task': 'a', 'station': 1}")
+    if not rows and has_tasks:
+        raise InputError("the plan has no rows; give each task a station")
     if not rows or any("tour" in row for row in rows):
         return Draft({"deliveries": rows}, places)
     rows = [dict(row) for row in rows]

@@ -55,7 +55,8 @@ class _Pages(FPDF):
     def footer(self) -> None:
         self.set_y(-12)
         self.set_font("text", "", 7)
-        self.cell(self.epw - 20, 5, self.running_title[:110])
+        with self.local_context():  # A fallback font that the title takes must not stay in force for the number.
+            self.cell(self.epw - 20, 5, self.running_title[:110])
         self.cell(20, 5, f"Page {self.page_no()}", align="R")
 
     def paragraph(self, text: str, size: float = 10, style: str = "", fill: tuple[int, int, int] | None = None) -> None:

@@ -57,17 +57,10 @@ def rule_tables(result: Result) -> list[Table]:
         columns = (line.place.capitalize(), *headings, *["Equipment"] * bool(line.kinds))
         tables.append(with_names(Table(f"What each {line.place} needs", columns, rows), names))
     if line.has_rules:
-        places = {task: _place_in_words(line, names, station) for task, station in at.items()}
+        places = {task: names.get(station, str(station)) for task, station in at.items()}
         kept = [(rule.words, ", ".join(places.get(task, "not done") for task in rule.tasks)) for rule in rules_of(line)]
         tables.append(Table("Rules, all kept", ("Rule", f"The tasks' {line.place}s"), kept, wide=True))
     return tables
-
-
-def _place_in_words(line: Line[Any], names: dict[int, str], station: int) -> str:
-    """A rule binds a place along the line, to which a rebalancing may have brought a station of another name."""
-    today = line.station_name(station)
-    name = names.get(station, today)
-    return name if name == today or station > len(line.station_names) else f"{name} (where {today} is today)"
 
 
 def cost_tables(result: Result) -> list[Table]:

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import count
 from typing import Any, NamedTuple
 
 from taktline.problems.line import TRANSFERS, Line
 from taktline.problems.result import Result
 from taktline.problems.rules.listing import counted
+from taktline.problems.station_names import names_in_plan
 from taktline.problems.today import count_transfers, match_stations
 from taktline.reports.registry import report_of
 from taktline.reports.table import Cell, Table
@@ -67,28 +67,20 @@ def today_of_stations(result: Result) -> dict[int, int]:
 
 
 def names_of_stations(result: Result) -> dict[int, str]:
-    """The name of each of the plan's stations, or none at all if today's stations have none.
-
-    A station has the name of today's whose place it takes. One that opens is "new 1", and the next "new 2".
-    """
+    """The name of each of the plan's stations, or none at all if today's stations have none."""
     line = result.instance
     if not isinstance(line, Line) or not line.station_names or result.plan is None:
         return {}
-    in_use = set(line.stations_of(result.plan).values())
-    stations = range(1, max(in_use) + 1)
-    matching = today_of_stations(result) if is_rebalanced(result) else {station: station for station in stations}
-    todays = {*range(1, len(line.station_names) + 1), *(task.current_station for task in line.all_tasks)} - {None}
-    closing = todays - {*matching.values()}
-    opening = count(1)
-    names = {}
-    for station in stations:
-        if matching.get(station) in todays:
-            names[station] = line.station_name(matching[station])
-        elif station in in_use:
-            names[station] = f"new {next(opening)}"
-        else:
-            names[station] = line.station_name(station) if station in closing else ""
-    return names
+    matching = today_of_stations(result) if is_rebalanced(result) else None
+    return dict(enumerate(names_in_plan(line, line.stations_of(result.plan), matching), 1))
+
+
+def _keeps_names(result: Result) -> bool:
+    """Whether the stations have names, and each that stays has the one that it has today."""
+    names = names_of_stations(result)
+    in_words = called(result)
+    staying = (in_words(today, new) for new, today in today_of_stations(result).items() if new in names)
+    return bool(names) and not (is_rebalanced(result) and any(before != after for before, after in staying))
 
 
 def tasks_that_move(result: Result) -> list[Place]:
@@ -136,7 +128,7 @@ def today_tables(result: Result) -> list[Table]:
         return []
     faults = [violation.message for violation in result.broken_today]
     broken = Table("What today's line breaks", ("Rule broken",), [(fault,) for fault in faults or ["Nothing."]])
-    if names_of_stations(result):
+    if _keeps_names(result):
         loads, moves = _by_name(result)
     else:
         loads, moves = _by_matching(result, places) if is_rebalanced(result) else _by_number(result)
@@ -186,10 +178,15 @@ def _by_matching(result: Result, places: list[Place]) -> tuple[Table, Table]:
     assert isinstance(result.instance, Line)
     place = result.instance.place
     matching = _matching(result, places)
+    line = result.instance
+
+    def shown(station: int | None) -> Cell:
+        return line.station_name(station) if station and line.station_names else station
+
     loads: list[list[Cell]] = [
         [
-            "(opens)" if row.today is None else row.today,
-            "(closes)" if row.new is None else row.new,
+            shown(row.today) or "(opens)",
+            shown(row.new) or "(closes)",
             None if row.today is None else row.work_today,
             None if row.new is None else row.new_work,
         ]
@@ -199,8 +196,10 @@ def _by_matching(result: Result, places: list[Place]) -> tuple[Table, Table]:
     moves = [
         (
             labels[one.task],
-            one.today,
-            f"{one.new} (today's {matching[one.new]})" if one.new in matching else f"{one.new} (new)",
+            shown(one.today),
+            f"{shown(one.new)} (today's {shown(matching[one.new])})"
+            if one.new in matching
+            else f"{shown(one.new)} (new)",
         )
         for one in tasks_that_move(result)
     ]

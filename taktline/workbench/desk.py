@@ -204,5 +204,5 @@ class Desk:
                     solve.notices = []
                 return
         if not holds:
-            ended = f"A solve has ended, for a line that is no longer on the chart: {title(solve.step.line)}."
+            ended = f"A solve has ended, for another line, or this one before your changes: {title(solve.step.line)}."
             solve.notices.insert(0, f"{ended} Go back to that line to see what is known of it.")

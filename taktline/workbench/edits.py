@@ -118,7 +118,10 @@ def takt_in(options: Mapping[str, Any]) -> dict[str, str]:
 
 def _with_takt(step: Step, settings: Mapping[str, str]) -> dict[str, str]:
     """A new time available is shared among the demand that was typed before, and a new demand shares the old time."""
-    if settings.get("available_time") or ("demand" in settings and not settings.get("cycle_time")):
+    if settings.get("cycle_time"):
+        # A program may send back all the settings that it was shown, of which only some have changed.
+        return {name: value for name, value in settings.items() if step.takt.get(name) != value}
+    if settings.get("available_time") or "=" not in settings.get("demand", "="):
         return step.takt | dict(settings)
     return dict(settings)
 
@@ -137,7 +140,8 @@ def change_settings(step: Step, settings: Mapping[str, str]) -> Step:
     document = {name: value for name, value in document.items() if options.get(name) != ""}
     line = taktline.build(document, **{name: value for name, value in (kept | options).items() if value != ""})
     takt = takt_in(step.takt | dict(settings))
-    if "cycle_time" in settings and not options.get("available_time"):
+    is_other_cycle = "cycle_time" in settings and getattr(line, "cycle_time", None) != step.line.cycle_time
+    if (is_other_cycle or "=" in settings.get("demand", "")) and not options.get("available_time"):
         takt.pop("available_time", None)  # It no longer gives the cycle time.
     if line.problem != step.line.problem:
         raise InputError(f"that would make this a {line.problem} line; open the file again, as that kind")

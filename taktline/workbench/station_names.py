@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 from taktline.formats.fields import STATION_LISTS
 from taktline.problems.base import Violation
 from taktline.problems.errors import InputError
 from taktline.problems.line import Line
+from taktline.problems.station_names import names_in_plan
 from taktline.problems.today import match_stations
 from taktline.reports.loads import timing_of
 from taktline.workbench.step import Step, checked
@@ -24,21 +24,8 @@ def line_as_charted(step: Step) -> Line[Any]:
 
 def _names(step: Step) -> tuple[str, ...]:
     line = step.line
-    in_use = {row[line.place] for row in step.rows}
-    stations = range(1, max(in_use) + 1)
-    todays = {*range(1, len(line.station_names) + 1), *(task.current_station for task in line.all_tasks)}
-    matching = _matching(step) if step.rebalances else {station: station for station in stations}
-    closing = todays - {*matching.values()}
-    opening = count(1)
-    names = []
-    for station in stations:
-        if station in matching and matching[station] in todays:
-            names.append(line.station_name(matching[station]))
-        elif station in in_use:
-            names.append(f"new {next(opening)}")
-        else:
-            names.append(line.station_name(station) if station in closing else f"empty {station}")
-    return tuple(names)
+    at = {row["task"]: row[line.place] for row in step.rows}
+    return names_in_plan(line, at, _matching(step) if step.rebalances else None)
 
 
 def _matching(step: Step) -> dict[int, int]:

@@ -42,18 +42,11 @@ def _stations(step: Step) -> list[Document]:
     faulty = {one.station for one in step.verdict.violations}
     charted = line_as_charted(step)
     last = max(at)
-
-    def name_in_rules(number: int) -> str | None:
-        """Rules call a place by today's name. The chart says so where a station of another name has come to it."""
-        is_renamed = number <= len(line.station_names) and line.station_name(number) != charted.station_name(number)
-        return line.station_name(number) if line.may_leave_empty and is_renamed and number <= last else None
-
     return [
         {
             "number": number,
             "name": charted.station_name(number),
             "short_name": charted.short_name(number),
-            "name_in_rules": name_in_rules(number),
             "operators": max((timing.operators(step.tasks[row["task"]]) for row in at[number]), default=1),
             "is_faulty": number in faulty,
             "lanes": _lanes(step, at[number], seats_at(step, number, at[number])),

@@ -247,3 +247,11 @@ def test_a_rule_may_mark_a_position_with_the_side_that_its_task_has(read):
     assert [task.allowed_stations for task in read(text).tasks] == [(2,), (2, 3)]
     with pytest.raises(InputError, match="'2L' is not a list of stations"):
         read(text.replace("a,1,L", "a,1,E"))
+
+
+def test_names_go_by_place_where_they_would_contradict_a_rule(read, tmp_path):
+    """The work of Trim and of Weld each moves one station on, since c may not stay at Weld."""
+    text = "Task,Time,Station,Not at station\na,8,Cut,\nx,8,Cut,\nb,8,Trim,Trim\nc,8,Weld,Weld\n"
+    taktline.write(taktline.solve(read(text, in_order=True, cycle_time=8), rebalance=True), tmp_path / "plan.csv")
+    with (tmp_path / "plan.csv").open() as file:
+        assert [row["station_name"] for row in csv.DictReader(file)] == ["Cut", "Trim", "Weld", "new 1"]

@@ -236,14 +236,27 @@ def test_quick_edits_follow_each_other_but_not_on_to_another_line(page, tmp_path
     expect(page.locator("#undo")).to_have_attribute("title", "Open the example mower")
 
 
+def test_a_quick_move_does_not_follow_one_that_closed_a_station(page, tmp_path):
+    tasks = [{"id": task, "time": 2, "current_station": at} for task, at in zip("abcde", (1, 2, 3, 3, 4), strict=True)]
+    upload(page, taktline.build(tasks, cycle_time=10), tmp_path / "line.json")
+    held = []
+    page.route("**/api/move*", lambda route: route.continue_() if held else held.append(route))
+    for task, station in (("b", 1), ("a", 3)):
+        pick_up(page, task, station)
+        page.mouse.up()
+    held[0].continue_()
+    expect(page.locator("#error")).to_contain_text("Nothing was done")
+    expect(page.locator("#undo")).to_have_attribute("title", "Move task b to station 1")
+
+
 def test_a_late_result_is_offered_and_taking_it_can_be_undone(page, tmp_path, solve_may_end):
     title, offer = page.locator("#title"), page.locator(".offer")
     upload(page, replace(line_of("straight"), name="Bicycle"), tmp_path / "line.json")
     page.click("#optimise")
     open_example(page, "mower")
-    expect(page.locator("#progress")).to_contain_text("for a line that is no longer on the chart: Bicycle")
+    expect(page.locator("#progress")).to_contain_text("this one before your changes: Bicycle")
     solve_may_end.set()
-    expect(offer).to_contain_text("no longer on the chart: Bicycle")
+    expect(offer).to_contain_text("before your changes: Bicycle")
     expect(title).to_contain_text("mower")
     expect(page.locator("#progress")).to_be_empty()
     offer.get_by_role("button", name="Take it").click()

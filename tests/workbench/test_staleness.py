@@ -139,6 +139,6 @@ def test_a_late_verdict_is_shown_only_beside_its_own_line(client, solve_may_end)
     solve_may_end.set()
     ended = await_solve(client)
     (notice,) = ended["solve"]["notices"]
-    assert ("no longer on the chart: Pump" in notice, "No plan" in json.dumps(ended)) == (True, False)
+    assert ("before your changes: Pump" in notice, "No plan" in json.dumps(ended)) == (True, False)
     back = post(client, "undo")
     assert (back["line"]["distance"][:14], back["solve"]["notices"]) == ("No plan exists", [])

@@ -21,8 +21,8 @@ def step():
     return open_upload(TABLE, "line.csv", {"cycle_time": 12, "in_order": True})
 
 
-def columns(step, field="name"):
-    return [station[field] for station in view_of(step, None)["stations"][:-1]]
+def columns(step):
+    return [station["name"] for station in view_of(step, None)["stations"][:-1]]
 
 
 def messages(step):
@@ -43,7 +43,7 @@ def test_a_rule_takes_names_and_binds_todays_place(step):
     ruled = edits.add_rule(edits.move(step, "c", 1, None), "allowed_stations", "d", "main 1")
     assert view_of(ruled, None)["rules"] == ["task d is fixed at station Main 1"]
     assert messages(ruled) == ["Task d is at station Sub 2, but must be at station Main 1."]
-    assert columns(ruled, "name_in_rules") == [None, "Sub 2", "Main 1"]
+    assert columns(ruled) == ["Sub 1", "Sub 2", "Main 1"]
     with pytest.raises(taktline.InputError, match="Sub 1, Sub 2, Main 1, Main 2"):
         edits.add_rule(step, "excluded_stations", "d", "Paint")
     with pytest.raises(taktline.InputError, match="pinned to station Main 1;"):

@@ -71,12 +71,11 @@ export class Chart {
     const crew = station.operators > 1 ? ` ÷ ${station.operators}` : "";
     const load = line.shares_load && !isSpare ? rounded(work) + crew : "";
     const name = isSpare ? "new" : station.name;
-    const note = station.name_in_rules ? `(place of ${station.name_in_rules})` : "";
     const drawn = element(
       "div",
       { className: classes({ station: true, faulty: station.is_faulty, spare: isSpare }) },
       element("div", { className: "lanes" }, ...station.lanes.map((lane) => this.drawLane(station, lane)), limit),
-      element("div", { className: "number", title: `${name} ${note}`.trim() }, name, element("small", {}, `${load} ${note}`.trim())),
+      element("div", { className: "number", title: name }, name, element("small", {}, load)),
     );
     drawn.style.setProperty("--lanes", station.lanes.length);
     return drawn;

@@ -52,7 +52,7 @@ function catchUp(next, words) {
 }
 
 function drawAnswer(path, revision, next) {
-  noteOwnChange(path, revision, next.revision);
+  noteOwnChange(path, revision, next.revision, next.line?.stations.length < state?.line?.stations.length);
   draw(next, path !== "settings" && !replacesLine(path));
 }
 

@@ -72,14 +72,14 @@ export function drawProgress(solve) {
   for (const id of ["optimise", "compare", "trace"]) byId(id).disabled = isRunning;
   byId("stop").hidden = !isRunning;
   const rows = (solve?.stages ?? []).map(([name, value, bound, isProven]) => [name, value, isProven ? "proven" : bound]);
-  const subject = solve?.other_line && `This solve is for a line that is no longer on the chart: ${solve.other_line}.`;
+  const subject = solve?.other_line && `This solve is for another line, or this one before your changes: ${solve.other_line}.`;
   const live = [...paragraphs([subject, `${solve?.seconds.toFixed(1)} s: ${solve?.activity}`]), table(["", "Best so far", "Bound"], rows)];
   byId("progress").replaceChildren(...(isRunning ? live : []), ...paragraphs((solve?.notices ?? []).map(sentence)));
 }
 
 export function drawOffers(offers, take, dismiss) {
   const drawn = (offer) => {
-    const subject = offer.is_for_this_line ? "the line on the chart" : "a line that is no longer on the chart";
+    const subject = offer.is_for_this_line ? "the line on the chart" : "another line, or this one before your changes";
     const effect = offer.is_for_this_line ? "Taking it replaces your plan." : "Taking it brings back that line, as it was when the solve began.";
     return element(
       "div",
