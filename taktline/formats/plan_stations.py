@@ -81,7 +81,7 @@ def _are_parts_of_names(today: Stations, labels: list[str]) -> bool:
 
 def _refuse_if_rules_shift(line: Line[Any], today: Stations, planned: Stations) -> None:
     """A rule holds a place along the line, so it would pass to another name if a station were put in before it."""
-    ruled = {place for task in line.all_tasks for place in (*(task.allowed_stations or ()), *task.excluded_stations)}
+    ruled = {place for task in line.all_tasks for place in (*task.allowed_stations, *task.excluded_stations)}
     for place, name in enumerate(today.names, 1):
         if place in ruled and planned.place_of(name) not in (None, place):
             added = in_brief([one for one in planned.names if not today.place_of(one)])

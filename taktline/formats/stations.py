@@ -44,10 +44,14 @@ class Stations:
         """The place, counted from 1, of the station that has this name."""
         return self._places.get(station_key(label))
 
+    def place_of_number(self, number: int) -> int | None:
+        """The place of the station that has this number in its name, as OP20 has 20."""
+        return self.numbers.index(number) + 1 if number in self.numbers else None
+
     def in_full(self, number: int) -> str:
         """A bare number as a name of this line's pattern: 20 is OP20 among OP10 and OP30. There must be `numbers`."""
-        if number in self.numbers:
-            return self.names[self.numbers.index(number)]
+        if place := self.place_of_number(number):
+            return self.names[place - 1]
         return re.sub(r"\d+", str(number), self.names[0])
 
     @property

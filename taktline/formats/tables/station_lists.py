@@ -96,8 +96,8 @@ def _sign(token: str, hyphen: str | None) -> str:
 
 def _numbered(number: int, today: Stations, place: Callable[[], str]) -> int:
     """The station that a bare number means: the one that has it in its name, or else the one at that place."""
-    if number in today.numbers:
-        return today.numbers.index(number) + 1
+    if named := today.place_of_number(number):
+        return named
     # Beside OP10 and OP20, a 2 can only be the second station, but 15 would be a station that the line lacks.
     in_names = (int(digits[:9]) for name in today.names for digits in re.findall(r"\d+", name))
     if not (today.are_counted or today.are_stated) and any(number >= other for other in in_names):

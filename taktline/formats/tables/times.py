@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from statistics import median
 from typing import Any
 
@@ -58,11 +59,13 @@ def _warn_of_lost_points(
     block: Block, rows: list[int], columns: list[int], by_row: Sequence[Sequence[Any]], account: Account
 ) -> None:
     """Among times such as 0.52 and 0.38, someone who types 045 or 45 means 0.45."""
+    # The schema reads each time again, and a long table has few different ones, so here each text is read only once.
+    of_text = cache(_exact)
     times = {
         (row, column): time
         for row, amounts in zip(rows, by_row, strict=True)
         for column, amount in zip(columns, amounts, strict=True)
-        if (time := _exact(amount))
+        if (time := of_text(amount) if isinstance(amount, str) else _exact(amount))
     }
     decimals = [time for time in times.values() if time.denominator > 1]
     if not decimals:

@@ -22,6 +22,8 @@ def read_today(block: Block, rows: list[int], tasks: list[Document], options: Op
     """Give each task its `current_station`. The tasks must have their predecessors, which may settle the order."""
     column = block.one("current_station")
     stations = _stated(block, options)
+    if column is None:
+        return stations
     labels = {row: label for row in rows if (label := _label(block, row, column, stations))}
     if not stations.are_stated:
         placed = [(task.get("id", ""), labels[row]) for row, task in zip(rows, tasks, strict=True) if row in labels]
@@ -43,7 +45,7 @@ def _stated(block: Block, options: Options) -> Stations:
     return Stations(names, are_stated=bool(names))
 
 
-def _label(block: Block, row: int, column: int | None, stated: Stations) -> str | None:
+def _label(block: Block, row: int, column: int, stated: Stations) -> str | None:
     cell = block.cell(row, column)
     place = partial(block.sheet.place, row, column)
     refuse_if_uncomputed(cell, place)
@@ -81,5 +83,5 @@ def _place(label: str, stations: Stations, where: str) -> int:
     if place := stations.place_of(label):
         return place
     if re.fullmatch(r"-?\d{1,9}", label):
-        return stations.numbers.index(int(label)) + 1 if int(label) in stations.numbers else int(label)
+        return stations.place_of_number(int(label)) or int(label)
     raise Misread(where, str(unknown_name("station", label, stations.names)))
