@@ -109,11 +109,11 @@ def _with_notes(instance: Instance, draft: Draft) -> Instance:
     if not has_relations(draft.document):
         notes.append(NO_RELATIONS)
     if isinstance(instance, Line):
-        notes += _unlimited(instance)
+        notes += notes_on_missing_limits(instance)
     return replace(instance, notes=tuple(dict.fromkeys(notes))) if notes else instance
 
 
-def _unlimited(line: Line[Any]) -> Iterator[str]:
+def notes_on_missing_limits(line: Line[Any]) -> Iterator[str]:
     """What the tasks use or need binds no plan until there is a limit, which a reader of the plan may not expect."""
     for measure in dict.fromkeys(name for task in line.all_tasks for name in task.uses):
         if measure not in line.station_limits:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -42,6 +42,12 @@ def match_stations(places: Iterable[tuple[int, int]], weights: Iterable[float] |
         matched[chain.station] = chain.today
         chain = chain.before
     return dict(sorted(matched.items()))
+
+
+def match_keeping_most_work(placed: Sequence[tuple[int, int, float]]) -> dict[int, int]:
+    """Of the matchings that keep the most tasks, the one that keeps the most work. Each task also gives its time."""
+    work = 2 * sum(time for _, _, time in placed) or 1  # All the work together weighs half a task.
+    return match_stations([(new, today) for new, today, _ in placed], [1 + time / work for _, _, time in placed])
 
 
 def count_transfers(tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> int:

@@ -8,7 +8,7 @@ from taktline.problems.line import TRANSFERS, Line
 from taktline.problems.result import Result
 from taktline.problems.rules.listing import counted
 from taktline.problems.station_names import names_in_plan
-from taktline.problems.today import count_transfers, match_stations
+from taktline.problems.today import count_transfers, match_keeping_most_work
 from taktline.reports.registry import report_of
 from taktline.reports.table import Cell, Table
 from taktline.reports.wording import labels_of, timed
@@ -54,10 +54,7 @@ def is_rebalanced(result: Result) -> bool:
 def _matching(result: Result, places: list[Place]) -> dict[int, int]:
     """For a new station, the one of today's that it is: by the matching of `transfers`, or else by its number."""
     if is_rebalanced(result):
-        placed = [(place.new, place.today, place.time) for place in places if place.today is not None]
-        # Of the matchings that keep the most tasks, the one that keeps the most work. All the work weighs half a task.
-        work = 2 * sum(time for _, _, time in placed) or 1
-        return match_stations([(new, today) for new, today, _ in placed], [1 + time / work for _, _, time in placed])
+        return match_keeping_most_work([(one.new, one.today, one.time) for one in places if one.today is not None])
     return {number: number for place in places for number in (place.new, place.today) if number is not None}
 
 
@@ -77,10 +74,12 @@ def names_of_stations(result: Result) -> dict[int, str]:
 
 def _keeps_names(result: Result) -> bool:
     """Whether the stations have names, and each that stays has the one that it has today."""
+    line = result.instance
+    assert isinstance(line, Line)
     names = names_of_stations(result)
-    in_words = called(result)
-    staying = (in_words(today, new) for new, today in today_of_stations(result).items() if new in names)
-    return bool(names) and not (is_rebalanced(result) and any(before != after for before, after in staying))
+    if not names or not is_rebalanced(result):
+        return bool(names)
+    return all(names[new] == line.station_name(today) for new, today in today_of_stations(result).items())
 
 
 def tasks_that_move(result: Result) -> list[Place]:
@@ -175,10 +174,10 @@ def _by_name(result: Result) -> tuple[Table, Table]:
 
 
 def _by_matching(result: Result, places: list[Place]) -> tuple[Table, Table]:
-    assert isinstance(result.instance, Line)
-    place = result.instance.place
-    matching = _matching(result, places)
     line = result.instance
+    assert isinstance(line, Line)
+    place = line.place
+    matching = _matching(result, places)
 
     def shown(station: int | None) -> Cell:
         return line.station_name(station) if station and line.station_names else station

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from numbers import Real
-from pathlib import PurePath
 from typing import Any
 
 import taktline
 from taktline.formats.account import NO_LIMIT
 from taktline.formats.draft import Document
-from taktline.formats.instances import read_data
+from taktline.formats.instances import notes_on_missing_limits
 from taktline.formats.json_text import parse_json
 from taktline.formats.stations import Stations
 from taktline.formats.tables.station_lists import read_stations
@@ -21,7 +20,7 @@ from taktline.problems.rules.listing import Rule, rules_of, with_only
 from taktline.problems.tasks import Task
 from taktline.workbench.lanes import Seat, seat_field, seat_of, seats_at
 from taktline.workbench.station_names import line_as_charted
-from taktline.workbench.step import Step, json_of
+from taktline.workbench.step import Step
 
 SETTINGS = ("cycle_time", "available_time", "demand", "stations", "max_workers", "time_unit")
 PAIR_RULES = ("together", "apart")
@@ -175,10 +174,9 @@ def add_rule(step: Step, kind: str, subject: str, value: str) -> Step:
 
 
 def _with_new_rules(step: Step, label: str, line: Any) -> Step:
-    """A note that something has no limit may now be wrong or missing, so the reader works those notes out anew."""
-    anew = read_data(json_of(line).encode(), PurePath("line.json"), {}).instance.notes
+    """A note that something has no limit may now be wrong or missing, so those notes are worked out anew."""
     notes = [note for note in step.notes if not note.startswith(NO_LIMIT)]
-    return _on_new_line(step, label, line, notes=notes + [note for note in anew if note.startswith(NO_LIMIT)])
+    return _on_new_line(step, label, line, notes=[*notes, *notes_on_missing_limits(line)])
 
 
 def _stations_in(line: Line[Any], text: str) -> list[int]:

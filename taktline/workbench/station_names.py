@@ -9,7 +9,7 @@ from taktline.problems.base import Violation
 from taktline.problems.errors import InputError
 from taktline.problems.line import Line
 from taktline.problems.station_names import names_in_plan
-from taktline.problems.today import match_stations
+from taktline.problems.today import match_keeping_most_work
 from taktline.reports.loads import timing_of
 from taktline.workbench.step import Step, checked
 
@@ -29,16 +29,12 @@ def _names(step: Step) -> tuple[str, ...]:
 
 
 def _matching(step: Step) -> dict[int, int]:
-    """Today's station for each of the plan's that has one. The most tasks stay, and after that the most work."""
+    """Today's station for each of the plan's that has one."""
     timing = timing_of(step.line)
-    pairs = []
-    times = []
-    for row in step.rows:
-        if (today := step.tasks[row["task"]].current_station) is not None:
-            pairs.append((row[step.line.place], today))
-            times.append(float(timing.work(step.tasks[row["task"]])))
-    work = 2 * sum(times) or 1  # All the work together weighs half a task.
-    return match_stations(pairs, [1 + time / work for time in times])
+    tasks = ((row[step.line.place], step.tasks[row["task"]]) for row in step.rows)
+    return match_keeping_most_work(
+        [(at, task.current_station, float(timing.work(task))) for at, task in tasks if task.current_station is not None]
+    )
 
 
 def violations_as_charted(step: Step) -> list[Violation]:

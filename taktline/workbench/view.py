@@ -41,7 +41,6 @@ def _stations(step: Step) -> list[Document]:
         at[row[line.place]].append(row)
     faulty = {one.station for one in step.verdict.violations}
     charted = line_as_charted(step)
-    last = max(at)
     return [
         {
             "number": number,
@@ -51,7 +50,7 @@ def _stations(step: Step) -> list[Document]:
             "is_faulty": number in faulty,
             "lanes": _lanes(step, at[number], seats_at(step, number, at[number])),
         }
-        for number in range(1, last + 2)
+        for number in range(1, max(at) + 2)
     ]
 
 
