@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from taktline.formats.draft import Document
-from taktline.formats.stations import Stations, in_brief, position_and_side, stations_of
+from taktline.formats.stations import PLACE_FIELDS, Stations, in_brief, number_of, position_and_side, stations_of
 from taktline.formats.tables.cells import looks_numeric, to_id
 from taktline.formats.tables.writing import NAMES_HEADING
 from taktline.problems.errors import InputError
@@ -16,15 +16,13 @@ from taktline.problems.rules.validation import station_key
 
 log = logging.getLogger("taktline")
 
-_PLACES = ("station", "position")
-
 
 def number_stations(line: Line[Any], rows: list[Document]) -> tuple[str, ...]:
     """Replace each row's label by the station's place. What is neither a name nor a number stays, to be refused.
 
     Returns the plan's names in order, if they are not the line's names of the same places.
     """
-    labelled = [(row, field) for row in rows for field in _PLACES if isinstance(row.get(field), str)]
+    labelled = [(row, field) for row in rows for field in PLACE_FIELDS if isinstance(row.get(field), str)]
     today = Stations(line.station_names)
     for row, field in labelled:
         if line.problem == "two-sided" and not today.place_of(row[field]):
@@ -103,8 +101,8 @@ def _has_places(line: Line[Any], today: Stations, labels: set[str]) -> bool:
 def _place_among_numbers(label: str, today: Stations) -> int | str:
     if looks_numeric(label):
         return int(label) if label.isdecimal() and len(label) < 10 else label
-    numbered = re.fullmatch(r"[^\W\d]+[ .#-]*(\d{1,9})", label)
-    return today.place_of(label) or (int(numbered[1]) if numbered and today.are_counted else label)
+    number = number_of(label) if today.are_counted else None
+    return today.place_of(label) or (label if number is None else number)
 
 
 def _in_order(line: Line[Any], today: Stations, labels: list[tuple[str, str]]) -> Stations:

@@ -19,6 +19,8 @@ from taktline.problems.rules.validation import station_key
 MOST_SKIPPED = 9
 """Numbers that count stations skip no more than this many, or no more than they use."""
 MOST_LISTED = 12
+PLACE_FIELDS = ("station", "position")
+"""A row of a plan gives its task's place in one of these."""
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})(\D*)")
 _SIDE_MARK = re.compile(r"(?i)(?<=\d)[ _/-]*(l|r|lh|rh|left|right)$|^(l|r|lh|rh|left|right)[ _/-]*(?=\d)")
@@ -66,6 +68,12 @@ def listed_names(value: object) -> list[str]:
         if isinstance(names := parse_names(value), list | tuple):
             return [str(name).strip() for name in names]
     return []
+
+
+def number_of(label: str) -> int | None:
+    """The number of a label such as "3", "WS 3" or "Op #3". Any other label gives None."""
+    numbered = re.fullmatch(r"(?:[^\W\d]+[ .#-]*)?(\d{1,9})", label)
+    return int(numbered[1]) if numbered else None
 
 
 def stations_of(labels: Sequence[tuple[str, str]], arcs: Callable[[], Arcs], unplaced: int = 0) -> Stations:

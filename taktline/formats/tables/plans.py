@@ -1,7 +1,6 @@
 """A table that holds a plan."""
 
 import logging
-import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from taktline.formats.account import Account
 from taktline.formats.draft import Document
 from taktline.formats.files import read_bytes
+from taktline.formats.stations import PLACE_FIELDS, number_of
 from taktline.formats.tables.blocks import Block
 from taktline.formats.tables.cells import Notation, refuse_if_uncomputed, to_id, to_side
 from taktline.formats.tables.finding import blocks_of
@@ -35,9 +35,8 @@ _HEADINGS = {
     **{name: (name,) for name in ("position", "leg", "sequence", "tour", "bins")},
 }
 """These come before the instance's vocabulary, and the earlier before the later."""
-_PLACES = ("station", "position")
 _FIGURES = ("start", "bins")
-_SHARED_BY_MERGING = (*_PLACES, "worker", "side", "leg", "tour")
+_SHARED_BY_MERGING = (*PLACE_FIELDS, "worker", "side", "leg", "tour")
 
 
 def plan_rows(source: Any, ids: References) -> tuple[list[Document], list[str]]:
@@ -89,6 +88,7 @@ def _records(
     block: Block, rows: list[int], columns: dict[str, int], ids: References, account: Account
 ) -> list[Document]:
     records: list[Document] = [{} for _ in rows]
+    has_places = NAMES_HEADING in block.headings
     for name, column in columns.items():
         cells = [block.cell(row, column) for row in rows]
         if name in _FIGURES:
@@ -97,9 +97,11 @@ def _records(
         for row, record, cell in zip(rows, records, cells, strict=True):
             refuse_if_uncomputed(cell, partial(block.sheet.place, row, column))
             if not is_blank(cell):
-                record[name] = _entry(name, cell, ids, has_places=NAMES_HEADING in block.headings)
-    for row, record in zip(rows, records, strict=True) if NAMES_HEADING in block.headings else ():
-        record[NAMES_HEADING] = to_id(block.cell(row, block.headings.index(NAMES_HEADING)))
+                record[name] = _entry(name, cell, ids, has_places)
+    if has_places:
+        column = block.headings.index(NAMES_HEADING)
+        for row, record in zip(rows, records, strict=True):
+            record[NAMES_HEADING] = to_id(block.cell(row, column))
     return records
 
 
@@ -111,7 +113,7 @@ def _entry(name: str, cell: Any, ids: References, has_places: bool) -> Any:
         return to_side(cell)
     if name in _FIGURES:
         return cell
-    numbered = re.fullmatch(r"(?:[^\W\d]+[ .#-]*)?(\d{1,9})", to_id(cell))
-    if numbered and (name in ("worker", "tour") or (has_places and numbered[0].isdecimal() and name in _PLACES)):
-        return int(numbered[1])
-    return to_id(cell)
+    label = to_id(cell)
+    is_counted = name in ("worker", "tour") or (has_places and name in PLACE_FIELDS and label.isdecimal())
+    number = number_of(label) if is_counted else None
+    return label if number is None else number
