@@ -77,6 +77,13 @@ def milp_pass(
         return False
     if not (trusted := formulation.can_prove(ledger.instance)):
         ledger.note(f"The figures have too many digits for a proof from the {name} model; round them to get one.")
+
+    def offer(model: Model) -> bool:
+        line = ledger.instance
+        found = formulation.read(model)
+        # Unless the line's length is minimised, a solution may have gaps for which the next stage's model has no room.
+        return ledger.offer(line.closed_up(found) if isinstance(line, Line) and line.may_leave_empty else found, "milp")
+
     job = Job(
         objective,
         limits,
@@ -84,7 +91,7 @@ def milp_pass(
         "milp" if trusted else None,
         formulation.support,
         build=partial(formulation.build, ledger.instance),
-        on_solution=lambda model: ledger.offer(formulation.read(model), "milp"),
+        on_solution=offer,
         load_start=(lambda model: formulation.load(model, plan)) if plan else None,
         floor=ledger.stage(objective).target,
         options={"mip_heuristic_run_feasibility_jump": ledger.plan is None},

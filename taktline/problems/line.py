@@ -142,6 +142,16 @@ class Line(Instance, Generic[Time]):
             return 0
         return max(highest_named_station(self.all_tasks), *(task.current_station or 0 for task in self.all_tasks))
 
+    def closed_up(self, plan: Any) -> Any:
+        """The plan without the empty stations past `most_empty`. It keeps every rule, and is no worse in any way."""
+        used = sorted({getattr(one, self.place) for one in plan.assignments} - {*range(self.most_empty + 1)})
+        closer = {old: new for new, old in enumerate(used, self.most_empty + 1) if new != old}
+        moved = tuple(
+            replace(one, **{self.place: closer[old]}) if (old := getattr(one, self.place)) in closer else one
+            for one in plan.assignments
+        )
+        return replace(plan, assignments=moved)
+
     @cached_property
     def ordered_tasks(self) -> list[Task[Time]]:
         return precedence_order(self.tasks)

@@ -1,5 +1,7 @@
 """Every method agrees with enumeration on tiny lines of all five kinds with mixed rules."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -75,3 +77,19 @@ def test_the_line_without_its_rules_bounds_the_line_with_them():
 
     holds()
     assert any(raised)
+
+
+def test_a_solver_leaves_no_gap_past_the_last_station_that_a_rule_names():
+    tasks = [
+        {"id": "a", "time": 6, "excluded_stations": [2]},
+        {"id": "b", "time": 5},
+        {"id": "c", "time": 5, "predecessors": ["e", "b"]},
+        {"id": "d", "time": 4, "excluded_stations": [2]},
+        {"id": "e", "time": 6},
+    ]
+    line = taktline.build(tasks, cycle_time=9, max_workers=2, together=[["d", "c"]])
+    order = ("workers", "stations", "smoothness")
+    assert_milp_optimal(line, rules.outcomes(line), order, "tight", "none")
+    plan = taktline.solve(line, objectives=order).plan
+    spread_out = replace(plan, assignments=tuple(replace(one, station=one.station**2) for one in plan.assignments))
+    assert (plan.assignments[-1].station, line.closed_up(spread_out)) == (3, plan)
