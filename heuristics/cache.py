@@ -4,6 +4,7 @@ numba's own cache does not serve. Its key covers only the caller's file, so it g
 file changes. It hands damaged machine code to LLVM, and its names pass the 260 characters that Windows allows a path.
 
 Here the folder is named after the text of all kernels, and each file after what its kernel takes from other files.
+The code that comes in a wheel is such a folder too. It is only read, and it is looked in first.
 """
 
 import hashlib
@@ -19,12 +20,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
 
+from taktline.heuristics import shipped
 from taktline.heuristics.frozen import frozen_into
 
 HEURISTICS = Path(__file__).parent
 KERNEL_FOLDERS = (HEURISTICS, Path(sys.modules["taktline"].__path__[0]) / "exact")
+COMPILING = (HEURISTICS / "cache.py", HEURISTICS / "pipeline.py")
+DECLARATION = re.compile(rb"@(?:kernel|subroutine|inline|view)\b")
 NAME_LENGTH = 16
 """Of the folder, and of each file in it."""
 CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -36,10 +41,9 @@ class KernelCache:
     Loading and saving use numba's internals, which any release may change. So whatever goes wrong there is a miss.
     """
 
-    def __init__(self, function: Any, folder: Path) -> None:
+    def __init__(self, function: Any) -> None:
         self._function = function
         self._name = f"{function.__module__}.{function.__qualname__}:{function.__code__.co_firstlineno}"
-        self._folder = folder
 
     def serve(self, dispatcher: Any) -> None:
         """Take over two methods of the dispatcher's idle cache, which goes on answering whatever else numba asks."""
@@ -54,29 +58,48 @@ class KernelCache:
         from numba.core.compiler import CompileResult
 
         context.refresh()
-        content = self._path(signature, context.codegen()).read_bytes()
-        pickled = content[CHECKSUM_BYTES:]
-        if hashlib.sha256(pickled).digest() != content[:CHECKSUM_BYTES]:
-            return None
-        name, saved_signature, code = pickle.loads(pickled)
-        # Two types can print alike, and so lead to the same file.
-        if (name, saved_signature) != (self._name, signature):
-            return None
-        return CompileResult._rebuild(context, *code)
+        for path in self._places(signature, context.codegen()):
+            if pickled := _read_intact(path):
+                name, saved_signature, code = pickle.loads(pickled)
+                # Two types can print alike, and so lead to the same file.
+                if (name, saved_signature) == (self._name, signature):
+                    return CompileResult._rebuild(context, *code)
+        return None
 
     def _save(self, signature: Any, compiled: Any) -> None:
         from numba.core.serialize import dumps
 
-        if compiled.library.has_dynamic_globals:  # It holds addresses that are valid in this process only.
+        path = self._own_path(signature, compiled.codegen)
+        if not path or compiled.library.has_dynamic_globals:  # Such addresses are valid in this process only.
             return
         pickled = dumps((self._name, signature, compiled._reduce()))
         # A file that a full disk or a kill cuts short fails its checksum, so no temporary file is needed.
-        self._path(signature, compiled.codegen).write_bytes(hashlib.sha256(pickled).digest() + pickled)
+        path.write_bytes(hashlib.sha256(pickled).digest() + pickled)
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        processor = codegen.magic_tuple()
+    def _places(self, signature: Any, codegen: Any) -> Iterator[Path]:
+        """The cache's folder is not even made while the shipped code has all that is asked for."""
+        if not why_not_shipped():
+            baseline = shipped.BASELINES[shipped.architecture()]
+            yield shipped.FOLDER / self._file_name(signature, baseline.name, baseline.switches)
+        if path := self._own_path(signature, codegen):
+            yield path
+
+    def _own_path(self, signature: Any, codegen: Any) -> Path | None:
+        _, processor, features = codegen.magic_tuple()  # The first names the system's release, which does not matter.
+        folder = cache_folder()
+        return folder and folder / self._file_name(signature, processor, features)
+
+    def _file_name(self, signature: Any, processor: str, features: str) -> str:
         frozen = frozen_into(self._function, signature)
-        return self._folder / _short_name(f"{self._name} {signature} {processor} {frozen}".encode())
+        return _short_name(f"{self._name} {signature} {processor} {features} {frozen}".encode())
+
+
+def _read_intact(path: Path) -> bytes | None:
+    with suppress(OSError):
+        content = path.read_bytes()
+        pickled = content[CHECKSUM_BYTES:]
+        return pickled if hashlib.sha256(pickled).digest() == content[:CHECKSUM_BYTES] else None
+    return None
 
 
 def _or_none(action: Callable[..., Any]) -> Callable[..., Any]:
@@ -89,16 +112,32 @@ def _or_none(action: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def kernel_sources() -> dict[Path, bytes]:
-    """The files that define kernels, each with its text. This file is among them, since it holds the pattern."""
+    """The files that define kernels or compile them, each with its text."""
     sources = {path: path.read_bytes() for folder in KERNEL_FOLDERS for path in sorted(folder.rglob("*.py"))}
-    return {path: text for path, text in sources.items() if re.search(rb"@kernel|@inline|@view", text)}
+    return {path: text for path, text in sources.items() if DECLARATION.search(text) or path in COMPILING}
+
+
+@cache
+def ingredients() -> dict[str, str]:
+    """All that every kernel's machine code depends on, except the processor."""
+    return {
+        "sources": _short_name(b"".join(kernel_sources().values())),
+        "the system": f"{sys.platform} on {shipped.architecture()}",
+        "Python": str(sys.implementation.cache_tag),
+        "numba": numba.__version__,
+        "llvmlite": llvmlite.__version__,
+    }
+
+
+@cache
+def why_not_shipped() -> str | None:
+    return shipped.misfit(ingredients())
 
 
 @cache
 def cache_folder() -> Path | None:
     """A folder named after all the kernels' sources and their compiler, or None if none can be written."""
-    compiler = f"{sys.implementation.cache_tag} {numba.__version__}"
-    name = _short_name(b"".join(kernel_sources().values()) + compiler.encode())
+    name = _short_name(str(ingredients()).encode())
     folders = (root / "taktline" / name for root in _roots())
     return next(filter(_can_hold_files, folders), None)
 

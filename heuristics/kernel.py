@@ -10,23 +10,31 @@ import numpy as np
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from taktline.heuristics.cache import KernelCache, cache_folder
+from taktline.heuristics.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Floats = NDArray[np.float64]
 
 UNLIMITED = 1 << 60
 """More than any count or time, and still safe to add to."""
-_DOCUMENTED_OPTIONS = ("nogil", "error_model", "inline", "forceinline")
+_DOCUMENTED_OPTIONS = ("nogil", "error_model", "inline", "forceinline", "pipeline_class")
+TESTED_NUMBA = "0.68."
+
+DECLARED: list[Any] = []
+"""Every function that the modules imported so far have given to the compiler, whether it is compiled yet or not."""
 
 
 def _compile(function: Function, **options: object) -> Function:
     # Kernels allocate nothing, so numba's runtime is off: it would count references to every array of a
     # NamedTuple on every call, which costs more than most of these functions do.
     options |= {"nogil": True, "_nrt": False, "error_model": "numpy"}
+    if numba.__version__.startswith(TESTED_NUMBA):
+        from taktline.heuristics.pipeline import Pipeline
+
+        options["pipeline_class"] = Pipeline
     compiled = numba.njit(**{name: value for name, value in options.items() if _is_option(name)})(function)
-    if folder := cache_folder():
-        KernelCache(function, folder).serve(compiled)
+    KernelCache(function).serve(compiled)
+    DECLARED.append(compiled)
     with suppress(AttributeError):
         compiled.get_call_template = partial(_without_literals, compiled.get_call_template)
     return cast(Function, compiled)
@@ -51,8 +59,13 @@ def kernel(function: Function) -> Function:
     return _compile(function, no_cfunc_wrapper=True)
 
 
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call. Python must not call it: it has no wrapper to enter by."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
 def inline(function: Function) -> Function:
-    """Compile a function into the kernels that call it. Python must not call it: it has no wrapper to enter by."""
+    """As `subroutine`, for a function that is to be pasted into each kernel that calls it."""
     return _compile(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 

@@ -40,9 +40,6 @@ class Clock:
         if not self.left(deadline):
             raise OutOfTime
 
-    def restart(self) -> None:
-        self._began = perf_counter()
-
     @contextmanager
     def until(self, deadline: float) -> Iterator[None]:
         limit = self.limit

@@ -1,9 +1,8 @@
 """Checks the arguments of a solve, and loads the code that it needs."""
 
-import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
@@ -14,10 +13,11 @@ from taktline.warmstart.methods.registry import needs_of, toolbox_for
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.outside import label, load_function, own_heuristic
 from taktline.warmstart.seeding import START_SHARE
-from taktline.warmstart.settings import Settings, is_own
+from taktline.warmstart.settings import Settings, Unhurried, is_own
 from taktline.warmstart.solvers.registry import SOLVERS
 
-log = logging.getLogger("taktline")
+if TYPE_CHECKING:
+    from taktline.warmstart.compiling.loading import Kernels
 
 
 def prepare(
@@ -43,7 +43,7 @@ def prepare(
     settings = Settings(
         method=label(method),
         objectives=choose_objectives(instance, objectives, label(method)),
-        time_limit=time_limit,
+        time_limit=float(time_limit) if isinstance(time_limit, Unhurried) else time_limit,
         iterations=iterations,
         seed=seed,
         threads=min(2, available_cores()) if threads is None else threads,
@@ -69,8 +69,10 @@ def prepare(
 
 def load_code(instance: Instance, options: Mapping[str, Any]) -> None:
     """Load all that a solve with these keywords might, so that a timed run does not pay for it."""
+    from taktline.warmstart.compiling.waiting import wait_for  # numba is slow to import.
+
     settings, _ = prepare(instance, **options)
-    compile_for(instance, settings)
+    wait_for(kernels_for(instance, settings))
     if settings.method in ("auto", "milp"):
         from taktline.models.registry import formulations_of
 
@@ -78,12 +80,10 @@ def load_code(instance: Instance, options: Mapping[str, Any]) -> None:
         Child.take(SOLVERS[settings.solver].program).release_when_ready()
 
 
-def compile_for(instance: Instance, settings: Settings) -> bool:
-    """True if it took the compiler, and not just its cache."""
-    from taktline.warmstart.compiling import Kernels, compile_kernels  # numba is slow to import.
+def kernels_for(instance: Instance, settings: Settings) -> list["Kernels"]:
+    from taktline.warmstart.compiling.loading import Kernels  # numba is slow to import.
 
     needs = needs_of(instance, settings.objectives)
     needed = {settings.heuristic, "search" if settings.method == "milp" else None}
     with_provers = settings.method == "auto" or is_own(settings.formulation)
-    names = sorted(name for name in needed if name and not is_own(name))
-    return compile_kernels([Kernels(needs, name, with_provers) for name in names], log.warning)
+    return [Kernels(needs, name, with_provers) for name in sorted(name for name in needed if name and not is_own(name))]

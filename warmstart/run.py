@@ -43,8 +43,6 @@ class Run:
     """The heuristic's."""
     upper_bounds: dict[str, Exact] = field(default_factory=dict)
     """Values that some plan is known to reach, although the run does not have that plan."""
-    guessed_bounds: dict[str, Exact] = field(default_factory=dict)
-    """Values that limit a model in the same way, although it may be that no plan reaches them."""
     counterexample: dict[str, Any] | None = None
     """The plan that shows the fault of a user's formulation."""
     findings: dict[str, Any] = field(default_factory=dict)
@@ -64,7 +62,7 @@ class Run:
     def ceiling(self, objective: str) -> Exact | None:
         """The worst value that a stage's model must admit."""
         stage = self.ledger.stage(objective)
-        value = (self.guessed_bounds | self.upper_bounds).get(objective) if stage.value is None else stage.value
+        value = self.upper_bounds.get(objective) if stage.value is None else stage.value
         return None if value is None else max(value, stage.target or value)
 
     def may_prove(self, support: Support, objective: str) -> bool:

@@ -11,6 +11,16 @@ def is_own(method: object) -> bool:
     return callable(method) or (isinstance(method, str) and ":" in method)
 
 
+class Unhurried(float):
+    """A time limit that the user did not ask for. A solve then waits for the compiler, and loses nothing by it."""
+
+    def __repr__(self) -> str:
+        return f"{self:g}"
+
+
+DEFAULT_TIME_LIMIT = Unhurried(60)
+
+
 @dataclass(frozen=True)
 class Settings:
     method: str

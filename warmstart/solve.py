@@ -23,10 +23,10 @@ from taktline.warmstart.methods.milp import milp_prover
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.outside import label, load_function
 from taktline.warmstart.pareto import axes, front_of, trace_front
-from taktline.warmstart.preparing import compile_for, prepare
+from taktline.warmstart.preparing import kernels_for, prepare
 from taktline.warmstart.rule_costs import find_rule_costs
 from taktline.warmstart.run import Run
-from taktline.warmstart.settings import Settings, is_own
+from taktline.warmstart.settings import DEFAULT_TIME_LIMIT, Unhurried, is_own
 from taktline.warmstart.stages import solve_by_auto, solve_by_milp
 from taktline.warmstart.today import offer_today, with_today
 
@@ -36,7 +36,7 @@ def solve(
     method: str | Callable[..., Any] = "auto",
     *,
     objectives: str | Sequence[str] | None = None,
-    time_limit: float = 60,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -57,7 +57,8 @@ def solve(
         method: "auto" (the fastest way to a proof), "milp" (every stage on the solver), a heuristic's name, or
             your own heuristic as a function or as "module:function".
         objectives: Their order, as a list or as "a,b". The default is the problem's own order.
-        time_limit: Wall seconds for the whole solve. Time spent waiting for the compiler does not count.
+        time_limit: Wall seconds for the whole solve. If the searches are not compiled yet, a solve waits for them
+            outside this time; but if you give a limit, "auto" keeps to it and does without them.
         iterations: A limit on the heuristic. With it and one thread, a seed repeats exactly.
         seed: For the heuristic and for the solver.
         threads: The cores to use; by default two, if there are two.
@@ -99,9 +100,9 @@ def solve(
     has_rules = isinstance(instance, Line) and instance.has_rules
     if rule_costs and not has_rules:
         raise InputError("this instance has no rules whose cost could be found; leave out --rule-costs")
-    has_compiled = rule_costs and compile_for(instance, replace(settings, method="auto"))
-    if (not _may_start_uncompiled(settings) and compile_for(instance, settings)) or has_compiled:
-        clock = Clock(time_limit)
+    # Any other run is to repeat, to be compared, or to set several solves against each other, and so has to wait.
+    is_hurried = method == "auto" and iterations is None and not (pareto or rule_costs)
+    is_hurried = is_hurried and not isinstance(time_limit, Unhurried)
     with clock.catching_interrupts():
         run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
         if objectives is None and (
@@ -122,12 +123,12 @@ def solve(
         if pareto and not gives_front:
             trace_front(run, lambda: _work(run, toolbox, formulation))
         elif not run.ledger.infeasible:
-            _work(run, toolbox, formulation)
+            _work(run, toolbox, formulation, is_hurried)
         clock.limit = time_limit
         choose_sequences(run, clock.share(0.2) if rule_costs else time_limit)
-        if has_rules and run.ledger.infeasible and _searches_are_ready(run):
+        if has_rules and run.ledger.infeasible and _can_start(run, toolbox, "auto"):
             run.findings["conflict"] = [rule.words for rule in explain_conflict(run, toolbox)]
-        if rule_costs:
+        if rule_costs and _can_start(run, toolbox, "auto"):
             run.findings["rule_costs"] = find_rule_costs(run)
         return _result(run)
 
@@ -141,15 +142,12 @@ def as_result(instance: Instance, plan: Any, objectives: Sequence[str]) -> Resul
     return _result(run)
 
 
-def _may_start_uncompiled(settings: Settings) -> bool:
-    """A run that counts iterations is to repeat, and one of a named method is to be compared, so those wait."""
-    return settings.method == "auto" and settings.iterations is None
+def _can_start(run: Run, toolbox: Toolbox, method: str, is_hurried: bool = False) -> bool:
+    """Load the method's compiled code. False if the solve has ended while that was being compiled."""
+    from taktline.warmstart.compiling.first_run import searches_can_start  # numba is slow to import.
 
-
-def _searches_are_ready(run: Run) -> bool:
-    from taktline.warmstart.first_run import TO_EXPLAIN, wait_until_compiled  # numba is slow to import.
-
-    return not _may_start_uncompiled(run.settings) or wait_until_compiled(run, TO_EXPLAIN)
+    wanted = kernels_for(run.ledger.instance, replace(run.settings, method=method))
+    return searches_can_start(run, toolbox, wanted, is_hurried)
 
 
 def _valid_start(instance: Instance, start: Any) -> Any:
@@ -169,12 +167,11 @@ def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watc
     ours = [name for name in order if name not in own_objectives(model)] or None
     add_on_request(model, ours or ())
     settings, toolbox = prepare(instance, "milp", **options | {"objectives": ours, "formulation": model.name})  # type: ignore[arg-type]
-    compile_for(instance, settings)
     clock = Clock(settings.time_limit)
     with clock.catching_interrupts():
         plan = None if start is None else _valid_start(instance, start)
-        if plan is None and settings.heuristic:
-            unaware = Run(settings, clock, Ledger(instance, settings.objectives, clock))
+        unaware = Run(settings, clock, Ledger(instance, settings.objectives, clock))
+        if _can_start(unaware, toolbox, "milp") and plan is None and settings.heuristic:
             if not unaware.ledger.infeasible:
                 seeding.seed(unaware, toolbox)
             plan = unaware.ledger.plan
@@ -184,19 +181,15 @@ def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watc
         return _result(run)
 
 
-def _work(run: Run, toolbox: Toolbox, formulation: Any) -> None:
-    if run.settings.method == "milp":
+def _work(run: Run, toolbox: Toolbox, formulation: Any, is_hurried: bool = False) -> None:
+    method = run.settings.method
+    if (method == "auto" and toolbox.shortcut(run)) or not _can_start(run, toolbox, method, is_hurried):
+        return
+    if method == "milp":
         _work_by_milp(run, toolbox, formulation)
         return
-    if run.settings.method == "auto" and toolbox.shortcut(run):
-        return
-    if _may_start_uncompiled(run.settings):
-        from taktline.warmstart.first_run import work_until_compiled  # numba is slow to import.
-
-        if not work_until_compiled(run, toolbox):
-            return
     seeding.seed(run, toolbox)
-    if run.settings.method == "auto":
+    if method == "auto":
         solve_by_auto(run, toolbox)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.heuristics.graph import successors_of
-from taktline.heuristics.kernel import UNLIMITED, below, copy_into, inline, kernel
+from taktline.heuristics.kernel import UNLIMITED, below, copy_into, inline, kernel, subroutine
 from taktline.heuristics.mixed_model_u.layout import (
     Layout,
     Mix,
@@ -78,7 +78,7 @@ def _shift(mix: Mix, layout: Layout, task: int, leg: int) -> bool:
     return bool(layout.sizes[old] == 0 or layout.sizes[leg] == 1)
 
 
-@kernel
+@subroutine
 def _exchange(mix: Mix, layout: Layout, goal: Goal, task: int, leg: int, partner: int) -> None:
     """Move a task to a leg, and its partner, if it is not −1, to where the task was."""
     old = layout.legs[task]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.heuristics.graph import Graph, both_ways
-from taktline.heuristics.kernel import below, inline, kernel, record
+from taktline.heuristics.kernel import below, inline, kernel, record, subroutine
 from taktline.problems.mixed_model_u.scaled import ScaledMix
 from taktline.problems.scaled import Ints
 
@@ -141,7 +141,7 @@ def _unevenness(idle: Ints) -> float:
     return terms * length / (rows * (length - 1)) if length > 1 else 0.0
 
 
-@kernel
+@subroutine
 def figure(mix: Mix, layout: Layout, objective: int) -> float:
     """One of OBJECTIVES but the last, after `play`. ADW is in ticks."""
     stations = layout.state[0].stations

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.heuristics.kernel import inline, kernel
+from taktline.heuristics.kernel import inline, kernel, subroutine
 from taktline.heuristics.mixed_model_u.layout import EQUIPMENT, TRANSFERS, Layout, Mix, figure, station_of
 from taktline.heuristics.ruled.tally import (
     CLASH_PRICE,
@@ -83,7 +83,7 @@ def rule_faults(keeping: Keeping, layout: Layout) -> float:
     return float(faults)
 
 
-@kernel
+@subroutine
 def fewest_transfers(keeping: Keeping, stations: int) -> int:
     """Over all matchings of so many stations. A task not yet placed stays, unless its station of today is passed."""
     kept = keeping.scratch[0]  # [s]: the most that stay at the first s stations; and last, with those not placed.

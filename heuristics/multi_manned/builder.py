@@ -19,7 +19,7 @@ from taktline.heuristics.crewed.loading import (
 )
 from taktline.heuristics.crewed.ranking import Ranking, Score, better, smoothness
 from taktline.heuristics.graph import Graph
-from taktline.heuristics.kernel import UNLIMITED, copy_into, inline, kernel, record
+from taktline.heuristics.kernel import UNLIMITED, copy_into, inline, kernel, record, subroutine
 from taktline.problems.crewed.schedule import Schedule
 from taktline.problems.scaled import Ints
 
@@ -69,7 +69,7 @@ def score_of(layout: Layout) -> Score:
     return layout.score[0], layout.score[1], layout.score[2]
 
 
-@kernel
+@subroutine
 def copy_layout(target: Layout, source: Layout) -> None:
     for column in range(3):
         copy_into(target.schedule[column], source.schedule[column])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.heuristics.graph import BACK, FRONT, successors_of
-from taktline.heuristics.kernel import UNLIMITED, Floats, below, inline, kernel
+from taktline.heuristics.kernel import UNLIMITED, Floats, below, inline, kernel, subroutine
 from taktline.heuristics.ruled.frame import Crews, Frame
 from taktline.heuristics.ruled.stations import (
     Stations,
@@ -90,7 +90,7 @@ def _is_suspect(rules: Rules, tally: Tally, stations: Stations, unit: int) -> bo
     return bool(is_suspect)
 
 
-@kernel
+@subroutine
 def _reweigh(frame: Frame, rules: Rules, tally: Tally, stations: Stations, repair: Repair, pace: Pace) -> None:
     state = repair.state[0]
     weights = repair.weights
@@ -221,7 +221,7 @@ def _overload_alone_refuses(
     return bool(-gain > allowance)
 
 
-@kernel
+@subroutine
 def _keeps(
     frame: Frame,
     crews: Crews,

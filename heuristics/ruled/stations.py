@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.heuristics.graph import has_sides, successors_of
-from taktline.heuristics.kernel import UNLIMITED, Floats, inline, integers, kernel, record
+from taktline.heuristics.kernel import UNLIMITED, Floats, inline, integers, record, subroutine
 from taktline.heuristics.ruled.frame import Crews, Frame
 from taktline.heuristics.ruled.tally import NOWHERE, Rules, Tally, book, listed, station_faults
 from taktline.problems.scaled import Ints
@@ -126,7 +126,7 @@ def _worker_for(frame: Frame, crews: Crews, stations: Stations, number: int, tas
     return int(best)
 
 
-@kernel
+@subroutine
 def _schedule(frame: Frame, crews: Crews, tally: Tally, stations: Stations, number: int) -> tuple[int, int]:
     """Hand out the tasks by their keys. Returns the ticks by which the workers miss their limits, and the busy ones."""
     times = crews.forward.times

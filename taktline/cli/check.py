@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from taktline.cli.delivery import delivering
-from taktline.cli.options import AsJson, Objectives, Paper, Threads, takes_instance
+from taktline.cli.options import AsJson, Objectives, Paper, Threads, takes_instance, time_limit_option
 from taktline.formats.json_text import dump_json
 from taktline.problems.instance import Instance
 from taktline.reports.output import check_output, paper_size
@@ -21,7 +21,7 @@ from taktline.warmstart.gaps import check as check_plan
 def check(
     instance: Instance,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A result, a plan, or a table of task and station.")],
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the exact solve that measures the gaps.")] = 60,
+    time_limit: Annotated[float, time_limit_option("For the exact solve that measures the gaps.")] = 60,
     objectives: Objectives = None,
     threads: Threads = None,
     as_json: AsJson = False,

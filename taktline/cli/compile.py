@@ -3,23 +3,26 @@
 import typer
 
 from taktline.problems.errors import InputError
+from taktline.reports.terminal import make_console, progress_bar
 from taktline.warmstart.choices import available_cores
-
-MOST_PROCESSES = 3
-"""Each takes some hundred megabytes."""
 
 
 def compile_searches() -> None:
-    """Compile every search now, so that no later solve has to do without them."""
+    """Compile every search now, if they did not come with the install, so that no later solve has to wait."""
     # numba is slow to import.
-    from taktline.heuristics.cache import cache_folder
-    from taktline.warmstart.compiler import compile_everything
+    from taktline.heuristics.cache import cache_folder, why_not_shipped
+    from taktline.warmstart.compiling.compiler import compile_everything
 
+    if not (cause := why_not_shipped()):
+        typer.echo("Ready: the searches came compiled with this install.")
+        return
     if not cache_folder():
         raise InputError("no folder for compiled code can be written; name one in NUMBA_CACHE_DIR")
-    typer.echo("Compiling. After an install this takes a minute or two.")
+    typer.echo(f"{cause} Compiling what is not in the cache yet, which takes a minute or so the first time.")
     failed = False
-    for part, succeeded in compile_everything(min(MOST_PROCESSES, available_cores())):
-        typer.echo(f"Ready: {part}." if succeeded else f"The compiler crashed on {part}; is memory short?")
-        failed |= not succeeded
+    console = make_console()
+    with progress_bar(console, "Functions") as progress:
+        for part, succeeded in compile_everything(available_cores(), progress):
+            console.print(f"Ready: {part}." if succeeded else f"The compiler crashed on {part}; is memory short?")
+            failed |= not succeeded
     raise typer.Exit(int(failed))

@@ -87,7 +87,7 @@ def main() -> None:
 
 def _exit_with(code: int) -> None:
     if code in (2, 130):
-        # An orderly shutdown would crash on a compiler still at work in its thread, or flush a full disk again.
+        # An orderly shutdown would wait for threads that are still at work, or flush a full disk again.
         sys.stderr.flush()
         os._exit(code)
     gc.freeze()  # The last collection would only delay the exit.

@@ -12,6 +12,7 @@ from taktline.formats.fields import FIELDS
 from taktline.formats.instances import read
 from taktline.problems.errors import InputError
 from taktline.problems.registry import PROBLEMS
+from taktline.warmstart.settings import Unhurried
 from taktline.warmstart.solvers.registry import SOLVERS
 
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
@@ -53,6 +54,14 @@ Paper = Annotated[str | None, typer.Option(metavar="a4|letter", help="For .pdf a
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 Command = Callable[..., None]
+
+
+def time_limit_option(text: str) -> Any:
+    def mark_the_default(context: typer.Context, seconds: float) -> float:
+        source = context.get_parameter_source("time_limit")
+        return Unhurried(seconds) if source and source.name == "DEFAULT" else seconds
+
+    return typer.Option(metavar="SECONDS", help=text, callback=mark_the_default)
 
 
 def takes_overrides(command: Command) -> Command:

@@ -7,7 +7,16 @@ import typer
 from typer import Option
 
 from taktline.cli.delivery import delivering
-from taktline.cli.options import SOLVER_HELP, AsJson, Iterations, Objectives, Paper, Threads, takes_instance
+from taktline.cli.options import (
+    SOLVER_HELP,
+    AsJson,
+    Iterations,
+    Objectives,
+    Paper,
+    Threads,
+    takes_instance,
+    time_limit_option,
+)
 from taktline.experiments.design import parse_number
 from taktline.formats.json_text import dump_json
 from taktline.problems.instance import Instance
@@ -23,7 +32,7 @@ def solve(
     instance: Instance,
     method: Annotated[str, Option(metavar="NAME", help="auto, milp, search, a paper's, or MODULE:FUNCTION.")] = "auto",
     objectives: Objectives = None,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall time for the whole solve.")] = 60,
+    time_limit: Annotated[float, time_limit_option("Wall time for the whole solve.")] = 60,
     iterations: Iterations = None,
     seed: Annotated[int, Option(metavar="N", help="Repeats exactly with --iterations and --threads 1.")] = 0,
     threads: Threads = None,

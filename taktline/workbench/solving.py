@@ -19,6 +19,7 @@ from taktline.reports.loads import output_an_hour, staffing_of, timing_of
 from taktline.reports.overview import loads_in
 from taktline.reports.table import as_text
 from taktline.reports.wording import name_of
+from taktline.warmstart.settings import Unhurried
 from taktline.workbench.edits import without_pins
 from taktline.workbench.step import Step
 
@@ -40,6 +41,7 @@ class _Notices(logging.Handler):
 def handle(job: tuple[str, str, float], tell: Tell) -> None:
     kind, text, seconds = job
     step = Step.from_json(text)
+    seconds = Unhurried(seconds)  # The page always sends a limit, and it can show the wait and stop it.
     notices = _Notices(tell)
     logging.getLogger("taktline").addHandler(notices)
 
@@ -84,10 +86,11 @@ def _trace_curve(step: Step, seconds: float, progress: Any, tell: Tell) -> None:
     line = without_pins(step)
     document = dump_json(taktline.to_dict(replace(line, targets={})))  # Meeting a target proves nothing.
     questions = list(_questions(step, line))
+    each = Unhurried(seconds / len(questions))
     for overrides, objective in questions:
         other = taktline.build(parse_json(document), **overrides)
         assert isinstance(other, Line)
-        result = taktline.solve(other, objectives=objective, time_limit=seconds / len(questions), progress=progress)
+        result = taktline.solve(other, objectives=objective, time_limit=each, progress=progress)
         if result.plan is not None and (cycle := other.cycle_time or result.values["cycle_time"]):
             point = {
                 "people": staffing_of(other, loads_in(result)).people,

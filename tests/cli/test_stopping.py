@@ -5,10 +5,10 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 import time
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -16,11 +16,10 @@ import taktline
 from support.lines import small_line
 from taktline.cli import delivery
 from taktline.experiments import worker
-from taktline.heuristics.base import Heuristic
-from taktline.warmstart import child, compiling
+from taktline.warmstart import child
 from taktline.warmstart.clock import Clock
+from taktline.warmstart.compiling import first_run, waiting
 from taktline.warmstart.ledger import Ledger
-from taktline.warmstart.methods.simple_line import TOOLBOX
 
 STUCK = """
 import os, signal, time
@@ -83,25 +82,20 @@ def test_the_plan_is_saved_however_often_the_signal_comes(name, stop, command, f
     assert (code, bool(out), result.interrupted, result.plan is None) == (130, True, True, False)
 
 
-def test_a_signal_while_compiling_ends_a_wait_that_wakes_by_itself(stop, command, folder, monkeypatch):
-    released = threading.Event()
-
-    def endless(line, brief):
-        released.wait()
-        return iter(())
-
-    def wait(futures, timeout):
+@pytest.mark.parametrize(
+    "method, answer", [("auto", "Not proven best (interrupted"), ("vns", "No plan was found (interrupted")]
+)
+def test_a_signal_while_compiling_ends_a_wait_that_wakes_by_itself(method, answer, stop, command, monkeypatch):
+    def wait(timeout):
         assert timeout < 1
         stop()
 
-    monkeypatch.setitem(TOOLBOX.heuristics, "endless", Heuristic(endless, lambda line: 1))
-    monkeypatch.setattr(compiling, "wait", wait)
-    monkeypatch.setattr(compiling, "_ready", set())
-    try:
-        code, _, err = command("solve", "line.json", "--method", "endless")
-    finally:
-        released.set()
-    assert (code, err) == (130, "Interrupted before a plan was found.\n")
+    endless = SimpleNamespace(ended=SimpleNamespace(wait=wait), functions=(0, 0))
+    monkeypatch.setattr(waiting, "compiler_for", lambda kernels: endless)
+    for module in (first_run, waiting):
+        monkeypatch.setattr(module, "load_kernels", lambda kernels: False)
+    code, out, _ = command("solve", "example:p47", "--max-workers", "3", "--method", method)
+    assert (code, answer in out) == (130, True)
 
 
 def test_a_study_whose_every_process_is_terminated_resumes(command, folder):

@@ -1,18 +1,21 @@
 import dis
 import errno
 import importlib
+import json
 import os
 import pkgutil
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path, PureWindowsPath
 from types import CodeType, ModuleType
 
+import numba
 import pytest
 
 import taktline
-from taktline.heuristics import cache, frozen, kernel
+from taktline.heuristics import cache, frozen, kernel, shipped
 
 SITE_PACKAGES = r"C:\Users\firstname.lastname\AppData\Local\Programs\Python\Python311\Lib\site-packages"
 find_folder = cache.cache_folder.__wrapped__
@@ -25,7 +28,7 @@ def double(number):
 @pytest.fixture
 def loads(tmp_path, monkeypatch):
     """Calls a kernel as a new process would, and says whether it came from the cache."""
-    monkeypatch.setattr(kernel, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
 
     def call(number=21):
         compiled = kernel.kernel(double)
@@ -58,8 +61,72 @@ def test_a_kernel_runs_without_a_cache(loads, tmp_path, monkeypatch, number):
     monkeypatch.setattr(Path, "write_bytes", refuse)
     assert [loads(), loads()] == [False, False]
     monkeypatch.setattr(cache, "_roots", lambda: [tmp_path])
-    monkeypatch.setattr(kernel, "cache_folder", find_folder)
+    monkeypatch.setattr(cache, "cache_folder", find_folder)
     assert (find_folder(), loads()) == (None, False)
+
+
+@pytest.fixture
+def ship(loads, tmp_path, tmp_path_factory, monkeypatch):
+    """Moves what has been compiled into the package, with this processor as the baseline, and a changed manifest."""
+    folder = tmp_path_factory.mktemp("compiled")
+    _, name, features = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
+    monkeypatch.setattr(shipped, "FOLDER", folder)
+    monkeypatch.setattr(shipped.Processor, "switches", features)
+    monkeypatch.setitem(shipped.BASELINES, shipped.architecture(), shipped.Processor(name, ()))
+    monkeypatch.setattr(cache, "why_not_shipped", cache.why_not_shipped.__wrapped__)
+
+    def move(**changes):
+        loads()
+        (path,) = tmp_path.iterdir()
+        (folder / shipped.MANIFEST).write_text(json.dumps(cache.ingredients() | changes))
+        return Path(shutil.move(path, folder))
+
+    return move
+
+
+def test_shipped_code_is_loaded_and_what_it_lacks_goes_into_the_cache(loads, ship, tmp_path):
+    ship()
+    assert (loads(), cache.why_not_shipped(), list(tmp_path.iterdir())) == (True, None, [])
+    assert [loads(0.25), loads(0.25), len(list(tmp_path.iterdir()))] == [False, True, 1]
+
+
+@pytest.mark.parametrize("ingredient", ["sources", "the system", "Python", "numba", "llvmlite"])
+def test_shipped_code_of_another_make_is_left_alone(loads, ship, ingredient):
+    ship(**{ingredient: "other"})
+    assert [loads(), loads()] == [False, True]
+    assert ("edited" if ingredient == "sources" else f"for {ingredient} other") in cache.why_not_shipped()
+
+
+def test_shipped_code_is_not_run_on_a_processor_that_lacks_a_feature(loads, ship, monkeypatch):
+    ship()
+    if shipped.architecture() != "x86_64":
+        pytest.skip("only x86 processors differ in the baseline's features")
+    baseline = shipped.BASELINES["x86_64"]
+    monkeypatch.setitem(shipped.BASELINES, "x86_64", baseline._replace(features=("sse2", "sse9")))
+    assert (loads(), "needs sse9, which" in cache.why_not_shipped()) == (False, True)
+
+
+@pytest.mark.parametrize("name", ["code", "manifest"])
+def test_a_damaged_shipped_file_costs_a_compile(loads, ship, name):
+    code = ship()
+    path = code if name == "code" else code.with_name(shipped.MANIFEST)
+    path.write_bytes(path.read_bytes()[:-1])
+    assert [loads(), loads()] == [False, True]
+
+
+def test_only_the_tested_versions_of_numba_are_asked_for():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    minor = int(kernel.TESTED_NUMBA.split(".")[1])
+    assert f"numba>=0.{minor},<0.{minor + 1}" in project["dependencies"]
+
+
+@pytest.mark.parametrize("declare", [kernel.inline, kernel.subroutine])
+def test_a_helper_from_the_cache_serves_a_new_caller(loads, declare):
+    def call(extra):
+        helper = declare(double)
+        return kernel.kernel(lambda number: helper(number) + extra)(20), bool(helper.stats.cache_hits)
+
+    assert [call(1), call(2)] == [(41, False), (42, True)]
 
 
 def test_paths_stay_well_under_the_limit_of_windows(loads, tmp_path, monkeypatch):
@@ -125,7 +192,7 @@ def total(outer):
     ],
 )
 def test_an_edit_of_another_file_costs_a_compile_just_if_a_kernel_holds_it(tmp_path, monkeypatch, old, new, expected):
-    monkeypatch.setattr(kernel, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
     # The classes stay the same objects, as they do for numba when a new process looks them up by name.
     elsewhere = ModuleType("elsewhere")
     monkeypatch.setitem(sys.modules, "elsewhere", elsewhere)
@@ -166,6 +233,32 @@ def test_the_key_covers_every_kernel_and_all_that_it_reads():
         assert [name for name in read if not is_covered(function.__globals__[name])] == [], function
 
 
+def test_the_samples_reach_every_kernel_that_python_calls():
+    """Else a wheel would lack it. Nor may Python call a helper, which has no wrapper to enter by."""
+    program = """
+import ast, pkgutil, sys
+from taktline.warmstart.compiling import compiler, loading
+for part in compiler.EVERYTHING:
+    for kernels in compiler.kernels_of(part):
+        assert loading.load_kernels(kernels, lambda: True)
+called = set()
+for top in ("heuristics", "exact", "warmstart"):
+    for found in pkgutil.walk_packages(sys.modules[f"taktline.{top}"].__path__, f"taktline.{top}."):
+        if found.name.endswith("_job"):
+            continue
+        scope = vars(pkgutil.resolve_name(found.name))
+        for statement in ast.parse(open(scope["__file__"], "rb").read()).body:
+            if not hasattr(scope.get(getattr(statement, "name", "")), "py_func"):
+                for call in (node for node in ast.walk(statement) if isinstance(node, ast.Call)):
+                    first, *rest = ast.unparse(call.func).split(".")
+                    value = getattr(scope.get(first), rest[0], None) if rest else scope.get(first)
+                    called |= {value} if hasattr(value, "py_func") else set()
+print(len(called), *(one.__name__ for one in called if not one.overloads or "no_cpython_wrapper" in one.targetoptions))
+"""
+    count, *unreached = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert (int(count) > 30, unreached) == (True, [])
+
+
 def test_a_copy_of_the_package_elsewhere_loads_the_same_files(tmp_path):
     package = Path(taktline.__file__).parent
     shutil.copytree(package, tmp_path / "taktline", ignore=shutil.ignore_patterns("__pycache__"))
@@ -196,6 +289,9 @@ Dispatcher.get_call_template = lambda self, *, args, kws: template_for(self, arg
 numba.types.Dispatcher.get_call_type = lambda self, context, args, kws: (
     found := self.dispatcher.get_call_template(args=args, kws=kws)
 )[0](context).apply(*found[2:]).replace(pysig=found[1])""",
+    "a later version": """
+numba.__version__ = "9.0.0"
+del numba.core.codegen.JITCodeLibrary""",
     "an option less": """
 del numba.core.cpu.CPUTargetOptions.__base__.no_cfunc_wrapper""",
 }
@@ -209,7 +305,7 @@ from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 numba.core.registry.cpu_target.target_context.refresh()
 {CHANGES_TO_NUMBA[change]}
-from taktline.warmstart.compiling import _when_compiling
+from taktline.warmstart.compiling.loading import _when_compiling
 from taktline.heuristics.kernel import kernel, lowest_bit
 
 def after_lowest(word):

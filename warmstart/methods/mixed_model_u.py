@@ -130,6 +130,7 @@ def make_prover(run: Run) -> Prover:
 def _exercise_provers() -> None:
     next(Exhaustive(_SAMPLE).steps({"operators": 2}))
     list(evenest.Evenest(_SAMPLE.scaled, lambda: 2).steps(range(2, 3), 1))
+    complete(_SAMPLE, {"assignments": [{"task": "a", "station": 1}, {"task": "b", "station": 2}]})
 
 
 TOOLBOX = Toolbox(

@@ -6,7 +6,7 @@ import numpy as np
 
 from taktline.exact.crewed.scheduler import Scheduler, make_scheduler, schedule
 from taktline.heuristics.graph import Graph, has_sides, successors_of
-from taktline.heuristics.kernel import inline, kernel
+from taktline.heuristics.kernel import inline, subroutine
 from taktline.problems.scaled import Ints
 
 MOST_JOBS = 63
@@ -43,7 +43,7 @@ def _sort_by_tail(fitter: Fitter, count: int) -> None:
         tasks[place] = task
 
 
-@kernel
+@subroutine
 def fit_listed(graph: Graph, backward: Graph, fitter: Fitter, count: int, crew: int, effort: int) -> int:
     """FITS, FAILS or UNDECIDED, for the first `count` of the fitter's tasks."""
     scheduler = fitter.scheduler

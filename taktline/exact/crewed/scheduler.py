@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.heuristics.kernel import clear_bit, has_bit, inline, integers, kernel, lowest_bit, set_bit
+from taktline.heuristics.kernel import clear_bit, has_bit, inline, integers, kernel, lowest_bit, set_bit, subroutine
 from taktline.problems.scaled import Ints
 
 FITS, FAILS, UNDECIDED = range(3)
@@ -120,7 +120,7 @@ def _has_room(scheduler: Scheduler, crew: int, now: int) -> bool:
     return work <= 0
 
 
-@kernel
+@subroutine
 def _has_too_much_work(scheduler: Scheduler, count: int, crew: int, now: int, among: int) -> bool:
     """Energetic reasoning on the workers `among`, a bit each, and the jobs that no one else may do.
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.heuristics.kernel import copy_into, inline, kernel, record
+from taktline.heuristics.kernel import copy_into, inline, record, subroutine
 from taktline.heuristics.mixed_model_u.layout import Mix
 from taktline.problems.mixed_model_u.scaled import ScaledMix
 from taktline.problems.scaled import Ints
@@ -83,7 +83,7 @@ def add_crossing(tree: Tree, work: Ints, lag: int, capacity: int) -> None:
         tree.state[0].crossings += 1
 
 
-@kernel
+@subroutine
 def begin(mix: Mix, tree: Tree) -> None:
     """Start from the empty sequence. Places are filled along the tightest station's lag, so that it prunes early."""
     state = tree.state[0]
@@ -134,7 +134,7 @@ def _meet(tree: Tree, place: int, change: int) -> bool:
     return fits
 
 
-@kernel
+@subroutine
 def next_sequence(mix: Mix, tree: Tree) -> int:
     """Leave the next fitting sequence in the tree. Sequences repeat, so all start with the rarest model."""
     state = tree.state[0]

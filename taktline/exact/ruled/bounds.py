@@ -6,7 +6,7 @@ import numpy as np
 
 from taktline.exact.ruled.loads import Course
 from taktline.heuristics.graph import BACK
-from taktline.heuristics.kernel import UNLIMITED, has_bit, inline, kernel
+from taktline.heuristics.kernel import UNLIMITED, has_bit, inline, subroutine
 from taktline.heuristics.ruled.tally import listed
 from taktline.problems.rules.packing import Scales, equipment_chains, scales_of
 from taktline.problems.rules.units import RuledLine
@@ -89,7 +89,7 @@ def _may_be_smooth(course: Course, bounder: Bounder, spent: Ints) -> bool:
     return bool(question.smoothness == UNLIMITED or spent[SMOOTHNESS] + lacking <= question.smoothness)
 
 
-@kernel
+@subroutine
 def units_due(course: Course, bounder: Bounder, left: Ints, level: int, spent: Ints) -> int:
     """How many units the next station must take, or IMPOSSIBLE. The units due by any station must fit up to it."""
     totals = bounder.totals

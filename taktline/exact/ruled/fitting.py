@@ -2,7 +2,7 @@
 
 from taktline.exact.crewed.fitting import MOST_JOBS, Fitter, fit_listed
 from taktline.exact.crewed.scheduler import UNDECIDED
-from taktline.heuristics.kernel import kernel
+from taktline.heuristics.kernel import subroutine
 from taktline.heuristics.ruled.frame import Crews
 from taktline.heuristics.ruled.tally import listed
 from taktline.problems.scaled import Ints
@@ -10,7 +10,7 @@ from taktline.problems.scaled import Ints
 EFFORT = 20_000
 
 
-@kernel
+@subroutine
 def fit(crews: Crews, fitter: Fitter, units: Ints, crew: int) -> int:
     """FITS, FAILS or UNDECIDED."""
     count = 0

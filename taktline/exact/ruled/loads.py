@@ -16,7 +16,7 @@ from taktline.exact.ruled.matching import Matcher, make_matcher, may_keep_enough
 from taktline.exact.ruled.pricing import Tariff
 from taktline.exact.simple_line.loads import EXHAUSTED, FOUND, PAUSED
 from taktline.heuristics.graph import BACK, FRONT, has_sides, successors_of
-from taktline.heuristics.kernel import UNLIMITED, has_bit, inline, integers, kernel
+from taktline.heuristics.kernel import UNLIMITED, has_bit, inline, integers, subroutine
 from taktline.heuristics.ruled.frame import Crews, Frame
 from taktline.heuristics.ruled.tally import (
     NOWHERE,
@@ -132,7 +132,7 @@ def _list_candidates(course: Course, loader: Loader, left: Ints, side: int, firs
             state.count += 1
 
 
-@kernel
+@subroutine
 def begin(
     course: Course, loader: Loader, left: Ints, workers: tuple[int, int], due: int, work: tuple[int, int]
 ) -> None:
@@ -226,7 +226,7 @@ def _may_be_completed(loader: Loader, place: int) -> bool:
     return bool(state.room - loader.sums[place] <= state.most_idle and may_keep_enough(loader.matcher, place))
 
 
-@kernel
+@subroutine
 def next_load(course: Course, loader: Loader, until: int) -> int:
     """Leave the next load in hand that has the units due and the least work. `until` caps `state.steps`."""
     state = loader.state[0]
@@ -285,7 +285,7 @@ def _may_come_earlier(course: Course, loader: Loader, unit: int) -> bool:
     return not is_bound and not stays_later(course.today, loader.matcher, unit)
 
 
-@kernel
+@subroutine
 def is_dominated(course: Course, loader: Loader) -> bool:
     """Whether a unit from further on could join the load, or take the place of one that it dominates.
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.exact.ruled.pricing import ONE, Tariff
-from taktline.heuristics.kernel import UNLIMITED, has_bit, inline, integers, kernel
+from taktline.heuristics.kernel import UNLIMITED, has_bit, inline, integers, subroutine
 from taktline.heuristics.ruled.tally import listed
 from taktline.heuristics.ruled.today import Today
 from taktline.problems.scaled import Ints
@@ -42,7 +42,7 @@ def make_matcher(today: Today, tariff: Tariff | None, stations: int) -> Matcher:
     return Matcher(state, counts, gains, tariff.charges, tariff.rebates(stations))
 
 
-@kernel
+@subroutine
 def count_left(today: Today, matcher: Matcher, left: Ints) -> None:
     matcher.counts[:] = 0
     matcher.state[0].charges = 0
@@ -66,7 +66,7 @@ def _threshold(today: Today, matcher: Matcher, passed: int, stations: int) -> in
         threshold += 1
 
 
-@kernel
+@subroutine
 def transfers_to_come(today: Today, matcher: Matcher, passed: int, stations: int) -> int:
     """A bound on those among the tasks left, if so many stations follow."""
     threshold = _threshold(today, matcher, passed, stations)

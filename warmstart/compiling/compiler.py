@@ -1,0 +1,72 @@
+"""A child process that compiles kernels into the cache. It ends with this program, and what it has done is kept.
+
+In a process of its own the compiler can be left at any moment, and its memory is given back when it ends.
+"""
+
+import atexit
+import threading
+from collections.abc import Callable, Iterator
+
+from taktline.heuristics.cache import DECLARATION, kernel_sources
+from taktline.warmstart.child import CRASHED, Child
+from taktline.warmstart.compiling.loading import Kernels, all_kernels
+from taktline.warmstart.methods.registry import Needs
+
+PROGRAM = "taktline.warmstart.compiling.loading"
+WAKE_SECONDS = 0.1
+"""On Windows, Ctrl-C does not end a wait; it is noticed only afterwards."""
+MOST_PROCESSES = 3
+"""Each takes some hundred megabytes."""
+
+EVERYTHING = {
+    "lines with rules, variants or a rebalancing": [Needs("straight", is_general=True)],
+    "mixed-model U-lines": [Needs("mixed-model-u"), Needs("mixed-model-u", is_general=True)],
+    "multi-manned lines": [Needs("multi-manned")],
+    "two-sided lines": [Needs("two-sided")],
+    "part feeding": [Needs("part-feeding")],
+    "straight lines and U-lines": [Needs("straight", is_long=True)],
+}
+"""The slowest first, so that the processes end at about the same time."""
+
+
+class Compiler:
+    def __init__(self, wanted: list[Kernels]) -> None:
+        self.ended = threading.Event()
+        self.succeeded = False
+        self.functions = (0, 0)
+        """How many are ready, and how many the child knows of. It will not need quite all of them."""
+        self._child = Child(PROGRAM)
+        self._child.send(wanted)
+        atexit.register(self._child.kill)  # By itself it would notice the end only once it has loaded its program.
+        threading.Thread(target=self._follow, daemon=True).start()
+
+    def _follow(self) -> None:
+        while (message := self._child.receive(WAKE_SECONDS)) is None or message[0] == "progress":
+            if message:
+                self.functions = message[1:]
+        self.succeeded = message != CRASHED
+        self._child.kill()
+        atexit.unregister(self._child.kill)
+        self.ended.set()
+
+
+def kernels_of(part: str) -> list[Kernels]:
+    return [kernels for needs in EVERYTHING[part] for kernels in all_kernels(needs)]
+
+
+def compile_everything(cores: int, progress: Callable[[int, int], None]) -> Iterator[tuple[str, bool]]:
+    """Yields each part as it ends, and whether it succeeded. `progress` is told the functions done, and of how many."""
+    functions = sum(len(DECLARATION.findall(text)) for text in kernel_sources().values())
+    waiting = list(EVERYTHING)
+    started: dict[str, Compiler] = {}
+    running: list[str] = []
+    while waiting or running:
+        while waiting and len(running) < min(cores, MOST_PROCESSES):
+            running.append(part := waiting.pop(0))
+            started[part] = Compiler(kernels_of(part))
+        for part in list(running):
+            if started[part].ended.wait(WAKE_SECONDS):
+                running.remove(part)
+                yield part, started[part].succeeded
+        # The helpers that several parts share are counted in each of them.
+        progress(min(functions - 1, sum(compiler.functions[0] for compiler in started.values())), functions)

@@ -1,0 +1,72 @@
+"""What a solve does when its searches are not compiled yet, as in an editable install.
+
+It waits for them with its clock stopped, and so gives the same answer as any later solve. Only if the user has set a
+time limit does `auto` keep to that: it answers from what needs no compiling, while another process compiles.
+"""
+
+import logging
+
+from taktline.heuristics.cache import cache_folder
+from taktline.warmstart.compiling.compiler import WAKE_SECONDS
+from taktline.warmstart.compiling.loading import Kernels, load_kernels
+from taktline.warmstart.compiling.waiting import Bar, compiler_for, is_being_compiled, wait_for, with_cause
+from taktline.warmstart.methods.milp import milp_prover
+from taktline.warmstart.methods.toolbox import Toolbox
+from taktline.warmstart.run import Run
+from taktline.warmstart.stages import close_stages
+
+NOTICE = (
+    "To keep to the time limit, a priority rule and the MILP solver work alone while a second process compiles the "
+    "fast searches. `taktline compile` does that once and for all."
+)
+NOTE = "This solve ended before the fast searches were compiled. After `taktline compile` it may do better."
+
+log = logging.getLogger("taktline")
+
+
+def searches_can_start(run: Run, toolbox: Toolbox, wanted: list[Kernels], is_hurried: bool = False) -> bool:
+    """True once they are loaded, which is at once if they are compiled. False if the solve ends first."""
+    if all(map(load_kernels, wanted)):
+        return True
+    is_hurried = is_hurried and bool(cache_folder()) and _has_plan(run, toolbox)
+    if is_hurried and not _work_while_compiling(run, *wanted):
+        return False
+    with run.clock.paused():
+        is_ready = wait_for(wanted, lambda: run.clock.interrupted, run.ledger.watcher and run.ledger.announce)
+    if not is_ready and run.settings.method == "auto":
+        _has_plan(run, toolbox)  # Ctrl-C is to return a plan, if there is a quick way to one.
+    return is_ready
+
+
+def _has_plan(run: Run, toolbox: Toolbox) -> bool:
+    """The priority rule knows nothing of rules, so its plan counts only if it happens to keep them."""
+    ledger = run.ledger
+    plan = toolbox.first_plan(ledger.instance)
+    if plan and ledger.problem.check(ledger.instance, plan).valid:
+        ledger.offer(plan, "priority rule")
+    return ledger.plan is not None
+
+
+def _work_while_compiling(run: Run, kernels: Kernels) -> bool:
+    """True if there is still work and time for the searches once they are compiled."""
+    ledger = run.ledger
+    if not is_being_compiled(kernels):
+        log.warning(with_cause(NOTICE))
+    compiler = compiler_for(kernels)
+    tight = milp_prover(run, "tight")
+
+    def prove(objective: str, deadline: float) -> bool:
+        is_linear = {objective, *ledger.limits(objective)}.isdisjoint(ledger.problem.nonlinear)
+        return is_linear and tight(objective, deadline)
+
+    bar = Bar(ledger.announce)
+    with run.clock.ending_with(compiler.ended):
+        close_stages(run, prove)
+        while not ledger.closed and run.clock.left():
+            bar.show(*compiler.functions)
+            compiler.ended.wait(min(WAKE_SECONDS, run.clock.left()))
+    if ledger.closed or run.clock.interrupted:
+        return False
+    if not run.clock.left():
+        ledger.note(NOTE)
+    return bool(run.clock.left())

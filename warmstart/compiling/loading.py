@@ -1,0 +1,101 @@
+"""Has the kernels of a solve loaded, by running them on a tiny instance. What is not in the cache is compiled."""
+
+import gc
+import threading
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from taktline.heuristics.base import SearchSettings
+from taktline.heuristics.kernel import DECLARED
+from taktline.problems.registry import definition
+from taktline.warmstart.methods.registry import Needs, toolbox_of, toolbox_with
+
+
+class Kernels(NamedTuple):
+    """Those of one heuristic, and if asked of the provers."""
+
+    needs: Needs
+    heuristic: str = "search"
+    with_provers: bool = True
+
+
+_ready: set[Kernels] = set()
+
+
+class _Refused(BaseException):
+    """Unwinds the compiler. It is no Exception, since numba would wrap that in an error of its own."""
+
+
+def _when_compiling(action: Callable[[], None]) -> AbstractContextManager[object]:
+    """Act whenever this thread begins to compile. numba reports that, but not a load from its cache."""
+    thread = threading.current_thread()
+    try:
+        from numba.core import event
+
+        class Listener(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: Any) -> None:
+                if threading.current_thread() is thread:
+                    action()
+
+            def on_end(self, _: Any) -> None:
+                pass
+
+        listening: AbstractContextManager[object] = event.install_listener("numba:compile", Listener())
+    except (ImportError, AttributeError, TypeError):  # With a numba that reports in another way, a solve just waits.
+        return nullcontext()
+    return listening
+
+
+def _exercise(kernels: Kernels) -> None:
+    """Run the heuristic, and the provers' kernels if asked, on a tiny instance."""
+    whole = toolbox_with(kernels.needs)
+    for toolbox in [whole, whole.helper] if whole.helper and kernels.with_provers else [whole]:
+        objectives = definition(toolbox.sample.problem).default_objectives(toolbox.sample)
+        settings = SearchSettings(objectives, np.random.default_rng(0), iterations=3)
+        for _ in toolbox.heuristics[kernels.heuristic].run(toolbox.sample, settings):
+            pass
+        for method, exercise_more in toolbox.exercise.items():
+            if method == kernels.heuristic or (method == "auto" and kernels.with_provers):
+                exercise_more()
+
+
+def load_kernels(kernels: Kernels, may_compile: Callable[[], bool] = bool) -> bool:
+    """False if some are not compiled yet and may not be. That is asked anew for each function that is lacking."""
+
+    def ask() -> None:
+        if not may_compile():
+            raise _Refused
+
+    if kernels not in _ready:
+        try:
+            with _when_compiling(ask):
+                _exercise(kernels)
+        except _Refused:
+            return False
+        _ready.add(kernels)
+    return True
+
+
+def all_kernels(needs: Needs) -> list[Kernels]:
+    return [Kernels(needs, name) for name in (["search"] if needs.is_general else toolbox_of(needs.problem).heuristics)]
+
+
+def functions_ready() -> tuple[int, int]:
+    """How many functions this process has compiled or loaded, and how many it knows of."""
+    return sum(bool(getattr(function, "overloads", True)) for function in DECLARED), len(DECLARED)
+
+
+def handle(job: list[Kernels], tell: Callable[..., None]) -> None:
+    """This module is also the program of the process that compiles."""
+    gc.set_threshold(200_000)  # At the usual threshold, a tenth of the time goes to collecting garbage.
+
+    def report() -> bool:
+        tell("progress", *functions_ready())
+        return True
+
+    for kernels in job:
+        load_kernels(kernels, report)
+    tell("done")
