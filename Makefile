@@ -1,25 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 # The install leaves the bytecode to the first import. If that were not kept, each process that a test starts would
 # compile pandas, Pyomo and numba anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo workbench test check lint lessons bench bench-peers docs
+.PHONY: demo workbench test proofs wheel test-wheel check lint lessons bench bench-peers docs
 
-demo: $(READY)
+demo: .venv/base
+	@echo "Solving a line of 47 tasks, with up to three workers at a station."
 	@mkdir -p out
 	$(BIN)/taktline solve example:p47 --max-workers 3 --output out/demo.html
 	@echo "The report is in out/demo.html."
 
-workbench: $(READY)
+workbench: .venv/workbench
 	$(BIN)/taktline serve example:mower --open
 
 test: $(READY)
 	$(BIN)/taktline compile
 	$(PYTEST)
+
+# The property tests of bounds, searches and models against enumeration, with many more examples.
+SEED ?= 0
+EXAMPLES ?= 600
+proofs: $(READY)
+	$(BIN)/taktline compile
+	HYPOTHESIS_PROFILE=thorough HYPOTHESIS_EXAMPLES=$(EXAMPLES) $(PYTEST) -m proofs --hypothesis-seed=$(SEED)
+
+wheel: .venv/bin/pip
+	@echo "Building a wheel, with the searches compiled into it. This takes a minute or two."
+	rm -rf build dist
+	$(PIP) wheel --no-deps --wheel-dir dist .
+
+test-wheel: wheel
+	$(BIN)/python tests/support/installed_wheel.py dist
 
 check: $(READY)
 	$(BIN)/ruff check .
@@ -50,11 +67,26 @@ bench: $(READY)
 	$(BIN)/taktline reproduce $(SUITE) --data "$(TAKTLINE_DATA)" --out out/bench
 
 bench-peers: $(READY)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[peers]'
+	$(PIP) install --editable '.[peers]'
 	$(BIN)/taktline reproduce peers --data "$(TAKTLINE_DATA)" --out out/bench
 
-$(READY): pyproject.toml
+.venv/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taktline needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
+	@echo "Making a virtual environment in .venv."
+	@$(PYTHON) -m venv .venv
+
+# Each of these files says that one set of packages is installed.
+.venv/base: pyproject.toml | .venv/bin/pip
+	@echo "Installing taktline with Pyomo, HiGHS, numba and the other libraries that it needs. This takes about a minute."
+	@$(PIP) install --no-compile --editable .
 	@touch $@
+
+.venv/workbench: pyproject.toml | .venv/bin/pip
+	@echo "Installing taktline with the workbench's web server."
+	@$(PIP) install --no-compile --editable '.[workbench]'
+	@touch .venv/base $@
+
+$(READY): pyproject.toml | .venv/bin/pip
+	@echo "Installing taktline with the tools for its tests and its manual. This takes a minute or two."
+	@$(PIP) install --no-compile --editable '.[dev]'
+	@touch .venv/base .venv/workbench $@

@@ -16,16 +16,24 @@ from taktline.warmstart.solvers.registry import SOLVERS
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=16, suppress_health_check=list(HealthCheck)
 )
-settings.register_profile("thorough", settings.get_profile("quick"), derandomize=False, max_examples=600)
+EXAMPLES = int(os.environ.get("HYPOTHESIS_EXAMPLES", 600))
+settings.register_profile("thorough", settings.get_profile("quick"), derandomize=False, max_examples=EXAMPLES)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+@pytest.hookimpl(tryfirst=True)  # The marks have to be there before `-m` selects by them.
 def pytest_collection_modifyitems(items):
     """Tracing would double the time of the property tests, the manual and the page, so coverage leaves them out."""
     for item in items:
         is_property_test = is_hypothesis_test(item.obj) or "@given(" in inspect.getsource(item.function)
         if is_property_test or item.path.name in ("test_docs.py", "test_page.py"):
             item.add_marker("no_cover")
+        if (
+            is_property_test
+            and item.path.parent.name not in ("formats", "heuristics")
+            and item.path.name != "test_files.py"
+        ):
+            item.add_marker("proofs")
 
 
 @pytest.fixture
