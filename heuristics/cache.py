@@ -78,8 +78,7 @@ class KernelCache:
 
     def _places(self, signature: Any, codegen: Any) -> Iterator[Path]:
         """The cache's folder is not even made while the shipped code has all that is asked for."""
-        if not why_not_shipped():
-            baseline = shipped.BASELINES[shipped.architecture()]
+        if not why_not_shipped() and (baseline := shipped.processor()):
             yield shipped.FOLDER / self._file_name(signature, baseline.name, baseline.switches)
         if path := self._own_path(signature, codegen):
             yield path

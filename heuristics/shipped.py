@@ -1,9 +1,10 @@
 """The compiled kernels that come in a wheel, and whether they can run here.
 
-They are compiled for the oldest processor of their kind that is still common, so that one wheel serves all the later.
+They are compiled for a baseline processor and not for the builder's own, so that one wheel serves all later ones.
 """
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numba
 
 FOLDER = Path(__file__).parent / "compiled"
 MANIFEST = "manifest.json"
-"""It lists what the code was compiled from and with."""
+"""It lists what the code was compiled from and with, and its "processor"."""
 
 
 class Processor(NamedTuple):
@@ -26,11 +27,15 @@ class Processor(NamedTuple):
         return ",".join(f"+{feature}" for feature in self.features)
 
 
+_X86_V2 = ("cx16", "popcnt", "sahf", "sse3", "sse4.1", "sse4.2", "ssse3")
+_X86_V3 = (*_X86_V2, "avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave")
 BASELINES = {
-    "x86_64": Processor("x86-64-v2", ("cx16", "popcnt", "sahf", "sse3", "sse4.1", "sse4.2", "ssse3")),
-    "aarch64": Processor("generic", ("neon",)),
-    "arm64": Processor("generic", ("neon",)),
+    # Without AVX2, the exact search for lines with rules is three times as slow.
+    "x86_64": [Processor("x86-64-v3", _X86_V3), Processor("x86-64-v2", _X86_V2)],
+    "aarch64": [Processor("generic", ("neon",))],
+    "arm64": [Processor("generic", ("neon",))],
 }
+"""The best first. A build takes the best that it can run, since it compiles kernels by calling them."""
 
 
 def architecture() -> str:
@@ -38,26 +43,38 @@ def architecture() -> str:
     return str(llvm.get_process_triple()).partition("-")[0]
 
 
-def misfit(ingredients: dict[str, str]) -> str | None:
-    """Why the code that came with the package cannot be used, as a sentence. None if it can."""
-    try:
-        built_with = dict(json.loads((FOLDER / MANIFEST).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return "This install came without compiled code."
-    for name, here in ingredients.items():
-        if name == "sources" and built_with.get(name) != here:
-            return "The searches were edited after they were compiled."
-        if built_with.get(name) != here:
-            return f"The compiled code that came with it is for {name} {built_with.get(name)}, and this is {here}."
-    if numba.config.CPU_NAME is not None:
-        return "NUMBA_CPU_NAME asks for code of its own."
-    if lacking := _lacking_features():
-        return f"The compiled code that came with it needs {', '.join(lacking)}, which this processor lacks."
-    return None
-
-
-def _lacking_features() -> list[str]:
+def lacking_features(processor: Processor) -> list[str]:
     if architecture() != "x86_64":  # Every 64-bit Arm processor has the baseline, and LLVM cannot ask on all systems.
         return []
     present = llvm.get_host_cpu_features()
-    return [feature for feature in BASELINES["x86_64"].features if not present.get(feature)]
+    return [feature for feature in processor.features if not present.get(feature)]
+
+
+@cache
+def manifest() -> dict[str, str]:
+    """Empty if no code came with the package."""
+    try:
+        return dict(json.loads((FOLDER / MANIFEST).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def processor() -> Processor | None:
+    """The one for which the shipped code was compiled."""
+    return next((one for one in BASELINES.get(architecture(), []) if one.name == manifest().get("processor")), None)
+
+
+def misfit(ingredients: dict[str, str]) -> str | None:
+    """Why the code that came with the package cannot be used, as a sentence. None if it can."""
+    if not (baseline := processor()):
+        return "This install came without compiled code."
+    for name, here in ingredients.items():
+        if (built_with := manifest().get(name)) != here:
+            if name == "sources":
+                return "The searches were edited after they were compiled."
+            return f"The compiled code of this install is for {name} {built_with}, and this is {here}."
+    if numba.config.CPU_NAME is not None:
+        return "NUMBA_CPU_NAME asks for code of its own."
+    if lacking := lacking_features(baseline):
+        return f"The compiled code of this install needs {', '.join(lacking)}, which this processor lacks."
+    return None

@@ -170,9 +170,9 @@ def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watc
     clock = Clock(settings.time_limit)
     with clock.catching_interrupts():
         plan = None if start is None else _valid_start(instance, start)
-        unaware = Run(settings, clock, Ledger(instance, settings.objectives, clock))
-        if _can_start(unaware, toolbox, "milp") and plan is None and settings.heuristic:
-            if not unaware.ledger.infeasible:
+        if plan is None and settings.heuristic:
+            unaware = Run(settings, clock, Ledger(instance, settings.objectives, clock))
+            if not unaware.ledger.infeasible and _can_start(unaware, toolbox, "milp"):
                 seeding.seed(unaware, toolbox)
             plan = unaware.ledger.plan
         run = Run(replace(settings, objectives=order), clock, Ledger(instance, order, clock, progress, problem))

@@ -72,13 +72,14 @@ def ship(loads, tmp_path, tmp_path_factory, monkeypatch):
     _, name, features = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
     monkeypatch.setattr(shipped, "FOLDER", folder)
     monkeypatch.setattr(shipped.Processor, "switches", features)
-    monkeypatch.setitem(shipped.BASELINES, shipped.architecture(), shipped.Processor(name, ()))
+    monkeypatch.setitem(shipped.BASELINES, shipped.architecture(), [shipped.Processor(name, ())])
+    monkeypatch.setattr(shipped, "manifest", shipped.manifest.__wrapped__)
     monkeypatch.setattr(cache, "why_not_shipped", cache.why_not_shipped.__wrapped__)
 
     def move(**changes):
         loads()
         (path,) = tmp_path.iterdir()
-        (folder / shipped.MANIFEST).write_text(json.dumps(cache.ingredients() | changes))
+        (folder / shipped.MANIFEST).write_text(json.dumps(cache.ingredients() | {"processor": name} | changes))
         return Path(shutil.move(path, folder))
 
     return move
@@ -101,8 +102,8 @@ def test_shipped_code_is_not_run_on_a_processor_that_lacks_a_feature(loads, ship
     ship()
     if shipped.architecture() != "x86_64":
         pytest.skip("only x86 processors differ in the baseline's features")
-    baseline = shipped.BASELINES["x86_64"]
-    monkeypatch.setitem(shipped.BASELINES, "x86_64", baseline._replace(features=("sse2", "sse9")))
+    (baseline,) = shipped.BASELINES["x86_64"]
+    monkeypatch.setitem(shipped.BASELINES, "x86_64", [baseline._replace(features=("sse2", "sse9"))])
     assert (loads(), "needs sse9, which" in cache.why_not_shipped()) == (False, True)
 
 

@@ -14,8 +14,9 @@ from taktline.warmstart.compiling.loading import load_kernels
 
 
 def compile_into_package() -> None:
-    if not (baseline := shipped.BASELINES.get(shipped.architecture())):
-        sys.exit(f"No baseline processor is known for {shipped.architecture()}.")
+    known = shipped.BASELINES.get(shipped.architecture(), [])
+    if not (baseline := next((one for one in known if not shipped.lacking_features(one)), None)):
+        sys.exit(f"No baseline is known that this {shipped.architecture()} processor can run.")
     with TemporaryDirectory() as scratch:
         # The builder's own settings, such as checks of bounds, must not get into everyone's code.
         for name in [name for name in os.environ if name.startswith("NUMBA_")]:
@@ -33,7 +34,8 @@ def compile_into_package() -> None:
                     load_kernels(kernels, lambda: True)
                 sys.exit(f"The compiler crashed on {part}.")
         shutil.copytree(str(cache_folder()), shipped.FOLDER)
-    (shipped.FOLDER / shipped.MANIFEST).write_text(json.dumps(ingredients(), indent=2), encoding="utf-8")
+    manifest = ingredients() | {"processor": baseline.name}
+    (shipped.FOLDER / shipped.MANIFEST).write_text(json.dumps(manifest, indent=2), encoding="utf-8")
 
 
 if __name__ == "__main__":
