@@ -4,9 +4,6 @@ from collections.abc import Sequence
 
 from taktline.problems.instance import Instance
 from taktline.reports.explanation import Explanation
-from taktline.warmstart.settings import Unhurried
-
-DEFAULT_TIME_LIMIT = Unhurried(20)
 
 
 def explain(
@@ -16,7 +13,7 @@ def explain(
     stage: str | None = None,
     objectives: str | Sequence[str] | None = None,
     without: str | Sequence[str] = (),
-    time_limit: float = DEFAULT_TIME_LIMIT,
+    time_limit: float = 20,
 ) -> Explanation:
     """Describe the model of one stage, and set its size and LP bound beside those of "textbook" and "tight".
 

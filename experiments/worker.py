@@ -1,8 +1,10 @@
 """One run, in a child process, so that a crash or a hang costs nothing but that run."""
 
+import logging
 import pickle
 import threading
 from collections.abc import Callable
+from functools import cache
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -27,6 +29,11 @@ class Outcome(NamedTuple):
     """As JSON."""
 
 
+@cache
+def _say_that_runs_wait() -> None:
+    logging.getLogger("taktline").warning("Some runs wait for their searches to be compiled, outside their time limit.")
+
+
 def execute(payload: bytes, time_limit: float) -> Outcome:
     """`payload` is a pickled instance and the keywords of `solve`."""
     child = Child.take(__name__)
@@ -35,6 +42,8 @@ def execute(payload: bytes, time_limit: float) -> Outcome:
     deadline = monotonic() + LONGEST_START
     while monotonic() < deadline and not cancelled.is_set():
         match child.receive(0.1):
+            case ("compiling",):
+                _say_that_runs_wait()
             case ("started",):
                 began = monotonic()
                 deadline = monotonic() + 1.1 * time_limit + GRACE
@@ -55,7 +64,7 @@ def execute(payload: bytes, time_limit: float) -> Outcome:
 def handle(payload: bytes, tell: Callable[..., None]) -> None:
     try:
         instance, options = pickle.loads(payload)
-        load_code(instance, options)
+        load_code(instance, options, lambda _: tell("compiling"))
         result = None
         # A run that a signal cut short measures nothing. If the study is being stopped, the parent ends this process.
         while result is None or result.interrupted:

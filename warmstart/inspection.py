@@ -20,6 +20,7 @@ from taktline.problems.result import Objective
 from taktline.warmstart.choices import choose_objectives
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.matrix import to_matrix
+from taktline.warmstart.preparing import load_code
 from taktline.warmstart.solve import solve
 from taktline.warmstart.solvers.waiting import wait_for_highs
 
@@ -41,7 +42,12 @@ def inspect_stage(
     if stage is not None and stage not in order:
         raise unknown_name("stage", stage, order)
     order = order[: order.index(stage or order[0]) + 1]
-    stages = solve(instance, objectives=order, time_limit=time_limit).objectives
+    # Every figure is measured against this solve, so it has to have its searches and all of its time.
+    load_code(instance, {"objectives": order, "time_limit": time_limit})
+    best = solve(instance, objectives=order, time_limit=time_limit)
+    if best.interrupted:
+        raise KeyboardInterrupt
+    stages = best.objectives
     caps = {
         one.name: UNLIMITED if one.value is None else max(problem.signed(one.name, one.value), one.target or -UNLIMITED)
         for one in stages

@@ -67,12 +67,15 @@ def prepare(
     return settings, toolbox
 
 
-def load_code(instance: Instance, options: Mapping[str, Any]) -> None:
-    """Load all that a solve with these keywords might, so that a timed run does not pay for it."""
+def load_code(instance: Instance, options: Mapping[str, Any], announce: Callable[[str], None] | None = None) -> None:
+    """Load all that a solve with these keywords might, so that a timed run does not pay for it.
+
+    `announce` is told how far the compiler is, if that is needed.
+    """
     from taktline.warmstart.compiling.waiting import wait_for  # numba is slow to import.
 
     settings, _ = prepare(instance, **options)
-    wait_for(kernels_for(instance, settings))
+    wait_for(kernels_for(instance, settings), announce=announce)
     if settings.method in ("auto", "milp"):
         from taktline.models.registry import formulations_of
 

@@ -58,7 +58,8 @@ def solve(
             your own heuristic as a function or as "module:function".
         objectives: Their order, as a list or as "a,b". The default is the problem's own order.
         time_limit: Wall seconds for the whole solve. If the searches are not compiled yet, a solve waits for them
-            outside this time; but if you give a limit, "auto" keeps to it and does without them.
+            outside this time. If you give a limit, "auto" does without them instead, provided that a priority rule
+            finds a plan, and that none of `iterations`, `pareto` and `rule_costs` is set.
         iterations: A limit on the heuristic. With it and one thread, a seed repeats exactly.
         seed: For the heuristic and for the solver.
         threads: The cores to use; by default two, if there are two.

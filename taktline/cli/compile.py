@@ -14,11 +14,11 @@ def compile_searches() -> None:
     from taktline.warmstart.compiling.compiler import compile_everything
 
     if not (cause := why_not_shipped()):
-        typer.echo("Ready: the searches came compiled with this install.")
-        return
-    if not cache_folder():
+        typer.echo("The searches came compiled with this install. Only any that are missing or damaged are compiled.")
+    elif cache_folder():
+        typer.echo(f"{cause} Compiling what is not in the cache yet, which takes a minute or so the first time.")
+    else:
         raise InputError("no folder for compiled code can be written; name one in NUMBA_CACHE_DIR")
-    typer.echo(f"{cause} Compiling what is not in the cache yet, which takes a minute or so the first time.")
     failed = False
     console = make_console()
     with progress_bar(console, "Functions") as progress:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from taktline.cli.options import AsJson, Objectives, takes_instance, time_limit_option
+from taktline.cli.options import AsJson, Objectives, takes_instance
 from taktline.experiments.explain import explain as explain_model
 from taktline.formats.json_text import dump_json
 from taktline.problems.errors import unknown_name
@@ -26,7 +26,7 @@ def explain(
     without: Annotated[list[str] | None, Option(metavar="FAMILY", help="Switch a constraint family off.")] = None,
     style: Annotated[str, Option("--format", metavar="NAME", help="text, markdown or latex.")] = "text",
     export: Annotated[list[Path] | None, Option(metavar="FILE", help="Write the stage's model as .lp or .mps.")] = None,
-    time_limit: Annotated[float, time_limit_option("For each solve that this takes.")] = 20,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each solve that this takes.")] = 20,
     as_json: AsJson = False,
 ) -> None:
     """Show a model's sets, variables and constraints, and how strong each formulation is."""

@@ -5,8 +5,10 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -15,9 +17,10 @@ from hypothesis import strategies as st
 import taktline
 from support import mixed_model_u, multi_manned, simple_line, two_sided
 from support.lines import small_line
+from taktline.experiments import worker
 from taktline.heuristics import cache
 from taktline.heuristics.kernel import kernel
-from taktline.warmstart import clock
+from taktline.warmstart import clock, inspection
 from taktline.warmstart.compiling import compiler, first_run, loading, waiting
 from taktline.warmstart.methods.registry import toolbox_of
 
@@ -81,13 +84,13 @@ def test_the_wait_is_not_on_the_clock(slow, monkeypatch):
 
 @pytest.mark.parametrize("name", ["solve", "check", "explain"])
 @pytest.mark.parametrize("limit", [[], ["--time-limit", "60"]])
-def test_a_command_hurries_just_if_it_is_given_a_limit(name, limit, command, tmp_path, request):
+def test_solve_and_check_hurry_just_if_they_are_given_a_limit(name, limit, command, tmp_path, request):
     line = small_line(7, max_workers=2)
     taktline.write(line, tmp_path / "line.json")
     taktline.write(taktline.solve(line), tmp_path / "plan.json")
     request.getfixturevalue("slow")
     code, _, err = command(name, tmp_path / "line.json", *[tmp_path / "plan.json"] * (name == "check"), *limit)
-    assert (code, err) == (0, f"{CAUSE}{first_run.NOTICE if limit else waiting.NOTICE}\n")
+    assert (code, err) == (0, f"{CAUSE}{first_run.NOTICE if limit and name != 'explain' else waiting.NOTICE}\n")
 
 
 @pytest.mark.parametrize("is_terminal", [False, True])
@@ -156,7 +159,23 @@ def test_compile_reports_each_part_and_needs_a_folder(command, monkeypatch):
         "Error: no folder for compiled code can be written; name one in NUMBA_CACHE_DIR\n",
     )
     monkeypatch.setattr(cache, "why_not_shipped", lambda: None)
-    assert command("compile") == (0, "Ready: the searches came compiled with this install.\n", "")
+    code, out, _ = command("compile")
+    assert (code, "came compiled" in out, out.splitlines()[1:]) == (0, True, ["Ready: part feeding."])
+
+
+def test_explain_gives_no_figures_against_a_solve_that_was_interrupted(command, monkeypatch):
+    monkeypatch.setattr(
+        inspection, "solve", lambda *given, **options: replace(taktline.solve(*given, **options), interrupted=True)
+    )
+    assert command("explain", "example:p19")[:2] == (130, "")
+
+
+def test_a_study_says_once_that_its_runs_wait(monkeypatch, caplog):
+    messages = iter([("compiling",), ("compiling",), ("started",), ("ended", {}, None)])
+    child = SimpleNamespace(send=bool, release=bool, receive=lambda timeout: next(messages))
+    monkeypatch.setattr(worker.Child, "take", lambda program: child)
+    worker._say_that_runs_wait.cache_clear()
+    assert (worker.execute(b"", 1), len(caplog.messages)) == (({}, None), 1)
 
 
 @pytest.mark.skipif(not Path("/proc").is_dir(), reason="it looks for processes in /proc")

@@ -57,7 +57,7 @@ def compiler_for(kernels: Kernels) -> Compiler:
 
 
 def with_cause(notice: str) -> str:
-    return f"{why_not_shipped() or ''} {notice}".strip()
+    return f"{why_not_shipped() or 'Some compiled code of this install is missing or damaged.'} {notice}"
 
 
 def wait_for(
