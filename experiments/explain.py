@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from taktline.problems.instance import Instance
-from taktline.reports.explanation import Explanation
+from taktline.reports.contents.explanation import Explanation
 
 
 def explain(
@@ -24,7 +24,7 @@ def explain(
         without: Constraint families to switch off, to see which bound is lost or which rule is then broken.
         time_limit: For each of the solves that this takes.
     """
-    from taktline.warmstart.inspection import inspect_stage  # Pyomo is slow to import.
+    from taktline.warmstart.analysis.inspection import inspect_stage  # Pyomo is slow to import.
 
     families = [without] if isinstance(without, str) else without
     return Explanation(inspect_stage(instance, formulation, stage, objectives, families, time_limit))

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from taktline.experiments.generators import generate
+from taktline.experiments.generators.generate import generate
 from taktline.formats.instances import read
 from taktline.models.description import describe
 from taktline.models.registry import formulations_of
-from taktline.reports.explanation import markdown_sections
-from taktline.warmstart.modelling import model
+from taktline.reports.contents.explanation import markdown_sections
+from taktline.warmstart.custom.modelling import model
 
 _SAMPLES: dict[str, tuple[str, dict[str, object]]] = {
     "multi-manned": ("p19", {"max_workers": 2}),

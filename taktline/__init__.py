@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if not (_Path(__file__).parent / "models").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
 
-from taktline.experiments.compare import compare, read_study
 from taktline.experiments.explain import explain
-from taktline.experiments.generators import generate
+from taktline.experiments.generators.generate import generate
+from taktline.experiments.running.compare import compare, read_study
 from taktline.formats.feeding import feed
 from taktline.formats.instances import build, read
 from taktline.problems.base import Gap, Plan, Verdict, Violation
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
 from taktline.problems.result import FrontPoint, Objective, Result
-from taktline.reports.explanation import Explanation
-from taktline.reports.output import to_dict, write
-from taktline.warmstart.gaps import check
-from taktline.warmstart.modelling import model
+from taktline.reports.contents.explanation import Explanation
+from taktline.reports.writers.output import to_dict, write
+from taktline.warmstart.analysis.gaps import check
+from taktline.warmstart.analysis.today import read_result
+from taktline.warmstart.custom.modelling import model
 from taktline.warmstart.solve import solve
-from taktline.warmstart.today import read_result
 
 if _TYPE_CHECKING:
     from taktline import plots as plots
@@ -57,8 +57,8 @@ __all__ = [
 
 
 def _in_notebook(result: Result) -> str:
-    from taktline.reports.contents import contents_of
-    from taktline.reports.page import result_page
+    from taktline.reports.contents.report import contents_of
+    from taktline.reports.writers.page import result_page
 
     return result_page(contents_of(result), whole=False)
 

@@ -10,8 +10,8 @@ from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from support.fake_cbc import write_fake_cbc
 from taktline.cli.main import run
-from taktline.warmstart.child import Child, stop_idle
-from taktline.warmstart.solvers.registry import SOLVERS
+from taktline.warmstart.milp.child import Child, stop_idle
+from taktline.warmstart.milp.solvers.registry import SOLVERS
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=16, suppress_health_check=list(HealthCheck)

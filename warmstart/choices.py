@@ -12,8 +12,8 @@ from taktline.problems.line import EQUIPMENT, TRANSFERS, Line
 from taktline.problems.registry import definition
 from taktline.problems.result import DEFAULT_SOLVER
 from taktline.warmstart.methods.toolbox import Toolbox
+from taktline.warmstart.milp.solvers.registry import check_solver
 from taktline.warmstart.settings import Settings, is_own
-from taktline.warmstart.solvers.registry import check_solver
 
 
 def choose_objectives(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
-from taktline.warmstart.child import stop_signals
+from taktline.warmstart.milp.child import stop_signals
 
 
 @dataclass

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
 from taktline.problems.result import DEFAULT_SOLVER
-from taktline.warmstart.child import Child
 from taktline.warmstart.choices import available_cores, check_settings, choose_objectives
+from taktline.warmstart.custom.outside import label, load_function, own_heuristic
 from taktline.warmstart.methods.registry import needs_of, toolbox_for
 from taktline.warmstart.methods.toolbox import Toolbox
-from taktline.warmstart.outside import label, load_function, own_heuristic
+from taktline.warmstart.milp.child import Child
+from taktline.warmstart.milp.solvers.registry import SOLVERS
 from taktline.warmstart.seeding import START_SHARE
 from taktline.warmstart.settings import Settings, Unhurried, is_own
-from taktline.warmstart.solvers.registry import SOLVERS
 
 if TYPE_CHECKING:
     from taktline.warmstart.compiling.loading import Kernels

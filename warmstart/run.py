@@ -18,8 +18,8 @@ from taktline.problems.result import Pass
 from taktline.problems.support import Support
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.ledger import Ledger
+from taktline.warmstart.milp.solvers.registry import SOLVERS, Solver
 from taktline.warmstart.settings import Settings
-from taktline.warmstart.solvers.registry import SOLVERS, Solver
 
 News = TypeVar("News")
 

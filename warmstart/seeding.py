@@ -7,8 +7,8 @@ from taktline.problems.base import Plan
 from taktline.problems.instance import Instance
 from taktline.problems.line import Line
 from taktline.warmstart.ledger import Ledger
-from taktline.warmstart.methods.milp import milp_prover
 from taktline.warmstart.methods.toolbox import Toolbox
+from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Run
 from taktline.warmstart.settings import is_own
 from taktline.warmstart.stages import solve_by_milp

@@ -13,22 +13,22 @@ from taktline.problems.line import Line
 from taktline.problems.registry import definition
 from taktline.problems.result import Result
 from taktline.warmstart import seeding
+from taktline.warmstart.analysis.conflicts import explain_conflict
+from taktline.warmstart.analysis.judging import judge
+from taktline.warmstart.analysis.rule_costs import find_rule_costs
+from taktline.warmstart.analysis.today import offer_today, with_today
 from taktline.warmstart.choices import choose_objectives, with_transfers
 from taktline.warmstart.clock import Clock
-from taktline.warmstart.conflicts import explain_conflict
-from taktline.warmstart.judging import judge
-from taktline.warmstart.launching import choose_sequences, share_for_sequence
+from taktline.warmstart.custom.outside import label, load_function
 from taktline.warmstart.ledger import Ledger, Watcher
-from taktline.warmstart.methods.milp import milp_prover
+from taktline.warmstart.methods.launching import choose_sequences, share_for_sequence
 from taktline.warmstart.methods.toolbox import Toolbox
-from taktline.warmstart.outside import label, load_function
+from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.pareto import axes, front_of, trace_front
 from taktline.warmstart.preparing import kernels_for, prepare
-from taktline.warmstart.rule_costs import find_rule_costs
 from taktline.warmstart.run import Run
 from taktline.warmstart.settings import DEFAULT_TIME_LIMIT, Unhurried, is_own
 from taktline.warmstart.stages import solve_by_auto, solve_by_milp
-from taktline.warmstart.today import offer_today, with_today
 
 
 def solve(
@@ -159,7 +159,7 @@ def _valid_start(instance: Instance, start: Any) -> Any:
 
 def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watcher | None) -> Result:
     """By default the user's own objectives come after the problem's."""
-    from taktline.warmstart.own_model import add_on_request, extended, own_objectives, solve_own_model
+    from taktline.warmstart.custom.own_model import add_on_request, extended, own_objectives, solve_own_model
 
     instance = model.instance
     problem = extended(definition(model.instance.problem), model)
@@ -199,7 +199,7 @@ def _work_by_milp(run: Run, toolbox: Toolbox, formulation: Any) -> None:
         seeding.warm_start(run, toolbox)
     seeding.size_cold_model(run, toolbox)
     if is_own(formulation):
-        from taktline.warmstart.own_formulation import solve_own_formulation  # Pyomo is slow to import.
+        from taktline.warmstart.custom.own_formulation import solve_own_formulation  # Pyomo is slow to import.
 
         solve_own_formulation(run, load_function(formulation), toolbox)
         return

@@ -19,7 +19,7 @@ from taktline.experiments.peers.declaring import peer
 from taktline.problems.base import Claim, Plan
 from taktline.problems.crewed.line import CrewedLine
 from taktline.problems.exact import Exact, simplest
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
+from taktline.problems.line import EQUIPMENT, TRANSFERS
 from taktline.problems.registry import definition
 from taktline.problems.rules.listing import with_only
 from taktline.problems.rules.scaled import scale_rules
@@ -116,9 +116,10 @@ class _Model:
 
 
 SUPPORT = Support(
-    ("demand", "peak", *RULES),
-    ("stations", "workers", "smoothness", "positions", "max_idle", EQUIPMENT),
-    problems=("multi-manned", "two-sided", "straight", "u-line"),
+    features="demand peak "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="stations workers smoothness positions max_idle equipment",
+    problems="multi-manned two-sided straight u-line",
 )
 
 

@@ -18,7 +18,7 @@ from taktline.problems.simple_line.plans import to_plan
 from taktline.problems.support import Support
 
 
-@peer(Support(objectives=("stations",), problems=("straight",)))
+@peer(Support(objectives="stations", problems="straight"))
 def didp(line: SimpleLine, time_limit: float, threads: int) -> Iterator[Plan | Claim]:
     scaled = line.scaled.line
     model = dp.Model()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from taktline.experiments.design import Case, Design, to_method
+from taktline.experiments.running.design import Case, Design, to_method
 from taktline.formats.draft import Document
 from taktline.problems.errors import InputError
 

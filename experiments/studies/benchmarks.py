@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
-from taktline.experiments import part_feeding, simple_line
-from taktline.experiments.design import Case
-from taktline.experiments.generators import generate
+from taktline.experiments.generators import part_feeding, simple_line
+from taktline.experiments.generators.generate import generate
+from taktline.experiments.running.design import Case
 from taktline.experiments.studies.base import Recipe, design, public, rows_of
 from taktline.experiments.studies.papers import KELLEGOZ, kellegoz_case
 from taktline.formats.instances import build, from_instance, read

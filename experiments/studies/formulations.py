@@ -6,14 +6,14 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
-from taktline.experiments import part_feeding
-from taktline.experiments.design import Case
-from taktline.experiments.generators import generate
+from taktline.experiments.generators import part_feeding
+from taktline.experiments.generators.generate import generate
+from taktline.experiments.running.design import Case
 from taktline.experiments.studies.base import Recipe, design
 from taktline.experiments.studies.benchmarks import feeding_cases, multi_manned_cases, scholl_cases, two_sided_cases
 from taktline.models.registry import formulations_of
 from taktline.problems.line import Line
-from taktline.warmstart.solvers.registry import SOLVERS
+from taktline.warmstart.milp.solvers.registry import SOLVERS
 
 SIMPLE_SIZES = range(25, 71)
 """The tasks of the lines on which the formulations differ. All close smaller ones at once, and hardly any a larger."""

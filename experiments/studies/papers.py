@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from taktline.experiments import part_feeding, simple_line
-from taktline.experiments.design import Case, Method
+from taktline.experiments.generators import part_feeding, simple_line
+from taktline.experiments.running.design import Case, Method
 from taktline.experiments.studies.base import Recipe, design, public, rows_of
 from taktline.formats.instances import read
 

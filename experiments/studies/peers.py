@@ -5,8 +5,8 @@ from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
-from taktline.experiments.design import Case
-from taktline.experiments.generators import generate
+from taktline.experiments.generators.generate import generate
+from taktline.experiments.running.design import Case
 from taktline.experiments.studies.base import Recipe, design, public, rows_of
 from taktline.experiments.studies.benchmarks import (
     crewed_scholl_case,

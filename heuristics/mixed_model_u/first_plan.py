@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from taktline.heuristics.ruled.annealer import Annealer
-from taktline.heuristics.ruled.frame import Question, make_crews, make_frame
+from taktline.heuristics.ruled.frame import DecisionProblem, make_crews, make_frame
 from taktline.heuristics.ruled.tally import make_rules
 from taktline.problems.mixed_model_u.instance import MixedModelLine
 from taktline.problems.rules.bounds import fewest_stations
@@ -34,7 +34,7 @@ def balance_within_rules(
     stations = min(mix.whole.size, int(fewest_stations(single, mix.cycle) * (1 + SPARE_STATIONS)) + 1)
     if not (windows := windows_of(single, stations, mix.cycle)):
         return None
-    frame = make_frame(single, Question(stations, mix.cycle), windows)
+    frame = make_frame(single, DecisionProblem(stations, mix.cycle), windows)
     annealer = Annealer(single, frame, make_crews(single, [range(1)], None), make_rules(single.rules, mix.cycle), rng)
     for _ in range(1 + MOVES_A_TASK * mix.whole.size // MOVES_A_CHUNK):
         if found := annealer.advance(MOVES_A_CHUNK, None):

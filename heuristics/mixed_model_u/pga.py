@@ -240,5 +240,5 @@ def _evolve(line: MixedModelLine, settings: SearchSettings) -> Steps:
                 swap_mutation(genes[member], rng)
 
 
-SUPPORT = Support(features=("apart", "together", "parallel", "extra_operators"))
+SUPPORT = Support(features="parallel extra_operators apart together")
 PGA = Heuristic(_evolve, lambda line: 10**9, PARAMETERS, support=SUPPORT)

@@ -227,7 +227,10 @@ class _Search:
         return [round(figures[OBJECTIVES.index(name)], 10) for name in self.settings.objectives]
 
 
-SUPPORT = Support(features=("parallel", "extra_operators", *RULES))
+SUPPORT = Support(
+    features="parallel extra_operators "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station"
+)
 SEARCH = Heuristic(
     lambda line, settings: _Search(line, settings).steps(), lambda line: len(line.tasks) ** 2, support=SUPPORT
 )

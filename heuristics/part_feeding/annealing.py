@@ -79,5 +79,5 @@ def _anneal(feeding: PartFeeding, settings: SearchSettings) -> Steps:
         temperature *= given["cooling"]
 
 
-SUPPORT = Support(features=("rate_cap",))
+SUPPORT = Support(features="rate_cap")
 SA = Heuristic(_anneal, lambda feeding: 10**9, PARAMETERS, support=SUPPORT)

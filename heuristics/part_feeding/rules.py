@@ -193,7 +193,7 @@ def _run_rule(rule: int, feeding: PartFeeding, settings: SearchSettings) -> Step
     yield 1, plan_of(feeding, decoder) if tours >= 0 else None
 
 
-SUPPORT = Support(features=("rate_cap",))
+SUPPORT = Support(features="rate_cap")
 SINGLE_RULES = {
     name: Heuristic(partial(_run_rule, rule), lambda feeding: 1, support=SUPPORT) for rule, name in enumerate(RULES)
 }

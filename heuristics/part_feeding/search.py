@@ -122,5 +122,5 @@ def _search(feeding: PartFeeding, settings: SearchSettings) -> Steps:
             return
 
 
-SUPPORT = Support(features=("rate_cap",))
+SUPPORT = Support(features="rate_cap")
 SEARCH = Heuristic(_search, lambda feeding: 3000 * feeding.tours, support=SUPPORT)

@@ -4,7 +4,7 @@ import numpy as np
 
 from taktline.heuristics.crewed.beam import time_to_end
 from taktline.heuristics.kernel import UNLIMITED, Floats, integers, record
-from taktline.heuristics.ruled.frame import Crews, Frame, Placement, Question
+from taktline.heuristics.ruled.frame import Crews, DecisionProblem, Frame, Placement
 from taktline.heuristics.ruled.repair import KINDS, LARGEST_GROUP, Pace, Repair, advance, judge_all, settle
 from taktline.heuristics.ruled.starts import even_legs
 from taktline.heuristics.ruled.stations import Stations, make_stations
@@ -23,7 +23,7 @@ DECAYS = (-3.3, -2.3)
 class Annealer:
     def __init__(self, line: RuledLine, frame: Frame, crews: Crews, rules: Rules, rng: np.random.Generator) -> None:
         self.line = line
-        self.question = frame.question
+        self.decision = frame.decision
         self.frame = frame
         """With the limits of this run, which may be narrower than the question's."""
         self.crews = crews
@@ -67,33 +67,33 @@ class Annealer:
         self._lay_out(even_legs(self.line, self.frame, self.runs, rng) if known is None else self._like(known), known)
 
     def _lay_out(self, wishes: Ints, known: Placement | None) -> None:
-        if self.question.spread < UNLIMITED:
-            self.frame = self.frame._replace(question=self._within_spread(wishes))
+        if self.decision.spread < UNLIMITED:
+            self.frame = self.frame._replace(decision=self._within_spread(wishes))
         frame = self.frame
-        self.tally = make_tally(self.rules, frame.question.stations)
+        self.tally = make_tally(self.rules, frame.decision.stations)
         self.stations = make_stations(frame, self.crews, self._keys(known))
         counters = dict.fromkeys(("suspects", "moved", "moves", "faulty", "transfers"), np.int64)
         state = record(**counters, line_cost=np.float64)
         weights = np.ones(KINDS + len(self.rules.counts))
         self.repair = Repair(state, weights, np.zeros(self.size, np.int64), integers(LARGEST_GROUP + 1, "unit leg"))
         settle(frame, self.rules, self.tally, self.stations, wishes)
-        if frame.is_scheduled and frame.question.limits_staff:
+        if frame.is_scheduled and frame.decision.limits_staff:
             self._staff_by_work()
         judge_all(*self.parts)
 
-    def _within_spread(self, legs: Ints) -> Question:
+    def _within_spread(self, legs: Ints) -> DecisionProblem:
         """A run aims at one range of loads, about the mean of its start."""
-        question = self.question
-        operators = np.zeros(question.stations, np.int64)
-        np.maximum.at(operators, np.minimum(legs, 2 * question.stations - 1 - legs), self.crews.calls_for)
+        decision = self.decision
+        operators = np.zeros(decision.stations, np.int64)
+        np.maximum.at(operators, np.minimum(legs, 2 * decision.stations - 1 - legs), self.crews.calls_for)
         times = self.line.units.times
-        heaviest = int(np.ceil(times.sum() / operators.sum() + self.rng.uniform(0.2, 0.6) * question.spread))
-        heaviest = min(question.cycle, max(1, heaviest, int(times.max()) // self.line.crew))
-        return question._replace(cycle=heaviest, least_load=max(0, heaviest - question.spread))
+        heaviest = int(np.ceil(times.sum() / operators.sum() + self.rng.uniform(0.2, 0.6) * decision.spread))
+        heaviest = min(decision.cycle, max(1, heaviest, int(times.max()) // self.line.crew))
+        return decision._replace(cycle=heaviest, least_load=max(0, heaviest - decision.spread))
 
     def _like(self, known: Placement) -> Ints:
         """The known plan, with stations joined to their neighbours if it has too many."""
-        most = self.frame.question.stations
+        most = self.frame.decision.stations
         stations = known.station
         length = int(stations.max()) + 1
         # Joining stations renumbers all behind them, so those that rules name are spared if there are others.
@@ -110,7 +110,7 @@ class Annealer:
         size = len(graph.times)
         if known is None:
             tails = np.zeros(size, np.int64)
-            time_to_end(graph._replace(cycle=self.frame.question.cycle), tails)
+            time_to_end(graph._replace(cycle=self.frame.decision.cycle), tails)
             order = np.argsort(-tails, kind="stable")
         else:
             order = np.lexsort((known.start, known.station))
@@ -120,5 +120,5 @@ class Annealer:
         records = self.stations.records
         sizes = np.diff(self.crews.options).ravel()
         records["crew"] = np.minimum(
-            np.searchsorted(sizes * self.frame.question.cycle, records["work"]), len(sizes) - 1
+            np.searchsorted(sizes * self.frame.decision.cycle, records["work"]), len(sizes) - 1
         )

@@ -13,7 +13,7 @@ from taktline.problems.rules.windows import Windows
 from taktline.problems.scaled import Ints, Marks
 
 
-class Question(NamedTuple):
+class DecisionProblem(NamedTuple):
     stations: int
     cycle: int
     """In ticks, as is `least_load`."""
@@ -70,7 +70,7 @@ def make_crews(line: RuledLine, options: list[range], sides: Ints | None) -> Cre
 
 
 class Frame(NamedTuple):
-    question: Question
+    decision: DecisionProblem
     u_shaped: bool
     largest_crew: int
     is_scheduled: bool
@@ -81,13 +81,13 @@ class Frame(NamedTuple):
     """Empty unless the transfers are limited."""
 
 
-def make_frame(line: RuledLine, question: Question, windows: Windows) -> Frame:
-    whole = Question._make(map(int, question))
-    today = _today_for(line, question)
+def make_frame(line: RuledLine, decision: DecisionProblem, windows: Windows) -> Frame:
+    whole = DecisionProblem._make(map(int, decision))
+    today = _today_for(line, decision)
     return Frame(whole, line.u_shaped, line.crew, line.is_scheduled, both_ways(line.units), windows, today)
 
 
-def _today_for(line: RuledLine, question: Question) -> Today:
-    if question.transfers == UNLIMITED:
+def _today_for(line: RuledLine, decision: DecisionProblem) -> Today:
+    if decision.transfers == UNLIMITED:
         return no_today(line)
-    return today_by_number(line, question.stations) if question.by_number else today_in_order(line)
+    return today_by_number(line, decision.stations) if decision.by_number else today_in_order(line)

@@ -29,13 +29,13 @@ class Rebalancer(Annealer):
         if self.left <= 0:
             self._begin(known if self.runs > 1 and self.rng.random() < FROM_KNOWN else None)
         temperature = self.pace.temperature * (LAST_HEAT + (1 - LAST_HEAT) * self.left / self.length)
-        pace = self.pace._replace(temperature=temperature, most_transfers=self.question.transfers)
+        pace = self.pace._replace(temperature=temperature, most_transfers=self.decision.transfers)
         self.left -= moves
         self._match()
         if not advance(*self.parts, pace, moves, self.rng):
             return None
         found = self._placement()
-        if self.question.by_number and not self.line.rules.named_stations and not np.bincount(found.station).all():
+        if self.decision.by_number and not self.line.rules.named_stations and not np.bincount(found.station).all():
             self.left = 0  # Closing up the empty station would change the numbers.
             return None
         return found
@@ -54,7 +54,7 @@ class Rebalancer(Annealer):
         homes = self.frame.today.homes
         stations = np.repeat(self.tally.station_of, np.diff(homes.first))
         match: Ints = self.stations.records["match"]
-        if self.question.by_number:
+        if self.decision.by_number:
             match[:] = np.arange(len(match))
         else:
             matched = match_stations(zip(stations.tolist(), homes.items.tolist(), strict=True))

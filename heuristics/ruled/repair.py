@@ -68,7 +68,7 @@ def _line_cost(frame: Frame, rules: Rules, tally: Tally, stations: Stations, wei
     for kind in range(len(rules.counts) if state.surplus else 0):
         cost += weights[KINDS + kind] * max(0, tally.stations_with[kind] - rules.counts[kind])
     cost *= CLASH_PRICE
-    if frame.largest_crew > 1 or frame.question.workers < UNLIMITED:
+    if frame.largest_crew > 1 or frame.decision.workers < UNLIMITED:
         workers, smoothness = staff_over_limits(frame, stations)
         cost += WORKER_PRICE * weights[WORKERS] * workers + CLASH_PRICE * weights[SMOOTHNESS] * smoothness
     return float(cost)
@@ -156,7 +156,7 @@ def _shift_with_followers(frame: Frame, rules: Rules, stations: Stations, repair
 def _shift_to_station(frame: Frame, rules: Rules, stations: Stations, repair: Repair, unit: int, number: int) -> bool:
     """To whichever leg of the station keeps precedence. False if neither does."""
     first = _reach(frame, stations, unit, BACK)
-    leg = number if number >= first or not frame.u_shaped else 2 * frame.question.stations - 1 - number
+    leg = number if number >= first or not frame.u_shaped else 2 * frame.decision.stations - 1 - number
     if not first <= leg <= _reach(frame, stations, unit, FRONT) or not is_allowed(rules, unit, number):
         return False
     _shift(stations, repair, unit, leg)
@@ -213,11 +213,11 @@ def _overload_alone_refuses(
     work = 0
     for entry in repair.moved[: repair.state[0].moved]:
         work += frame.graphs[0].times[entry.unit] * (1 if tally.station_of[entry.unit] == source else -1)
-    capacity = frame.question.cycle * frame.largest_crew
+    capacity = frame.decision.cycle * frame.largest_crew
     gain = repair.state[0].line_cost
     for number, change in ((source, -work), (target, work)):
         station = stations.records[number]
-        gain += station.weight * (station.faults - max(0, station.work + change - capacity) / frame.question.cycle)
+        gain += station.weight * (station.faults - max(0, station.work + change - capacity) / frame.decision.cycle)
     return bool(-gain > allowance)
 
 

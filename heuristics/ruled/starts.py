@@ -16,7 +16,7 @@ from taktline.problems.scaled import Ints, ScaledLine
 
 def even_legs(line: RuledLine, frame: Frame, run: int, rng: np.random.Generator) -> Ints:
     """The units are in an order that follows their windows."""
-    stations = frame.question.stations
+    stations = frame.decision.stations
     first = frame.windows.first_leg
     last = frame.windows.last_leg
     shares = np.ones(stations)
@@ -39,7 +39,7 @@ def _work_so_far(times: Ints) -> Floats:
 
 def _one_side_each(line: RuledLine, frame: Frame, front_share: float) -> tuple[Ints, Ints]:
     """A window that reaches from a station's front to its back tells nothing, so each such unit gets one of the two."""
-    stations = frame.question.stations
+    stations = frame.decision.stations
     first = frame.windows.first_leg
     last = frame.windows.last_leg
     order = np.argsort(_time_to_end(line.units.mirrored)[::-1] - _time_to_end(line.units), kind="stable")
@@ -47,7 +47,7 @@ def _one_side_each(line: RuledLine, frame: Frame, front_share: float) -> tuple[I
     is_early[order] = _work_so_far(line.units.times[order]) < front_share
     is_front = (is_early | (last < stations)) & (first < stations)
     is_chosen = ~line.rules.allowed[line.rules.row_of, -1] | (front_share == 1)
-    narrow = with_sides_chosen(line, stations, frame.question.cycle, is_chosen & is_front, is_chosen & ~is_front)
+    narrow = with_sides_chosen(line, stations, frame.decision.cycle, is_chosen & is_front, is_chosen & ~is_front)
     return narrow if (narrow[0] <= narrow[1]).all() else (first, last)
 
 
@@ -58,14 +58,14 @@ def _time_to_end(units: ScaledLine) -> Ints:
 
 
 def legs_like_today(line: RuledLine, frame: Frame, rng: np.random.Generator) -> Ints:
-    count = frame.question.stations
-    if frame.question.by_number:
+    count = frame.decision.stations
+    if frame.decision.by_number:
         stations = np.minimum(_home_of_each_unit(line.units, frame.today), count - 1)
     else:
         in_use = count
-        if frame.question.workers < UNLIMITED:
+        if frame.decision.workers < UNLIMITED:
             # With few workers there is room for more stations than they can fill.
-            fewest = min(count, -(-frame.question.workers // line.crew))
+            fewest = min(count, -(-frame.decision.workers // line.crew))
             in_use = int(rng.integers(fewest, max(fewest, min(count, frame.today.stations)) + 1))
         stations = stations_like_today(line, frame.today, in_use, rng)
     return legs_at(line.units, stations, 2 * count - 1 if line.u_shaped else 0)

@@ -31,7 +31,7 @@ class Stations(NamedTuple):
 
 def make_stations(frame: Frame, crews: Crews, keys: Floats) -> Stations:
     """All are empty."""
-    count = frame.question.stations
+    count = frame.decision.stations
     counters = dict.fromkeys(("first", "size", "work", "crew", "busy", "match"), np.int64)
     records = record(count, **counters, faults=np.float64, weight=np.float64)
     records["first"] = NOWHERE
@@ -49,7 +49,7 @@ def make_stations(frame: Frame, crews: Crews, keys: Floats) -> Stations:
 
 @inline
 def station_at(frame: Frame, leg: int) -> int:
-    return min(leg, 2 * frame.question.stations - 1 - leg)
+    return min(leg, 2 * frame.decision.stations - 1 - leg)
 
 
 @inline
@@ -113,7 +113,7 @@ def _worker_for(frame: Frame, crews: Crews, stations: Stations, number: int, tas
     if has_sides(crews.forward) and crews.forward.sides[task] != BOTH_SIDES:
         return int(crews.forward.sides[task] - 1)
     workers = stations.workers
-    shares_out = frame.question.smoothness < UNLIMITED or frame.question.least_load > 0
+    shares_out = frame.decision.smoothness < UNLIMITED or frame.decision.least_load > 0
     best = crews.options[stations.records[number].crew, 0]
     for worker in range(best + 1, crews.options[stations.records[number].crew, 1]):
         gain = max(ready, workers[best].free) - max(ready, workers[worker].free)
@@ -151,7 +151,7 @@ def _schedule(frame: Frame, crews: Crews, tally: Tally, stations: Stations, numb
     for worker in stations.workers:
         if worker.duties:
             busy += 1
-            missed += max(0, worker.free - frame.question.cycle) + max(0, frame.question.least_load - worker.load)
+            missed += max(0, worker.free - frame.decision.cycle) + max(0, frame.decision.least_load - worker.load)
     return missed, busy
 
 
@@ -174,8 +174,8 @@ def judge(frame: Frame, crews: Crews, rules: Rules, tally: Tally, stations: Stat
     else:
         busy = min(1, station.size) if frame.largest_crew == 1 else _operators(crews, stations, number)
         tally.extra_operators[number] = max(0, busy - 1)
-        missed = max(0, station.work - busy * frame.question.cycle, busy * frame.question.least_load - station.work)
-    set_state(stations, number, missed / frame.question.cycle + station_faults(rules, tally, number), busy)
+        missed = max(0, station.work - busy * frame.decision.cycle, busy * frame.decision.least_load - station.work)
+    set_state(stations, number, missed / frame.decision.cycle + station_faults(rules, tally, number), busy)
 
 
 @inline
@@ -188,4 +188,4 @@ def staff_over_limits(frame: Frame, stations: Stations) -> tuple[int, int]:
         largest = largest or size * (stations.by_crew[size] > 0)
         workers += size * stations.by_crew[size]
         smoothness += (largest - size) ** 2 * stations.by_crew[size]
-    return max(0, workers - frame.question.workers), max(0, smoothness - frame.question.smoothness)
+    return max(0, workers - frame.decision.workers), max(0, smoothness - frame.decision.smoothness)

@@ -107,7 +107,7 @@ def fill_long_line(
     return heaviest
 
 
-def exercise_long_lines() -> None:
+def precompile_long_lines() -> None:
     """Call the kernel, which the tiny sample does not reach."""
     line = scale_line({"a": 1}, {"a": ()}, 1)
     stations = np.empty(1, np.int64)

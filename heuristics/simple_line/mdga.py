@@ -278,7 +278,7 @@ def _choose_then_solve(line: SimpleLine, settings: SearchSettings) -> Steps:
     )
 
 
-SUPPORT = Support(features=("stations", "subassemblies"))
+SUPPORT = Support(features="stations subassemblies")
 MDGA = Heuristic(partial(_evolve, False), lambda line: 10**9, PARAMETERS, support=SUPPORT)
 FEWEST_GA = Heuristic(partial(_evolve, True), lambda line: 10**9, PARAMETERS, support=SUPPORT)
 FEWEST_IP = Heuristic(_choose_then_solve, lambda line: 1, support=SUPPORT)

@@ -175,7 +175,7 @@ def _run(rule: Callable[[ScaledLine], Floats], repeats: bool, line: SimpleLine, 
         yield done, to_plan(line, choice, stations) if is_news else None
 
 
-SUPPORT = Support(features=("stations", "subassemblies"))
+SUPPORT = Support(features="stations subassemblies")
 BY_PRIORITY = {
     name: Heuristic(partial(_run, rule, False), lambda line: 1, support=SUPPORT)
     for name, rule in (

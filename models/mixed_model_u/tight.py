@@ -11,7 +11,6 @@ from taktline.models.base import Checkpoint, Formulation, Model, Row, add_famili
 from taktline.models.mixed_model_u import balance, cycles, textbook
 from taktline.models.mixed_model_u.balance import crew
 from taktline.problems.base import Values
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.mixed_model_u.bounds import lower_bound
 from taktline.problems.mixed_model_u.instance import MixedModelLine, MixedModelPlan
 from taktline.problems.support import Support
@@ -138,5 +137,9 @@ def load(m: Model, plan: MixedModelPlan) -> None:
         cycles.load(m, loaded)
 
 
-SUPPORT = Support(("parallel", "extra_operators", *RULES), ("operators", "adw", EQUIPMENT, TRANSFERS))
+SUPPORT = Support(
+    features="parallel extra_operators "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="operators adw equipment transfers",
+)
 FORMULATION = Formulation(build, nonzeros, load, balance.read, balance.literal, SUPPORT, balance.can_prove)

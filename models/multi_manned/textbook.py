@@ -10,7 +10,6 @@ from taktline.models.base import Checkpoint, Formulation, Model, Row, add_famili
 from taktline.models.crewed import plain
 from taktline.models.crewed.plans import literal, read_plan, unshortened
 from taktline.problems.base import Values
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.multi_manned.instance import OBJECTIVES, MultiMannedLine, MultiMannedPlan
 from taktline.problems.support import Support
 
@@ -130,7 +129,10 @@ def load(m: Model, plan: MultiMannedPlan) -> None:
     set_values(m.under, {goal: max(0, -excess) for goal, excess in deviation.items()})
 
 
-SUPPORT = Support(RULES, ("stations", "workers", "smoothness", EQUIPMENT, TRANSFERS))
+SUPPORT = Support(
+    features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="stations workers smoothness equipment transfers",
+)
 FORMULATION = Formulation(
     build,
     lambda line, limits: plain.nonzeros(line, line.most_stations(limits)),

@@ -9,7 +9,6 @@ from taktline.models.base import SKIP, Checkpoint, Formulation, Model, Row, add_
 from taktline.models.crewed import scheduling, stations
 from taktline.models.crewed.plans import literal, read_plan, unshortened
 from taktline.problems.base import Values
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.multi_manned.instance import MultiMannedLine, MultiMannedPlan
 from taktline.problems.support import Support
 
@@ -64,6 +63,9 @@ def load(m: Model, plan: MultiMannedPlan) -> None:
     set_values(m.tally, Counter((k, max(crews)) for k in crews))
 
 
-SUPPORT = Support(RULES, ("stations", "workers", "smoothness", EQUIPMENT, TRANSFERS))
+SUPPORT = Support(
+    features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="stations workers smoothness equipment transfers",
+)
 RELAXATION = stations.Relaxation(relax, SUPPORT)
 FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan, literal, SUPPORT, unshortened=unshortened)

@@ -117,5 +117,5 @@ def can_prove(feeding: PartFeeding) -> bool:
     return all(part.quantities(feeding.tours).bin <= 10**5 for part in feeding.parts)
 
 
-SUPPORT = Support(("rate_cap",), ("tours", "inventory", "weighted"))
+SUPPORT = Support(features="rate_cap", objectives="tours inventory weighted")
 FORMULATION = Formulation(build, nonzeros, load, read, lambda m: FORMAT.from_plan(read(m)), SUPPORT, can_prove)

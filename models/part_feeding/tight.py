@@ -138,5 +138,5 @@ def can_prove(feeding: PartFeeding) -> bool:
     return feeding.rate_cap is None or textbook.can_prove(feeding)
 
 
-SUPPORT = Support(("rate_cap",), ("tours", "inventory", "weighted"))
+SUPPORT = Support(features="rate_cap", objectives="tours inventory weighted")
 FORMULATION = Formulation(build, nonzeros, load, read, lambda m: FORMAT.from_plan(read(m)), SUPPORT, can_prove)

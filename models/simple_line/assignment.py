@@ -12,15 +12,15 @@ from taktline.models.crewed.timing import FINEST
 from taktline.models.line import add_station_rules, load_station_rules
 from taktline.models.simple_line.loads import add_loads, at_station, load_loads
 from taktline.problems.base import Values
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.part_set import level_sequence
 from taktline.problems.simple_line.instance import SimpleLine, SimplePlan
 from taktline.problems.simple_line.plans import from_plan, to_plan
 from taktline.problems.support import Support
 
 SUPPORT = Support(
-    ("stations", "subassemblies", "parallel", "extra_operators", "demand", "peak", *RULES),
-    ("stations", "cycle_time", "efficiency", "work", "moves", "spread", "operators", EQUIPMENT, TRANSFERS),
+    features="stations subassemblies parallel extra_operators demand peak "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="stations cycle_time efficiency work moves spread operators equipment transfers",
 )
 """That of every formulation here: they differ only in their windows, and in how they state precedence."""
 

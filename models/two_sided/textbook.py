@@ -5,7 +5,6 @@ from taktline.models.crewed import plain
 from taktline.models.crewed.plans import literal, read_plan, unshortened
 from taktline.models.two_sided import idle
 from taktline.problems.base import Values
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.support import Support
 from taktline.problems.two_sided.instance import TwoSidedLine, TwoSidedPlan
 
@@ -66,7 +65,10 @@ def load(m: Model, plan: TwoSidedPlan) -> None:
     idle.load(m, loaded)
 
 
-SUPPORT = Support(RULES, ("positions", "stations", "max_idle", EQUIPMENT, TRANSFERS))
+SUPPORT = Support(
+    features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="positions stations max_idle equipment transfers",
+)
 FORMULATION = Formulation(
     build,
     lambda line, limits: plain.nonzeros(line, line.most_stations(limits)),

@@ -7,7 +7,6 @@ from taktline.models.crewed import scheduling, stations
 from taktline.models.crewed.plans import literal, read_plan, unshortened
 from taktline.models.two_sided import idle
 from taktline.problems.base import Values
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.support import Support
 from taktline.problems.two_sided.bounds import lower_bound
 from taktline.problems.two_sided.instance import TwoSidedLine, TwoSidedPlan
@@ -54,8 +53,17 @@ def load(m: Model, plan: TwoSidedPlan) -> None:
     idle.load(m, scheduling.load(m, plan))
 
 
-SUPPORT = Support(RULES, ("positions", "stations", "max_idle", EQUIPMENT, TRANSFERS))
-RELAXATION = stations.Relaxation(relax, Support(RULES, ("positions", "stations", EQUIPMENT, TRANSFERS)))
+SUPPORT = Support(
+    features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="positions stations max_idle equipment transfers",
+)
+RELAXATION = stations.Relaxation(
+    relax,
+    Support(
+        features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+        objectives="positions stations equipment transfers",
+    ),
+)
 FORMULATION = Formulation(
     build, scheduling.nonzeros, load, read_plan, literal, SUPPORT, idle.can_prove, unshortened=unshortened
 )

@@ -10,11 +10,11 @@ from taktline.cli.delivery import delivering
 from taktline.cli.options import AsJson, Objectives, Paper, Threads, takes_instance, time_limit_option
 from taktline.formats.json_text import dump_json
 from taktline.problems.instance import Instance
-from taktline.reports.output import check_output, paper_size
-from taktline.reports.streams import print_utf8
-from taktline.reports.terminal import live_progress, make_console
-from taktline.reports.verdict import print_verdict, verdict_document
-from taktline.warmstart.gaps import check as check_plan
+from taktline.reports.contents.verdict import print_verdict, verdict_document
+from taktline.reports.writers.output import check_output, paper_size
+from taktline.reports.writers.streams import print_utf8
+from taktline.reports.writers.terminal import live_progress, make_console
+from taktline.warmstart.analysis.gaps import check as check_plan
 
 
 @takes_instance

@@ -3,7 +3,7 @@
 import typer
 
 from taktline.problems.errors import InputError
-from taktline.reports.terminal import make_console, progress_bar
+from taktline.reports.writers.terminal import make_console, progress_bar
 from taktline.warmstart.choices import available_cores
 
 

@@ -8,8 +8,8 @@ import typer
 from taktline.cli.options import takes_instance
 from taktline.formats.account import LEFT_OUT, NO_RELATIONS
 from taktline.problems.instance import Instance
-from taktline.reports.output import write
-from taktline.reports.summary import title
+from taktline.reports.contents.summary import title
+from taktline.reports.writers.output import write
 
 
 @takes_instance

@@ -8,7 +8,7 @@ from pathlib import Path
 from taktline.problems.base import Verdict
 from taktline.problems.errors import InputError
 from taktline.problems.result import Result
-from taktline.reports.output import write
+from taktline.reports.writers.output import write
 from taktline.warmstart.interrupts import finishing
 
 

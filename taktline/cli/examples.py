@@ -2,8 +2,8 @@
 
 from taktline.formats.bundled import PREFIX, SOURCES
 from taktline.formats.instances import read
-from taktline.reports.table import Table
-from taktline.reports.terminal import make_console, render
+from taktline.reports.contents.table import Table
+from taktline.reports.writers.terminal import make_console, render
 
 
 def examples() -> None:

@@ -11,8 +11,8 @@ from taktline.experiments.explain import explain as explain_model
 from taktline.formats.json_text import dump_json
 from taktline.problems.errors import unknown_name
 from taktline.problems.instance import Instance
-from taktline.reports.output import check_output
-from taktline.reports.streams import print_utf8
+from taktline.reports.writers.output import check_output
+from taktline.reports.writers.streams import print_utf8
 
 STYLES = ("text", "markdown", "latex")
 

@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 from taktline.cli.options import spare_inputs
 from taktline.formats.feeding import feed as feed_line
-from taktline.reports.output import write
-from taktline.reports.summary import title
+from taktline.reports.contents.summary import title
+from taktline.reports.writers.output import write
 
 
 def feed(

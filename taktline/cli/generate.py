@@ -6,14 +6,14 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from taktline.experiments import generators
+from taktline.experiments.generators import generate as generators
 from taktline.formats.files import make_folder
 from taktline.formats.instances import build, read
 from taktline.formats.json_text import dump_json
 from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.instance import Instance
-from taktline.reports.output import to_dict, write
-from taktline.reports.streams import print_utf8
+from taktline.reports.writers.output import to_dict, write
+from taktline.reports.writers.streams import print_utf8
 
 generate = typer.Typer(no_args_is_help=True, help="Make a random instance that a seed repeats.")
 
@@ -43,7 +43,7 @@ def part_feeding(
     output: Output = None,
 ) -> None:
     """Parts and racks after Table 7 of Fathi et al. (2014)."""
-    from taktline.experiments.part_feeding import SETS
+    from taktline.experiments.generators.part_feeding import SETS
 
     if (named_set is None) != (out is None):
         raise InputError("--set and --out go together: a set is written to a folder, one instance to --output")

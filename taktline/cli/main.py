@@ -20,7 +20,7 @@ from taktline.cli.serve import serve
 from taktline.cli.solve import solve
 from taktline.cli.studies import compare, reproduce
 from taktline.problems.errors import InputError
-from taktline.reports.streams import use_stand_ins
+from taktline.reports.writers.streams import use_stand_ins
 from taktline.warmstart.interrupts import handling_stops
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

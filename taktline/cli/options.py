@@ -12,8 +12,8 @@ from taktline.formats.fields import FIELDS
 from taktline.formats.instances import read
 from taktline.problems.errors import InputError
 from taktline.problems.registry import PROBLEMS
+from taktline.warmstart.milp.solvers.registry import SOLVERS
 from taktline.warmstart.settings import Unhurried
-from taktline.warmstart.solvers.registry import SOLVERS
 
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
 _TABLES = "Reading a table"

@@ -17,13 +17,13 @@ from taktline.cli.options import (
     takes_instance,
     time_limit_option,
 )
-from taktline.experiments.design import parse_number
+from taktline.experiments.running.design import parse_number
 from taktline.formats.json_text import dump_json
 from taktline.problems.instance import Instance
-from taktline.reports.output import check_output, paper_size, to_dict
-from taktline.reports.streams import print_utf8
-from taktline.reports.terminal import live_progress, make_console, print_result
-from taktline.reports.today import rebalancing_hints
+from taktline.reports.contents.today import rebalancing_hints
+from taktline.reports.writers.output import check_output, paper_size, to_dict
+from taktline.reports.writers.streams import print_utf8
+from taktline.reports.writers.terminal import live_progress, make_console, print_result
 from taktline.warmstart.solve import solve as solve_instance
 
 

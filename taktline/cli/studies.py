@@ -7,12 +7,12 @@ import typer
 from typer import Option
 
 from taktline.cli.options import Iterations, Objectives, takes_overrides
-from taktline.experiments.design import parse_number
+from taktline.experiments.running.design import parse_number
 from taktline.problems.errors import InputError
-from taktline.reports.terminal import make_console, progress_bar, render
+from taktline.reports.writers.terminal import make_console, progress_bar, render
 
 if TYPE_CHECKING:
-    from taktline.reports.study import Study
+    from taktline.reports.contents.study import Study
 
 MOST_ROWS = 150
 """A longer table is left to the study's files."""
@@ -49,7 +49,7 @@ def compare(
     scheduler: Scheduler = None,
 ) -> None:
     """Run methods × instances × seeds, and summarise gaps, proofs and times."""
-    from taktline.experiments.compare import run_comparison
+    from taktline.experiments.running.compare import run_comparison
 
     methods = method or ["milp" if formulation or warm_start else "auto"]
     if (formulation or warm_start) and "milp" not in methods:
@@ -95,7 +95,7 @@ def reproduce(
     scheduler: Scheduler = None,
 ) -> None:
     """Set a paper's figures beside ours for the same algorithm, and beside the optimum. Also runs the benchmarks."""
-    from taktline.experiments import reproduce as studies
+    from taktline.experiments.studies import reproduce as studies
 
     for name, make in studies.recipes(study, data, full).items():
         recipe = make()
@@ -106,7 +106,7 @@ def reproduce(
 
 
 def _print(study: "Study", folder: Path) -> None:
-    from taktline.reports.study import to_table
+    from taktline.reports.contents.study import to_table
 
     console = make_console()
     for table in (to_table(name, frame) for name, frame in study.tables.items()):

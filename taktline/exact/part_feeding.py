@@ -14,7 +14,7 @@ from taktline.problems.part_feeding.bins import Bins
 from taktline.problems.scaled import Ints
 from taktline.problems.support import Support
 
-SUPPORT = Support(("rate_cap",), ("tours", "inventory", "weighted"))
+SUPPORT = Support(features="rate_cap", objectives="tours inventory weighted")
 
 MOST_CELLS = 3_000_000
 """Of the states, over all periods. That many take about half a second."""

@@ -19,7 +19,8 @@ RULES = (
     *("allowed_stations", "excluded_stations", "together", "apart"),
     *("station_limits", "equipment", "equipment_per_station"),
 )
-"""The features that these rules are. A further rule is a feature of its own, which each method must declare."""
+"""The features that are rules. A line with any of them goes to the methods for lines with rules. A name here gives
+no method the right to prove anything: each must name the rule in its own `Support`."""
 SECONDS_IN = {"ms": Fraction(1, 1000), "s": Fraction(1), "min": Fraction(60), "h": Fraction(3600)}
 EQUIPMENT = "equipment"
 """The objective that counts the pairs of a station and a kind of equipment that it needs."""

@@ -8,19 +8,29 @@ from taktline.problems.instance import Instance
 
 @dataclass(frozen=True)
 class Support:
-    """Each method lists its own, and no list says "all". So a new feature starts out with no method that proves it."""
+    """The features, objectives and problems that one method is right for. Names may be given with spaces between.
+
+    Every method writes its own names out, and takes none from a list that it shares with others. So a new rule or
+    objective starts out with no method that proves it, wherever else its name is added.
+    """
 
     features: Collection[str] = ()
-    """Those of `Instance.features` that it takes into account."""
+    """The names in `Instance.features` that the method takes into account."""
     objectives: Collection[str] = ()
-    """Those that it may bound, and whose limits it respects. A method that only finds plans has none."""
-    problems: Collection[str] | None = None
-    """Needed only by a method that is not reached through a table by problem."""
+    """The objectives that it may bound, and whose limits it respects. A method that only finds plans has none."""
+    problems: Collection[str] = ()
+    """The problems that it takes. Only a method that is not reached through a table by problem needs to name them."""
 
-    def lacks(self, instance: Instance) -> list[str]:
-        if self.problems is not None and instance.problem not in self.problems:
+    def __post_init__(self) -> None:
+        for field, names in vars(self).items():
+            object.__setattr__(self, field, frozenset(names.split() if isinstance(names, str) else names))
+
+    def lacks(self, instance: Instance, objectives: Iterable[str] = ()) -> list[str]:
+        """List the instance's features, and those of the objectives, that this declaration leaves out."""
+        if self.problems and instance.problem not in self.problems:
             return [instance.problem]
-        return sorted(instance.features.difference(self.features))
+        return sorted(instance.features.difference(self.features) | {*objectives}.difference(self.objectives))
 
     def covers(self, instance: Instance, objectives: Iterable[str] = ()) -> bool:
-        return not self.lacks(instance) and all(name in self.objectives for name in objectives)
+        """Say whether the method may prove something about these objectives of the instance."""
+        return not self.lacks(instance, objectives)

@@ -5,10 +5,10 @@ from dataclasses import replace
 from taktline.formats.conversion import INSTANCE_ENDINGS, instance_bytes
 from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.result import Result
-from taktline.reports.output import RESULT_ENDINGS, result_bytes
-from taktline.warmstart.gaps import with_best
+from taktline.reports.writers.output import RESULT_ENDINGS, result_bytes
+from taktline.warmstart.analysis.gaps import with_best
+from taktline.warmstart.analysis.today import with_today
 from taktline.warmstart.solve import as_result
-from taktline.warmstart.today import with_today
 from taktline.workbench.station_names import line_as_charted, violations_as_charted
 from taktline.workbench.step import Step
 from taktline.workbench.view import is_outdated

@@ -8,7 +8,7 @@ from taktline.formats.draft import Document
 from taktline.formats.json_text import parse_json
 from taktline.formats.results import result_of
 from taktline.problems.result import Result
-from taktline.warmstart.gaps import check, with_best
+from taktline.warmstart.analysis.gaps import check, with_best
 from taktline.workbench.edits import without_pins
 from taktline.workbench.step import Step, json_of
 from taktline.workbench.store import Store

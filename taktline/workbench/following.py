@@ -7,7 +7,7 @@ from typing import Any
 
 from taktline.formats.draft import Document
 from taktline.problems.errors import InputError
-from taktline.warmstart.child import CRASHED, Child
+from taktline.warmstart.milp.child import CRASHED, Child
 from taktline.workbench.findings import curve_key
 from taktline.workbench.step import Step
 

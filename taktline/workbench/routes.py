@@ -16,9 +16,9 @@ from taktline.formats.bundled import PREFIX, SOURCES
 from taktline.formats.json_text import parse_json
 from taktline.problems.errors import InputError
 from taktline.workbench import edits
-from taktline.workbench.desk import Desk, Stale
 from taktline.workbench.opening import first_step, open_upload
 from taktline.workbench.store import Store
+from taktline.workbench.workspace import Stale, Workspace
 
 PAGE = Path(__file__).parent / "page"
 EXAMPLES = [name for name in SOURCES if name != "feeding"]
@@ -36,13 +36,13 @@ class _Json(JSONResponse):
         return json.dumps(content).encode()
 
 
-def make_app(desk: Desk) -> FastAPI:
+def make_app(workspace: Workspace) -> FastAPI:
     app = FastAPI(openapi_url=None)
     _add_errors(app)
-    _add_files(app, desk)
-    _add_edits(app, desk)
-    _add_history(app, desk)
-    _add_solves(app, desk)
+    _add_files(app, workspace)
+    _add_edits(app, workspace)
+    _add_history(app, workspace)
+    _add_solves(app, workspace)
     app.mount("/", StaticFiles(directory=PAGE, html=True))
     return app
 
@@ -62,14 +62,14 @@ def _add_errors(app: FastAPI) -> None:
         return _Json({"error": f"{fault['loc'][-1]}: {fault['msg']}"}, 400)
 
 
-def _add_files(app: FastAPI, desk: Desk) -> None:
+def _add_files(app: FastAPI, workspace: Workspace) -> None:
     @app.get("/api/examples")
     def examples() -> Response:
         return _Json(EXAMPLES)
 
     @app.post("/api/example")
     def open_example(name: Text, revision: Revision = None) -> Response:
-        return _Json(desk.show(revision, first_step(taktline.read(PREFIX + name), f"the example {name}")))
+        return _Json(workspace.show(revision, first_step(taktline.read(PREFIX + name), f"the example {name}")))
 
     @app.post("/api/upload")
     async def upload(
@@ -79,21 +79,21 @@ def _add_files(app: FastAPI, desk: Desk) -> None:
         revision: Revision = None,
     ) -> Response:
         step = await run_in_threadpool(open_upload, await request.body(), name, parse_json(keywords))
-        return _Json(await run_in_threadpool(desk.show, revision, step))
+        return _Json(await run_in_threadpool(workspace.show, revision, step))
 
     @app.get("/api/download/{what}.{ending}")
     def download(
         what: Literal["line", "report", "comparison"], ending: str, paper: str | None = None, revision: Revision = None
     ) -> Response:
-        data = desk.download(revision, what, f".{ending}", paper)
+        data = workspace.download(revision, what, f".{ending}", paper)
         headers = {"Content-Disposition": f'attachment; filename="{what}.{ending}"'}
         return Response(data, media_type="application/octet-stream", headers=headers)
 
 
-def _add_edits(app: FastAPI, desk: Desk) -> None:
+def _add_edits(app: FastAPI, workspace: Workspace) -> None:
     @app.get("/api/targets")
     def targets(task: str, revision: Revision = None) -> Response:
-        return _Json(desk.targets(revision, task))
+        return _Json(workspace.targets(revision, task))
 
     @app.post("/api/move")
     def move(
@@ -102,79 +102,79 @@ def _add_edits(app: FastAPI, desk: Desk) -> None:
         seat: Annotated[int | str | None, Body()] = None,
         revision: Revision = None,
     ) -> Response:
-        return _Json(desk.edit(revision, lambda step: edits.move(step, task, station, seat)))
+        return _Json(workspace.edit(revision, lambda step: edits.move(step, task, station, seat)))
 
     @app.post("/api/pin")
     def pin(task: Text, revision: Revision = None) -> Response:
-        return _Json(desk.edit(revision, lambda step: edits.pin(step, task)))
+        return _Json(workspace.edit(revision, lambda step: edits.pin(step, task)))
 
     @app.post("/api/settings")
     def change_settings(settings: dict[str, str], revision: Revision = None) -> Response:
-        return _Json(desk.edit(revision, lambda step: edits.change_settings(step, settings)))
+        return _Json(workspace.edit(revision, lambda step: edits.change_settings(step, settings)))
 
     @app.post("/api/add-rule")
     def add_rule(kind: Text, subject: Text, value: Text, revision: Revision = None) -> Response:
-        return _Json(desk.edit(revision, lambda step: edits.add_rule(step, kind, subject, value)))
+        return _Json(workspace.edit(revision, lambda step: edits.add_rule(step, kind, subject, value)))
 
     @app.post("/api/remove-rule")
     def remove_rule(words: Text, revision: Revision = None) -> Response:
-        return _Json(desk.edit(revision, lambda step: edits.remove_rule(step, words)))
+        return _Json(workspace.edit(revision, lambda step: edits.remove_rule(step, words)))
 
     @app.post("/api/rebalance")
     def rebalance(is_on: Annotated[bool, Body(embed=True)], revision: Revision = None) -> Response:
         label = "Change whether to stay close to today"
         return _Json(
-            desk.edit(revision, lambda step: replace(step, label=label, rebalances=is_on and step.line.has_today))
+            workspace.edit(revision, lambda step: replace(step, label=label, rebalances=is_on and step.line.has_today))
         )
 
 
-def _add_history(app: FastAPI, desk: Desk) -> None:
+def _add_history(app: FastAPI, workspace: Workspace) -> None:
     @app.get("/api/state")
     def state(revision: Revision = None) -> Response:
-        return _Json(desk.state(revision))
+        return _Json(workspace.state(revision))
 
     @app.post("/api/undo")
     def undo(revision: Revision = None) -> Response:
-        return _Json(desk.act(revision, Store.undo))
+        return _Json(workspace.act(revision, Store.undo))
 
     @app.post("/api/redo")
     def redo(revision: Revision = None) -> Response:
-        return _Json(desk.act(revision, Store.redo))
+        return _Json(workspace.act(revision, Store.redo))
 
     @app.post("/api/keep-scenario")
     def keep_scenario(name: Name, revision: Revision = None) -> Response:
-        return _Json(desk.keep_scenario(revision, name))
+        return _Json(workspace.keep_scenario(revision, name))
 
     @app.post("/api/open-scenario")
     def open_scenario(name: Name, revision: Revision = None) -> Response:
-        return _Json(desk.open_scenario(revision, name))
+        return _Json(workspace.open_scenario(revision, name))
 
     @app.post("/api/drop-scenario")
     def drop_scenario(name: Name, revision: Revision = None) -> Response:
-        return _Json(desk.act(revision, lambda store: store.drop_scenario(name)))
+        return _Json(workspace.act(revision, lambda store: store.drop_scenario(name)))
 
 
-def _add_solves(app: FastAPI, desk: Desk) -> None:
+def _add_solves(app: FastAPI, workspace: Workspace) -> None:
     @app.post("/api/solve")
     def solve(
         kind: Annotated[Literal["optimise", "compare", "curve"], Body()],
         seconds: Annotated[float, Body(gt=0, le=86_400)],
         revision: Revision = None,
     ) -> Response:
-        return _Json(desk.start(revision, kind, seconds))
+        return _Json(workspace.start(revision, kind, seconds))
 
     @app.get("/api/progress")
     def progress(revision: Revision = None) -> Response:
-        return _Json(desk.progress(revision))
+        return _Json(workspace.progress(revision))
 
     @app.post("/api/stop")
     def stop(revision: Revision = None) -> Response:
-        return _Json(desk.stop(revision))
+        return _Json(workspace.stop(revision))
 
     @app.post("/api/take-offer")
     def take_offer(number: OfferNumber, revision: Revision = None) -> Response:
-        return _Json(desk.act(revision, lambda store: store.take_offer(number)))
+        return _Json(workspace.act(revision, lambda store: store.take_offer(number)))
 
     @app.post("/api/dismiss-offer")
     def dismiss_offer(number: OfferNumber, revision: Revision = None) -> Response:
-        return _Json(desk.act(revision, lambda store: store.dismiss_offer(number)))
+        return _Json(workspace.act(revision, lambda store: store.dismiss_offer(number)))

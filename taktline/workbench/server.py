@@ -18,13 +18,13 @@ from taktline.formats.bundled import PREFIX
 from taktline.formats.files import read_bytes
 from taktline.formats.instances import read
 from taktline.problems.errors import InputError
-from taktline.workbench.desk import Desk
 from taktline.workbench.edits import takt_in
 from taktline.workbench.guard import Guard
 from taktline.workbench.history_file import default_path
 from taktline.workbench.opening import first_step, saved_plan
 from taktline.workbench.routes import make_app
 from taktline.workbench.store import Store
+from taktline.workbench.workspace import Workspace
 
 LOOPBACK = "127.0.0.1"
 
@@ -32,7 +32,7 @@ LOOPBACK = "127.0.0.1"
 class Workbench:
     """It listens from the moment that it is made, and answers once it runs."""
 
-    def __init__(self, desk: Desk, port: int = 0) -> None:
+    def __init__(self, workspace: Workspace, port: int = 0) -> None:
         try:
             self._socket = socket.create_server((LOOPBACK, port))
         except OSError as error:
@@ -45,7 +45,7 @@ class Workbench:
         token = secrets.token_urlsafe(24)
         self.address = f"http://{LOOPBACK}:{port}/{token}/"
         mimetypes.add_type("text/javascript", ".js")  # Windows may call it plain text, which a browser will not run.
-        app = Guard(Router([Mount(f"/{token}", make_app(desk))]), token, port)
+        app = Guard(Router([Mount(f"/{token}", make_app(workspace))]), token, port)
         config = uvicorn.Config(
             app, log_level="warning", lifespan="off", ws="none", proxy_headers=False, timeout_graceful_shutdown=2
         )
@@ -65,10 +65,10 @@ def run_server(source: str | None, overrides: Mapping[str, Any], port: int, keep
         saved = None if source.startswith(PREFIX) else saved_plan(read_bytes(Path(source)))
         step = first_step(instance, Path(source).name, saved=saved, takt=takt_in(overrides))
     path = keep or default_path(source)
-    with closing(Desk(Store(path))) as desk:
-        workbench = Workbench(desk, port)
+    with closing(Workspace(Store(path))) as workspace:
+        workbench = Workbench(workspace, port)
         if step:
-            desk.begin_with(step)
+            workspace.begin_with(step)
         print(f"The workbench is at {workbench.address}", flush=True)
         print(f"Your edits are kept in {path}. Ctrl-C stops the workbench.", flush=True)
         if opens:

@@ -15,10 +15,10 @@ from taktline.problems.exact import common_unit, show, simplest
 from taktline.problems.line import Line
 from taktline.problems.result import Objective
 from taktline.problems.simple_line.instance import SimpleLine
-from taktline.reports.loads import output_an_hour, staffing_of, timing_of
-from taktline.reports.overview import loads_in
-from taktline.reports.table import as_text
-from taktline.reports.wording import name_of
+from taktline.reports.contents.loads import output_an_hour, staffing_of, timing_of
+from taktline.reports.contents.overview import loads_in
+from taktline.reports.contents.table import as_text
+from taktline.reports.contents.wording import name_of
 from taktline.warmstart.settings import Unhurried
 from taktline.workbench.edits import without_pins
 from taktline.workbench.step import Step

@@ -10,7 +10,7 @@ from taktline.problems.errors import InputError
 from taktline.problems.line import Line
 from taktline.problems.station_names import names_in_plan
 from taktline.problems.today import match_keeping_most_work
-from taktline.reports.loads import timing_of
+from taktline.reports.contents.loads import timing_of
 from taktline.workbench.step import Step, checked
 
 

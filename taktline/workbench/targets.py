@@ -6,7 +6,7 @@ from collections.abc import Callable
 from taktline.formats.draft import Document
 from taktline.problems.base import Violation
 from taktline.problems.errors import InputError
-from taktline.reports.loads import loads_of, timing_of
+from taktline.reports.contents.loads import loads_of, timing_of
 from taktline.workbench.edits import move, row_of
 from taktline.workbench.lanes import Seat, seat_of, seats_at
 from taktline.workbench.step import Step

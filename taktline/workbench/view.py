@@ -10,11 +10,11 @@ from taktline.problems.exact import show
 from taktline.problems.result import Result
 from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.today import count_transfers
-from taktline.reports.gaps import standing_of
-from taktline.reports.loads import figures_of, loads_of, staffing_of, timing_of
-from taktline.reports.summary import title
-from taktline.reports.wording import in_words, listed
-from taktline.warmstart.gaps import with_best
+from taktline.reports.contents.gaps import standing_of
+from taktline.reports.contents.loads import figures_of, loads_of, staffing_of, timing_of
+from taktline.reports.contents.summary import title
+from taktline.reports.contents.wording import in_words, listed
+from taktline.warmstart.analysis.gaps import with_best
 from taktline.workbench.edits import own_rules
 from taktline.workbench.lanes import Seat, seat_field, seat_of, seats_at
 from taktline.workbench.station_names import line_as_charted, violations_as_charted

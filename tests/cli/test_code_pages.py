@@ -10,7 +10,7 @@ import pytest
 
 import taktline
 from taktline.cli.main import run
-from taktline.reports.streams import printable, use_stand_ins
+from taktline.reports.writers.streams import printable, use_stand_ins
 
 NAME = "Gövde şasi 組立"
 

@@ -15,11 +15,11 @@ import pytest
 import taktline
 from support.lines import small_line
 from taktline.cli import delivery
-from taktline.experiments import worker
-from taktline.warmstart import child
+from taktline.experiments.running import worker
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.compiling import first_run, waiting
 from taktline.warmstart.ledger import Ledger
+from taktline.warmstart.milp import child
 
 STUCK = """
 import os, signal, time

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import taktline
 from support.mixed_model_u import instances, outcomes, spread
-from taktline.exact.mixed_model_u import evenest, memory, station_graph
+from taktline.exact.core import keyed_memory
+from taktline.exact.mixed_model_u import imbalance, station_graph
 from taktline.exact.mixed_model_u.exhaustive import Exhaustive
 from taktline.problems.base import Plan
 
@@ -41,7 +42,7 @@ def least_by_operators(line):
 def follow(line, operators, start):
     """The bounds that the search gives, and the best imbalance that it finds or starts from."""
     best, bounds = [start], []
-    for news in evenest.Evenest(line.scaled, lambda: best[0]).steps(
+    for news in imbalance.LeastImbalance(line.scaled, lambda: best[0]).steps(
         range(operators, operators + 1), Fraction(1, 10**9)
     ):
         if isinstance(news, Plan):
@@ -60,7 +61,7 @@ def test_the_station_graph_finds_the_least_imbalance_and_no_bound_passes_it(line
         for start in (Fraction(2), least + Fraction(1, 10**7)):
             bounds, best = follow(line, operators, start)
             assert best == least == max(bounds)
-        with patch.object(evenest, "MOST_LAUNCHES", -1):
+        with patch.object(imbalance, "MOST_LAUNCHES", -1):
             assert all(bound <= least for bound in follow(line, operators, Fraction(2))[0])
 
 
@@ -91,19 +92,19 @@ def test_limits_are_compared_exactly_and_a_tiny_memory_misleads_nothing(line, ob
     if not (possible := outcomes(line)):
         return
     least = min(values[objective] for values in possible)
-    with patch.object(memory, "MOST_WORDS", 16):
+    with patch.object(keyed_memory, "MOST_WORDS", 16):
         tree = Exhaustive(line)
     assert not any(tree.steps({objective: least - Fraction(1, 10**30)}))
     assert taktline.check(line, next(filter(None, tree.steps({objective: least})))).values[objective] == least
 
 
 def test_sequences_that_are_rotations_of_each_other_count_once():
-    assert len(evenest.cyclic_sequences(np.array([2, 2, 2]))) == 16
-    assert [evenest.cyclic_sequences(np.array(counts)) for counts in ([5, 5, 5, 5], [170, 3])] == [None, None]
+    assert len(imbalance.cyclic_sequences(np.array([2, 2, 2]))) == 16
+    assert [imbalance.cyclic_sequences(np.array(counts)) for counts in ([5, 5, 5, 5], [170, 3])] == [None, None]
 
 
 def test_a_line_too_long_for_a_proof_gets_a_bound_above_nothing():
     line = taktline.generate("mixed-model-u", 0, tasks=40, models=3, part_set=6)
     found = taktline.solve(line, "search", iterations=200, threads=1).values
-    steps = evenest.Evenest(line.scaled, lambda: found["imbalance"]).steps(range(1, found["operators"] + 1), 0)
+    steps = imbalance.LeastImbalance(line.scaled, lambda: found["imbalance"]).steps(range(1, found["operators"] + 1), 0)
     assert 0 < next(filter(None, steps)) < found["imbalance"]

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 import taktline
 from support.lines import tasks_of
 from support.simple_line import fewest_stations
-from taktline.exact.packing_lp import lift_prices, make_packer, needs_more_than, packing_refutes
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND
+from taktline.exact.core.packing_lp import lift_prices, make_packer, needs_more_than, packing_refutes
 from taktline.exact.simple_line import tree
-from taktline.exact.simple_line.loads import EXHAUSTED, FOUND
 from taktline.exact.simple_line.network import make_network
 from taktline.heuristics.graph import BACK, FRONT
 from taktline.problems.simple_line.plans import to_plan

@@ -13,9 +13,9 @@ import pytest
 
 import taktline
 from support.lines import small_line, tasks_of
-from taktline.experiments import worker
-from taktline.experiments.factorial import levels
-from taktline.experiments.gaps import Standard
+from taktline.experiments.running import worker
+from taktline.experiments.statistics.gaps import Standard
+from taktline.experiments.studies.factorial import levels
 
 MINE = """
 import os, time

@@ -2,8 +2,8 @@ import json
 from dataclasses import replace
 
 import taktline
-from taktline.experiments.part_feeding import table_8
-from taktline.experiments.simple_line import complexity
+from taktline.experiments.generators.part_feeding import table_8
+from taktline.experiments.generators.simple_line import complexity
 
 
 def test_table_8_can_drop_tours_and_its_trains_bind():

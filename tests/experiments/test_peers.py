@@ -3,10 +3,10 @@ import pytest
 
 import taktline
 from support.lines import small_line
-from taktline.experiments.design import Case
-from taktline.experiments.race import race_tables
-from taktline.experiments.reproduce import reproduce
+from taktline.experiments.running.design import Case
+from taktline.experiments.statistics.race import race_tables
 from taktline.experiments.studies.peers import _against
+from taktline.experiments.studies.reproduce import reproduce
 
 
 def variants():

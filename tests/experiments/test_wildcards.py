@@ -4,7 +4,7 @@ import pytest
 
 import taktline
 from support.lines import small_line
-from taktline.experiments.design import to_cases
+from taktline.experiments.running.design import to_cases
 
 
 def test_a_pattern_gives_what_a_shell_would(tmp_path):

@@ -265,7 +265,7 @@ def test_a_copy_of_the_package_elsewhere_loads_the_same_files(tmp_path):
     shutil.copytree(package, tmp_path / "taktline", ignore=shutil.ignore_patterns("__pycache__"))
     program = """
 import numpy as np
-from taktline.exact.packing_lp import lift_prices, make_packer
+from taktline.exact.core.packing_lp import lift_prices, make_packer
 times = np.array([2, 3])
 lift_prices(make_packer(times, 5), times, times > 2, times.copy())
 print(len(lift_prices.stats.cache_hits), lift_prices.py_func.__code__.co_filename)

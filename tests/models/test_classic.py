@@ -11,8 +11,8 @@ from support.lines import assert_optimal, random_tasks
 from support.simple_line import instances, outcomes
 from taktline.models.registry import formulation_of
 from taktline.models.simple_line.classic import FORMULATIONS
-from taktline.warmstart.matrix import to_matrix
-from taktline.warmstart.solvers.waiting import wait_for_highs
+from taktline.warmstart.milp.matrix import to_matrix
+from taktline.warmstart.milp.solvers.waiting import wait_for_highs
 
 
 @pytest.mark.parametrize("name", FORMULATIONS)

@@ -13,7 +13,7 @@ from support import real_lines, rules
 from support.lines import assert_milp_optimal, assert_optimal, tasks_of
 from taktline.exact.ruled import pricing
 from taktline.exact.ruled.attempt import Attempt
-from taktline.exact.ruled.variants import Variants
+from taktline.exact.ruled.chosen_lines import ChosenLines
 from taktline.heuristics.ruled.annealer import Annealer
 from taktline.heuristics.ruled.rebalancer import Rebalancer
 from taktline.problems.registry import definition
@@ -85,12 +85,12 @@ def test_stretches_alone_lower_the_transfers_of_a_valid_plan(problem):
     line = taktline.generate(problem, today=0.8, tasks=40, cycle_time=110)
     start = taktline.solve(line, "search", objectives="stations", iterations=1)
     rng = np.random.default_rng(0)
-    variant, question = next(Variants(line, rng).questions({**start.values, "transfers": 40}, "transfers"))
-    stretches = Attempt(variant, question, windows_of(variant.line, question.stations, question.cycle), rng).stretches
+    chosen, decision = next(ChosenLines(line, rng).decision_problems({**start.values, "transfers": 40}, "transfers"))
+    stretches = Attempt(chosen, decision, windows_of(chosen.line, decision.stations, decision.cycle), rng).stretches
     verdict = taktline.check(line, start)
     for _ in range(3):
-        found = stretches.advance(10**6, variant.placement_of(verdict.plan))
-        better = taktline.check(line, variant.plan_of(variant.closed_up(found)))
+        found = stretches.advance(10**6, chosen.placement_of(verdict.plan))
+        better = taktline.check(line, chosen.plan_of(chosen.closed_up(found)))
         assert better.values["transfers"] < verdict.values["transfers"]
         assert better.values["stations"] <= verdict.values["stations"]
         verdict = better

@@ -12,9 +12,9 @@ from pypdf import PdfReader
 
 import taktline
 from support.lines import tasks_of
-from taktline.reports import fonts
-from taktline.reports.contents import contents_of
+from taktline.reports.contents.report import contents_of
 from taktline.reports.plots.canvas import Label
+from taktline.reports.writers import fonts
 
 TABLE = """task,name,time (s),predecessors,station,equipment
 1,Place the frame,20,,1,

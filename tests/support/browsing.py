@@ -5,9 +5,9 @@ from contextlib import closing, contextmanager
 
 from playwright.sync_api import sync_playwright
 
-from taktline.workbench.desk import Desk
 from taktline.workbench.server import Workbench
 from taktline.workbench.store import Store
+from taktline.workbench.workspace import Workspace
 
 
 @contextmanager
@@ -22,8 +22,8 @@ def chromium():
 @contextmanager
 def serving(path):
     """Gives the address of a workbench that keeps its edits in this file."""
-    with closing(Desk(Store(path))) as desk:
-        workbench = Workbench(desk)
+    with closing(Workspace(Store(path))) as workspace:
+        workbench = Workbench(workspace)
         thread = threading.Thread(target=workbench.run)
         thread.start()
         try:

@@ -7,9 +7,9 @@ import pytest
 
 import taktline
 from support.own_models import answer, open_model, solved
-from taktline.warmstart.admission import Admission
-from taktline.warmstart.child import Child
-from taktline.warmstart.matrix import to_matrix
+from taktline.warmstart.custom.admission import Admission
+from taktline.warmstart.milp.child import Child
+from taktline.warmstart.milp.matrix import to_matrix
 
 EVERY_M = pytest.mark.parametrize("big", [10.0**power for power in range(4, 13)])
 

@@ -5,18 +5,18 @@ import pytest
 import taktline
 from support.lines import small_line, tasks_of
 from taktline.models.registry import formulation_of
-from taktline.warmstart.child import Child
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.ledger import Ledger
-from taktline.warmstart.matrix import to_matrix
-from taktline.warmstart.methods.milp import milp_prover
-from taktline.warmstart.passes import CAREFUL
+from taktline.warmstart.milp.child import Child
+from taktline.warmstart.milp.matrix import to_matrix
+from taktline.warmstart.milp.passes import CAREFUL
+from taktline.warmstart.milp.prover import milp_prover
+from taktline.warmstart.milp.solvers import pyomo_job
+from taktline.warmstart.milp.solvers.ending import ending_of
+from taktline.warmstart.milp.solvers.registry import SOLVERS
+from taktline.warmstart.milp.solvers.waiting import wait_for_highs
 from taktline.warmstart.preparing import prepare
 from taktline.warmstart.run import Run
-from taktline.warmstart.solvers import pyomo_job
-from taktline.warmstart.solvers.ending import ending_of
-from taktline.warmstart.solvers.registry import SOLVERS
-from taktline.warmstart.solvers.waiting import wait_for_highs
 
 # The cheap bounds allow three stations, but four are needed.
 NEEDS_FOUR = tasks_of([2, 4, 5, 2, 4, 6, 6], [(1, 2), (2, 3), (3, 4), (5, 6)])

@@ -7,9 +7,9 @@ import pytest
 import taktline
 from support.lines import tasks_of
 from support.own_models import answer, open_model, solved
-from taktline.warmstart.child import Child
-from taktline.warmstart.matrix import to_matrix
-from taktline.warmstart.solvers.registry import HIGHS
+from taktline.warmstart.milp.child import Child
+from taktline.warmstart.milp.matrix import to_matrix
+from taktline.warmstart.milp.solvers.registry import HIGHS
 
 OTHER = pyo.ConcreteModel()
 OTHER.stranger = pyo.Var()
@@ -102,7 +102,7 @@ def test_a_formulation_that_loses_an_entry_proves_nothing(monkeypatch):
         matrix = to_matrix(*arguments)
         return matrix.with_arrays(entries=np.append(matrix.arrays["entries"][:-1], 1e-10))
 
-    monkeypatch.setattr("taktline.warmstart.passes.to_matrix", with_a_tiny_entry)
+    monkeypatch.setattr("taktline.warmstart.milp.passes.to_matrix", with_a_tiny_entry)
     result = taktline.solve(taktline.read("example:feeding"), "milp", warm_start="none")
     assert all(objective.proof != "milp" for objective in result.objectives)
     assert "beyond the range of HiGHS" in result.notes[0]

@@ -17,10 +17,11 @@ from hypothesis import strategies as st
 import taktline
 from support import mixed_model_u, multi_manned, simple_line, two_sided
 from support.lines import small_line
-from taktline.experiments import worker
+from taktline.experiments.running import worker
 from taktline.heuristics import cache
 from taktline.heuristics.kernel import kernel
-from taktline.warmstart import clock, inspection
+from taktline.warmstart import clock
+from taktline.warmstart.analysis import inspection
 from taktline.warmstart.compiling import compiler, first_run, loading, waiting
 from taktline.warmstart.methods.registry import toolbox_of
 
@@ -141,7 +142,7 @@ def test_what_no_other_process_hands_over_is_compiled_here(has_folder, slow, tmp
     slow.ended.set()
     answers = []
     monkeypatch.setattr(loading, "_ready", set())
-    monkeypatch.setattr(loading, "_exercise", lambda kernels: answers.append(kernel(lambda: 5)()))
+    monkeypatch.setattr(loading, "_precompile", lambda kernels: answers.append(kernel(lambda: 5)()))
     for module in (cache, waiting):
         monkeypatch.setattr(module, "cache_folder", lambda: tmp_path if has_folder else None)
     assert (waiting.wait_for(["any"], is_stopped=lambda: True), answers) == (False, [])

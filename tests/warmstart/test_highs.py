@@ -4,9 +4,9 @@ import pytest
 import taktline
 from support.lines import random_tasks, small_line
 from taktline.models.multi_manned import FORMULATIONS
-from taktline.warmstart.child import Child
-from taktline.warmstart.matrix import to_matrix
-from taktline.warmstart.solvers.registry import HIGHS
+from taktline.warmstart.milp.child import Child
+from taktline.warmstart.milp.matrix import to_matrix
+from taktline.warmstart.milp.solvers.registry import HIGHS
 
 
 def first_solution(matrix, start):

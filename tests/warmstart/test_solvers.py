@@ -7,8 +7,8 @@ from hypothesis import given, settings
 import taktline
 from support import multi_manned, simple_line
 from support.lines import assert_optimal, random_tasks, small_line, tasks_of
-from taktline.warmstart.solvers import registry
-from taktline.warmstart.solvers.registry import SOLVERS
+from taktline.warmstart.milp.solvers import registry
+from taktline.warmstart.milp.solvers.registry import SOLVERS
 
 
 def installed(*names):

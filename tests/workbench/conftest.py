@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from taktline.warmstart.child import Child
+from taktline.warmstart.milp.child import Child
 
 
 @pytest.fixture

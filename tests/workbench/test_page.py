@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import taktline
-from taktline.warmstart.child import Child
+from taktline.warmstart.milp.child import Child
 
 pytest.importorskip("playwright")
 pytest.importorskip("fastapi")

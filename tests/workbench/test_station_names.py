@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import taktline
-from taktline.reports.today import names_of_stations
+from taktline.reports.contents.today import names_of_stations
 from taktline.workbench import edits
 from taktline.workbench.downloads import file_of
 from taktline.workbench.opening import first_step, open_upload

@@ -8,9 +8,9 @@ import threading
 from collections.abc import Callable, Iterator
 
 from taktline.heuristics.cache import DECLARATION, kernel_sources
-from taktline.warmstart.child import CRASHED, Child
 from taktline.warmstart.compiling.loading import Kernels, all_kernels
 from taktline.warmstart.methods.registry import Needs
+from taktline.warmstart.milp.child import CRASHED, Child
 
 PROGRAM = "taktline.warmstart.compiling.loading"
 WAKE_SECONDS = 0.1

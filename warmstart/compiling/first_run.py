@@ -10,8 +10,8 @@ from taktline.heuristics.cache import cache_folder
 from taktline.warmstart.compiling.compiler import WAKE_SECONDS
 from taktline.warmstart.compiling.loading import Kernels, load_kernels
 from taktline.warmstart.compiling.waiting import Bar, compiler_for, is_being_compiled, wait_for, with_cause
-from taktline.warmstart.methods.milp import milp_prover
 from taktline.warmstart.methods.toolbox import Toolbox
+from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Run
 from taktline.warmstart.stages import close_stages
 

@@ -49,7 +49,7 @@ def _when_compiling(action: Callable[[], None]) -> AbstractContextManager[object
     return listening
 
 
-def _exercise(kernels: Kernels) -> None:
+def _precompile(kernels: Kernels) -> None:
     """Run the heuristic, and the provers' kernels if asked, on a tiny instance."""
     whole = toolbox_with(kernels.needs)
     for toolbox in [whole, whole.helper] if whole.helper and kernels.with_provers else [whole]:
@@ -57,9 +57,9 @@ def _exercise(kernels: Kernels) -> None:
         settings = SearchSettings(objectives, np.random.default_rng(0), iterations=3)
         for _ in toolbox.heuristics[kernels.heuristic].run(toolbox.sample, settings):
             pass
-        for method, exercise_more in toolbox.exercise.items():
+        for method, call_more in toolbox.precompile.items():
             if method == kernels.heuristic or (method == "auto" and kernels.with_provers):
-                exercise_more()
+                call_more()
 
 
 def load_kernels(kernels: Kernels, may_compile: Callable[[], bool] = bool) -> bool:
@@ -72,7 +72,7 @@ def load_kernels(kernels: Kernels, may_compile: Callable[[], bool] = bool) -> bo
     if kernels not in _ready:
         try:
             with _when_compiling(ask):
-                _exercise(kernels)
+                _precompile(kernels)
         except _Refused:
             return False
         _ready.add(kernels)

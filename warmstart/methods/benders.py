@@ -11,8 +11,8 @@ from taktline.models.crewed import stations
 from taktline.problems.crewed.line import Crew, CrewedLine
 from taktline.problems.crewed.schedule import Schedule
 from taktline.problems.scaled import Ints
-from taktline.warmstart.findings import Job
-from taktline.warmstart.passes import fits_in_time, solve_job
+from taktline.warmstart.milp.findings import Job
+from taktline.warmstart.milp.passes import fits_in_time, solve_job
 from taktline.warmstart.run import Run
 
 

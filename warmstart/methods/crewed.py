@@ -9,7 +9,7 @@ from taktline.exact.crewed.answers import NONE_EXISTS, Decider
 from taktline.problems.base import Claim, Impossible, Plan
 from taktline.problems.exact import Exact, simplest
 from taktline.problems.support import Support
-from taktline.warmstart.methods.milp import milp_prover
+from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Prover, Run, first_news, first_that_helps
 
 QUICK_STEPS = 6

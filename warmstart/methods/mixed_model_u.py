@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from taktline.exact.mixed_model_u import evenest
+from taktline.exact.mixed_model_u import imbalance
 from taktline.exact.mixed_model_u.completion import complete, other_legs
 from taktline.exact.mixed_model_u.exhaustive import MOST_TASKS, SUPPORT, Exhaustive
 from taktline.exact.mixed_model_u.limits import fits_whole_numbers
@@ -17,8 +17,8 @@ from taktline.problems.base import Claim, Impossible, Plan, Values
 from taktline.problems.exact import Exact
 from taktline.problems.mixed_model_u.instance import MixedModelLine
 from taktline.problems.tasks import Task
-from taktline.warmstart.methods.milp import milp_prover
 from taktline.warmstart.methods.toolbox import Toolbox
+from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Prover, Run
 
 DONE = "done"
@@ -83,12 +83,12 @@ class _Evenest:
         run = self.run
         ledger = run.ledger
         limits = ledger.limits(objective)
-        if objective != "imbalance" or not ledger.plan or not run.may_prove(evenest.SUPPORT, objective):
+        if objective != "imbalance" or not ledger.plan or not run.may_prove(imbalance.SUPPORT, objective):
             return False
         operators = limits.get("operators", len(self.line.tasks))
         if operators not in self.steps:
             fewest = ledger.best_claim("operators", {}).bound
-            search = evenest.Evenest(self.line.scaled, lambda: ledger.verdict.values[objective])
+            search = imbalance.LeastImbalance(self.line.scaled, lambda: ledger.verdict.values[objective])
             stations = range(int(fewest), int(min(operators, len(self.line.tasks))) + 1)
             self.steps = {operators: chain(search.steps(stations, ledger.stage(objective).bound or 0), [DONE])}
         ledger.announce(f"{objective}: branch and bound")
@@ -103,7 +103,7 @@ class _Evenest:
             elif isinstance(news, str):
                 self.given_up.add(operators)
             elif news and ledger.limits(objective) == limits:
-                run.record(Claim(objective, limits, news, "search"), evenest.SUPPORT)
+                run.record(Claim(objective, limits, news, "search"), imbalance.SUPPORT)
         return operators not in self.given_up
 
 
@@ -127,9 +127,9 @@ def make_prover(run: Run) -> Prover:
     return prove
 
 
-def _exercise_provers() -> None:
+def _precompile_engines() -> None:
     next(Exhaustive(_SAMPLE).steps({"operators": 2}))
-    list(evenest.Evenest(_SAMPLE.scaled, lambda: 2).steps(range(2, 3), 1))
+    list(imbalance.LeastImbalance(_SAMPLE.scaled, lambda: 2).steps(range(2, 3), 1))
     complete(_SAMPLE, {"assignments": [{"task": "a", "station": 1}, {"task": "b", "station": 2}]})
 
 
@@ -140,9 +140,12 @@ TOOLBOX = Toolbox(
     first_plan=straight_plan,
     complete=complete,
     other_legs=other_legs,
-    exercise={"auto": _exercise_provers},
+    precompile={"auto": _precompile_engines},
 )
 WITH_RULES = replace(
     TOOLBOX,
-    exercise={**TOOLBOX.exercise, "search": lambda: list(balance_within_rules(_SAMPLE, 1, np.random.default_rng(0)))},
+    precompile={
+        **TOOLBOX.precompile,
+        "search": lambda: list(balance_within_rules(_SAMPLE, 1, np.random.default_rng(0))),
+    },
 )

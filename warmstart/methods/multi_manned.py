@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from taktline.exact.core.packing_lp import packing_refutes
 from taktline.exact.crewed.completion import complete
 from taktline.exact.crewed.sequencing import sequence
 from taktline.exact.multi_manned.decide import SUPPORT, Decider, can_decide
-from taktline.exact.packing_lp import packing_refutes
 from taktline.heuristics.crewed.search import SEARCH
 from taktline.heuristics.multi_manned.vns import RVNS, VNDS, VNS
 from taktline.heuristics.uncompiled import crewed_plan
@@ -27,7 +27,7 @@ def make_prover(run: Run) -> Prover:
     return tree_then_solver(run, tree, decomposition(run))
 
 
-def _exercise_provers() -> None:
+def _precompile_engines() -> None:
     sequence(_SAMPLE, np.arange(3), range(2))
     packing_refutes(_SAMPLE.scaled.times, 2, 3)
     list(Decider(_SAMPLE).decide({"stations": 2}, 2))
@@ -39,5 +39,5 @@ TOOLBOX = Toolbox(
     sample=_SAMPLE,
     first_plan=crewed_plan,
     complete=complete,
-    exercise={"auto": _exercise_provers},
+    precompile={"auto": _precompile_engines},
 )

@@ -9,8 +9,8 @@ from taktline.problems.exact import simplest
 from taktline.problems.part_feeding.instance import PartFeeding
 from taktline.problems.part_feeding.parts import Part
 from taktline.problems.part_feeding.plans import to_plan
-from taktline.warmstart.methods.milp import milp_prover
 from taktline.warmstart.methods.toolbox import Toolbox
+from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Run
 
 SHARE = 0.3

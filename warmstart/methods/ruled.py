@@ -3,23 +3,24 @@
 from dataclasses import replace
 from functools import partial
 
-from taktline.exact.ruled.search import FROM_TODAY, SEARCH, exercise
+from taktline.exact.ruled.search import FROM_TODAY, SEARCH, precompile
 from taktline.exact.simple_line.choices import can_exhaust
 from taktline.problems.base import Claim, Values
 from taktline.problems.crewed.line import CrewedLine
-from taktline.problems.line import RULES, TRANSFERS
+from taktline.problems.line import TRANSFERS
 from taktline.problems.rules.listing import with_only
 from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.support import Support
 from taktline.warmstart.aside import solve_aside, with_targets
 from taktline.warmstart.methods.crewed import decomposition, on_solver
-from taktline.warmstart.methods.milp import milp_prover
 from taktline.warmstart.methods.toolbox import Toolbox
+from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Run
 
 WITHOUT_RULES = Support(
-    ("stations", "subassemblies", *RULES),
-    ("stations", "cycle_time", "efficiency", "work", "workers", "smoothness", "positions", "max_idle"),
+    features="stations subassemblies "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="stations cycle_time efficiency work workers smoothness positions max_idle",
 )
 """A plan with its empty stations taken out is a plan of the line without rules, and no worse in these objectives."""
 FIRST_TURN = 0.5
@@ -73,7 +74,7 @@ class _RuledProver:
     def _is_quick_to_build(self, objective: str, seconds: float) -> bool:
         # Pyomo is slow to import, and many solves never need it.
         from taktline.models.registry import formulation_of
-        from taktline.warmstart.passes import NONZEROS_A_SECOND, size_of
+        from taktline.warmstart.milp.passes import NONZEROS_A_SECOND, size_of
 
         ledger = self.run.ledger
         caps = ledger.limits(objective) | ({objective: ledger.verdict.values[objective]} if ledger.plan else {})
@@ -111,6 +112,6 @@ def with_rules(plain: Toolbox) -> Toolbox:
         heuristics={**plain.heuristics, "search": SEARCH},
         make_prover=lambda run: _RuledProver(plain, run).prove,
         sample=sample,
-        exercise={"search": partial(exercise, sample)},
+        precompile={"search": partial(precompile, sample)},
         helper=plain,
     )

@@ -5,15 +5,15 @@ from dataclasses import replace
 from taktline.exact.simple_line.choices import can_exhaust
 from taktline.exact.simple_line.completion import complete
 from taktline.exact.simple_line.search import SEARCH
-from taktline.exact.simple_line.tree import exercise
-from taktline.heuristics.simple_line.long_lines import exercise_long_lines
+from taktline.exact.simple_line.tree import precompile
+from taktline.heuristics.simple_line.long_lines import precompile_long_lines
 from taktline.heuristics.simple_line.mdga import FEWEST_GA, FEWEST_IP, MDGA
 from taktline.heuristics.simple_line.rules import BY_PRIORITY, COMSOAL
 from taktline.heuristics.uncompiled import simple_plan
 from taktline.problems.simple_line.instance import SimpleLine, StraightLine
 from taktline.problems.tasks import Task
-from taktline.warmstart.methods.milp import milp_prover
 from taktline.warmstart.methods.toolbox import Toolbox
+from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Prover, Run
 
 
@@ -44,15 +44,16 @@ TOOLBOX = Toolbox(
     sample=StraightLine(cycle_time=4, tasks=(Task("a", 2), Task("b", 3, ("a",)), Task("c", 2, ("b",)))),
     first_plan=simple_plan,
     complete=complete,
-    exercise={"search": exercise},
+    precompile={"search": precompile},
 )
 
 
-def _exercise_long_search() -> None:
-    exercise()
-    exercise_long_lines()
+def _precompile_long_search() -> None:
+    precompile()
+    precompile_long_lines()
 
 
 FOR_LONG_LINES = replace(
-    TOOLBOX, exercise={"search": _exercise_long_search, **dict.fromkeys((*BY_PRIORITY, "comsoal"), exercise_long_lines)}
+    TOOLBOX,
+    precompile={"search": _precompile_long_search, **dict.fromkeys((*BY_PRIORITY, "comsoal"), precompile_long_lines)},
 )

@@ -22,7 +22,7 @@ class Toolbox:
     shortcut: Callable[[Run], bool] = lambda run: False
     """An exact method that `auto` tries first, since it often ends sooner than compiled code would load. True if it
     closes every stage."""
-    exercise: Mapping[str, Callable[[], object]] = field(default_factory=dict)
+    precompile: Mapping[str, Callable[[], object]] = field(default_factory=dict)
     """For "auto" or a heuristic, a call of the kernels that the sample does not reach."""
     complete: Callable[[Any, dict[str, Any]], list[Violation]] = lambda instance, plan: []
     """Fills in what a plan's document leaves out. Returns what makes that impossible."""

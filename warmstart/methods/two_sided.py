@@ -46,7 +46,7 @@ def make_prover(run: Run) -> Prover:
     return prove
 
 
-def _exercise_provers() -> None:
+def _precompile_engines() -> None:
     sequence(_SAMPLE, np.arange(3), range(2))
     list(Decider(_SAMPLE).decide({"stations": 2}, 2))
 
@@ -57,5 +57,5 @@ TOOLBOX = Toolbox(
     sample=_SAMPLE,
     first_plan=crewed_plan,
     complete=complete,
-    exercise={"auto": _exercise_provers},
+    precompile={"auto": _precompile_engines},
 )

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from taktline.exact.legs import complete_legs
-from taktline.exact.mixed_model_u.sequences import FOUND, PAUSED, Tree, add_crossing, begin, make_tree, next_sequence
+from taktline.exact.core.legs import complete_legs
+from taktline.exact.core.outcomes import FOUND, PAUSED
+from taktline.exact.mixed_model_u.sequences import Tree, add_crossing, begin, make_tree, next_sequence
 from taktline.heuristics.kernel import kernel
 from taktline.heuristics.mixed_model_u.layout import Layout, Mix, gather, make_layout, make_mix
 from taktline.problems.base import Violation

@@ -13,12 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.exact.core.keyed_memory import UNKNOWN, make_memory, note, recall
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, PAUSED
 from taktline.exact.mixed_model_u.limits import Limits, WholeLimits, may_be_within
-from taktline.exact.mixed_model_u.memory import UNKNOWN, make_memory, note, recall
 from taktline.exact.mixed_model_u.sequences import (
-    EXHAUSTED,
-    FOUND,
-    PAUSED,
     Tree,
     add_crossing,
     begin,
@@ -42,13 +40,16 @@ from taktline.heuristics.mixed_model_u.rules import Keeping, fewest_transfers, m
 from taktline.heuristics.ruled.tally import NOWHERE, book, can_equip, has_room, is_allowed
 from taktline.problems.base import Values
 from taktline.problems.exact import Exact
-from taktline.problems.line import EQUIPMENT, RULES
 from taktline.problems.mixed_model_u.instance import MixedModelLine, MixedModelPlan
 from taktline.problems.mixed_model_u.plans import to_plan
 from taktline.problems.scaled import Ints
 from taktline.problems.support import Support
 
-SUPPORT = Support(("parallel", "extra_operators", *RULES), ("operators", "imbalance", "adw", EQUIPMENT, "transfers"))
+SUPPORT = Support(
+    features="parallel extra_operators "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="operators imbalance adw equipment transfers",
+)
 
 MOST_TASKS = 62
 """A set of tasks is one integer."""

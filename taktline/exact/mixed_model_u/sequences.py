@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, PAUSED
 from taktline.heuristics.kernel import copy_into, inline, record, subroutine
 from taktline.heuristics.mixed_model_u.layout import Mix
 from taktline.problems.mixed_model_u.scaled import ScaledMix
 from taktline.problems.scaled import Ints
-
-FOUND, EXHAUSTED, PAUSED = range(3)
 
 
 class Tree(NamedTuple):

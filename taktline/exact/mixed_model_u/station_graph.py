@@ -15,14 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.exact.core.outcomes import EXHAUSTED, FULL, PAUSED
 from taktline.exact.mixed_model_u.limits import MARGIN
-from taktline.exact.mixed_model_u.sequences import EXHAUSTED, PAUSED
 from taktline.heuristics.kernel import copy_into, inline, integers, kernel, lowest_bit, record, scramble
 from taktline.heuristics.mixed_model_u.layout import Mix
 from taktline.problems.mixed_model_u.scaled import ScaledMix
 from taktline.problems.scaled import Ints
 
-FULL = 3
 ROOT = 1
 FRONT, BACK = range(2)
 MOST_NODES = 2**21

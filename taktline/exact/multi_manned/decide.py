@@ -11,21 +11,21 @@ from itertools import islice
 
 import numpy as np
 
+from taktline.exact.core.memory import make_memory
+from taktline.exact.core.packing_lp import packing_refutes
 from taktline.exact.crewed.answers import NONE_EXISTS, NONE_FOUND, Work, advance
-from taktline.exact.crewed.memory import make_memory
 from taktline.exact.multi_manned.loads import Strategy
 from taktline.exact.multi_manned.network import Network, longer_tasks, make_network
 from taktline.exact.multi_manned.reach import is_affordable
 from taktline.exact.multi_manned.staffing import DecisionProblem
 from taktline.exact.multi_manned.tree import search
-from taktline.exact.packing_lp import packing_refutes
 from taktline.problems.base import Plan, Values
 from taktline.problems.crewed.schedule import Schedule
 from taktline.problems.multi_manned.instance import MultiMannedLine
 from taktline.problems.scaled import Ints
 from taktline.problems.support import Support
 
-SUPPORT = Support(objectives=("stations", "workers", "smoothness"))
+SUPPORT = Support(objectives="stations workers smoothness")
 
 MOST_TASKS = 1_000
 CHUNK = 300_000

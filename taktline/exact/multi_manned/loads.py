@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.exact.crewed.memory import recalls, remember
+from taktline.exact.core.memory import recalls, remember
 from taktline.exact.crewed.scheduler import FAILS, UNDECIDED, Scheduler
 from taktline.exact.multi_manned.fitting import (
     MOST_CANDIDATES,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.exact.dominance import potential_dominators
-from taktline.exact.packing_lp import Packer, make_packer
+from taktline.exact.core.dominance import potential_dominators
+from taktline.exact.core.packing_lp import Packer, make_packer
 from taktline.heuristics.graph import BACK, FRONT, Graph, make_graph
 from taktline.heuristics.kernel import as_bits
 from taktline.problems.packing import packing_weights

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.exact.crewed.memory import Resources, recalls, remember
+from taktline.exact.core.memory import Resources, recalls, remember
+from taktline.exact.core.packing_lp import NODE_WORK, needs_more_than
 from taktline.exact.crewed.scheduler import FAILS, FITS, UNDECIDED
 from taktline.exact.multi_manned.fitting import fit
 from taktline.exact.multi_manned.loads import (
@@ -27,7 +28,6 @@ from taktline.exact.multi_manned.loads import (
 from taktline.exact.multi_manned.network import Network
 from taktline.exact.multi_manned.reach import Reach, find_least_loads, find_most_work, find_starts, make_reach
 from taktline.exact.multi_manned.staffing import Allowance, DecisionProblem, after_station, smallest_useful, unevenness
-from taktline.exact.packing_lp import NODE_WORK, needs_more_than
 from taktline.heuristics.graph import BACK, FRONT
 from taktline.heuristics.kernel import (
     as_bits,

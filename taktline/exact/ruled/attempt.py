@@ -6,16 +6,15 @@ from functools import partial
 
 import numpy as np
 
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, FULL, PAUSED
+from taktline.exact.ruled.chosen_lines import ChosenLine
 from taktline.exact.ruled.pricing import MOST_UNITS, Pricer, Tariff
 from taktline.exact.ruled.stretches import SHORTEST_LINE, Stretches
-from taktline.exact.ruled.variants import Variant
 from taktline.exact.ruled.walk import Style, Walk, random_style
-from taktline.exact.simple_line.loads import EXHAUSTED, FOUND, PAUSED
-from taktline.exact.simple_line.nodes import FULL
 from taktline.heuristics.graph import BACK, FRONT
 from taktline.heuristics.kernel import UNLIMITED
 from taktline.heuristics.ruled.annealer import Annealer
-from taktline.heuristics.ruled.frame import Placement, Question, make_frame
+from taktline.heuristics.ruled.frame import DecisionProblem, Placement, make_frame
 from taktline.heuristics.ruled.rebalancer import Rebalancer
 from taktline.heuristics.ruled.tally import make_rules
 from taktline.problems.rules.windows import Windows
@@ -41,33 +40,33 @@ Answer = Placement | bool | None
 class Attempt:
     def __init__(
         self,
-        variant: Variant,
-        question: Question,
+        chosen: ChosenLine,
+        decision: DecisionProblem,
         windows: Windows,
         rng: np.random.Generator,
         earlier: "Attempt | None" = None,
     ) -> None:
         """`earlier` is for a question that differs only in its transfers. What it did beside the tree goes on here."""
-        line = variant.line
-        self.variant = variant
-        self.question = question
+        line = chosen.line
+        self.chosen = chosen
+        self.decision = decision
         self.rng = rng
-        self.frame = make_frame(line, question, windows)
-        self.rules = make_rules(line.rules, question.cycle, question.pairs)
-        kind = Rebalancer if question.transfers < UNLIMITED else Annealer
+        self.frame = make_frame(line, decision, windows)
+        self.rules = make_rules(line.rules, decision.cycle, decision.pairs)
+        kind = Rebalancer if decision.transfers < UNLIMITED else Annealer
         self.annealer: Annealer = (
-            earlier.annealer if earlier else kind(line, self.frame, variant.crews, self.rules, rng.spawn(1)[0])
+            earlier.annealer if earlier else kind(line, self.frame, chosen.crews, self.rules, rng.spawn(1)[0])
         )
         self.pricer: Pricer | None = earlier.pricer if earlier else None
-        if not earlier and question.transfers < UNLIMITED and max(line.units.size, question.stations) <= MOST_UNITS:
-            self.pricer = Pricer(line, self.frame.today, question.stations, question.cycle)
+        if not earlier and decision.transfers < UNLIMITED and max(line.units.size, decision.stations) <= MOST_UNITS:
+            self.pricer = Pricer(line, self.frame.today, decision.stations, decision.cycle)
         self.stretches: Stretches = (
-            earlier.stretches if earlier else Stretches(variant, self.frame, self.rules, self.annealer.rng)
+            earlier.stretches if earlier else Stretches(chosen, self.frame, self.rules, self.annealer.rng)
         )
         self.tariff: Tariff | None = None
-        self.sides = (FRONT,) if line.u_shaped or question.by_number else (FRONT, BACK)
+        self.sides = (FRONT,) if line.u_shaped or decision.by_number else (FRONT, BACK)
         # Smoothness is counted from the largest crew, so each size of that is a case to be refuted by itself.
-        cases = range(1, line.crew + 1) if question.smoothness < UNLIMITED else [line.crew]
+        cases = range(1, line.crew + 1) if decision.smoothness < UNLIMITED else [line.crew]
         self.walks: dict[int, list[Walk]] = {largest: [] for largest in reversed(cases)}
         self.is_exact = True
         """False once a case has ended with a plan that only the tree takes to be within the limits."""
@@ -77,13 +76,13 @@ class Attempt:
         self.turns = 0
         self.steps = 0
 
-    def may_tighten_to(self, question: Question) -> bool:
-        return bool(self.walks) and self.is_exact and question.transfers <= self.question.transfers
+    def may_tighten_to(self, decision: DecisionProblem) -> bool:
+        return bool(self.walks) and self.is_exact and decision.transfers <= self.decision.transfers
 
-    def tighten(self, question: Question) -> None:
+    def tighten(self, decision: DecisionProblem) -> None:
         """Turn to a question that differs only in allowing fewer transfers."""
-        self.question = question
-        self.frame = self.frame._replace(question=self.frame.question._replace(transfers=question.transfers))
+        self.decision = decision
+        self.frame = self.frame._replace(decision=self.frame.decision._replace(transfers=decision.transfers))
         for walk in (walk for walks in self.walks.values() for walk in walks):
             walk.tighten(self.frame)
 
@@ -95,9 +94,9 @@ class Attempt:
         The known plan `is_nearly` an answer if it has just one transfer too many.
         """
         until = self.steps + budget
-        self.annealer.question = self.frame.question
+        self.annealer.decision = self.frame.decision
         while self.steps < until:
-            chunk = min(LONGEST_CHUNK, max(SHORTEST_CHUNK + 100 * self.variant.line.units.size, self.steps // 4))
+            chunk = min(LONGEST_CHUNK, max(SHORTEST_CHUNK + 100 * self.chosen.line.units.size, self.steps // 4))
             other_work = self._other_work(chunk, known, is_nearly)
             beside = pool.submit(other_work) if pool and self.turns else None
             answer = self._walk(chunk) if self.walks else None
@@ -119,7 +118,7 @@ class Attempt:
             return partial(self.pricer.advance, chunk)
         if known and is_nearly and known.station.max() >= SHORTEST_LINE and self.rng.random() < STRETCH_SHARE:
             return partial(self.stretches.advance, chunk, known)
-        return partial(self.annealer.advance, chunk // (STEPS_A_MOVE * self.variant.line.crew), known)
+        return partial(self.annealer.advance, chunk // (STEPS_A_MOVE * self.chosen.line.crew), known)
 
     def _walk(self, chunk: int) -> Answer:
         self.turns += 1
@@ -128,7 +127,7 @@ class Attempt:
         largest = list(self.walks)[self.turns % len(self.walks)]
         walk = self._next_walk(largest)
         outcome = walk.advance(chunk)
-        if outcome == FOUND and (placement := self.variant.placed(self.question, *walk.solution())):
+        if outcome == FOUND and (placement := self.chosen.placed(self.decision, *walk.solution())):
             return placement
         if outcome == FULL:
             self.walks[largest][self.walks[largest].index(walk)] = self.plant(largest, walk.style.side)
@@ -150,19 +149,19 @@ class Attempt:
 
     def _ends(self) -> Iterator[Walk]:
         """From each end in turn, ever more units: those due by the level that leaves them the least spare time."""
-        line = self.variant.line
-        question = self.question
+        line = self.chosen.line
+        decision = self.decision
         is_parallel = line.crew > 1 and not line.is_scheduled
         # With fewer units a station could be too light, or lose its operators. And transfers add up along the line.
-        if line.u_shaped or is_parallel or min(question.smoothness, question.spread, question.transfers) < UNLIMITED:
+        if line.u_shaped or is_parallel or min(decision.smoothness, decision.spread, decision.transfers) < UNLIMITED:
             return
         windows = self.frame.windows
         size = FEWEST_AT_END
         while size < 0.8 * line.units.size:
             for side in (BACK, FRONT):
-                deadlines = windows.latest if side == FRONT else self.question.stations - 1 - windows.earliest
+                deadlines = windows.latest if side == FRONT else self.decision.stations - 1 - windows.earliest
                 due = np.bincount(deadlines).cumsum()
-                work = np.bincount(deadlines, line.units.times).cumsum() / (self.question.cycle * line.crew)
+                work = np.bincount(deadlines, line.units.times).cumsum() / (self.decision.cycle * line.crew)
                 levels = np.flatnonzero((size <= due) & (due < min(2 * size, line.units.size)))
                 if len(levels):
                     walk = self._walk_in(line.crew, Style(side))
@@ -178,7 +177,7 @@ class Attempt:
             return walks[-1]
         if self.rng.random() < 2 / 3:
             return min(walks[: len(self.sides)], key=lambda walk: walk.steps)
-        if len(walks) == len(self.sides) or walks[-1].steps > DIVE * self.question.stations + self.steps // 30:
+        if len(walks) == len(self.sides) or walks[-1].steps > DIVE * self.decision.stations + self.steps // 30:
             walks[len(self.sides) :] = [self.plant(largest, int(self.rng.choice(self.sides)))]
         return walks[-1]
 
@@ -186,4 +185,4 @@ class Attempt:
         return self._walk_in(largest, random_style(side, self.rng))
 
     def _walk_in(self, largest: int, style: Style) -> Walk:
-        return Walk(self.variant.line, self.frame, self.variant.crews, self.rules, largest, style, self.tariff)
+        return Walk(self.chosen.line, self.frame, self.chosen.crews, self.rules, largest, style, self.tariff)

@@ -32,7 +32,7 @@ class Bounder(NamedTuple):
 
 
 def make_bounder(line: RuledLine, course: Course, largest_crew: int) -> Bounder:
-    cycle = course.frame.question.cycle
+    cycle = course.frame.decision.cycle
     scales = scales_of(line, cycle)
     capacities = np.where(scales.is_time, scales.capacities // line.crew * largest_crew, scales.capacities)
     return Bounder(
@@ -49,7 +49,7 @@ def make_bounder(line: RuledLine, course: Course, largest_crew: int) -> Bounder:
 def may_fit(course: Course, bounder: Bounder, scale: int, total: int, stations: int, workers: int) -> bool:
     """Whether a sum of sizes fits so many stations, after so many workers have been spent."""
     capacity = bounder.scales.capacities[scale]
-    seats = min(stations * bounder.largest_crew, course.frame.question.workers - workers)
+    seats = min(stations * bounder.largest_crew, course.frame.decision.workers - workers)
     return bool(
         total <= (seats * (capacity // bounder.largest_crew) if bounder.scales.is_time[scale] else stations * capacity)
     )
@@ -83,10 +83,10 @@ def _equipment_suffices(course: Course, bounder: Bounder, spent: Ints, stations:
 @inline
 def _may_be_smooth(course: Course, bounder: Bounder, spent: Ints) -> bool:
     """Each worker that the stations to come lack of the largest crew costs at least 1."""
-    question = course.frame.question
+    decision = course.frame.decision
     stations = -(-bounder.totals[0] // bounder.scales.capacities[0])
-    lacking = max(0, stations * bounder.largest_crew - (question.workers - spent[WORKERS]))
-    return bool(question.smoothness == UNLIMITED or spent[SMOOTHNESS] + lacking <= question.smoothness)
+    lacking = max(0, stations * bounder.largest_crew - (decision.workers - spent[WORKERS]))
+    return bool(decision.smoothness == UNLIMITED or spent[SMOOTHNESS] + lacking <= decision.smoothness)
 
 
 @subroutine
@@ -108,7 +108,7 @@ def units_due(course: Course, bounder: Bounder, left: Ints, level: int, spent: I
         if is_late:
             return IMPOSSIBLE
         _count_equipment(course, bounder, unit)
-    stations = course.frame.question.stations - level
+    stations = course.frame.decision.stations - level
     for scale in range(len(totals)):
         if not may_fit(course, bounder, scale, totals[scale], stations, spent[WORKERS]):
             return IMPOSSIBLE

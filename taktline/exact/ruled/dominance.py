@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from taktline.exact.dominance import potential_dominators
+from taktline.exact.core.dominance import potential_dominators
 from taktline.heuristics.graph import BACK, both_ways
 from taktline.heuristics.ruled.tally import Lists, make_lists
 from taktline.problems.rules.scaled import ANYWHERE, ScaledRules

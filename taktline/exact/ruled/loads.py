@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, PAUSED
 from taktline.exact.crewed.fitting import Fitter, make_fitter
 from taktline.exact.crewed.scheduler import FAILS, FITS
 from taktline.exact.ruled.fitting import fit
 from taktline.exact.ruled.matching import Matcher, make_matcher, may_keep_enough, stays_later, take
 from taktline.exact.ruled.pricing import Tariff
-from taktline.exact.simple_line.loads import EXHAUSTED, FOUND, PAUSED
 from taktline.heuristics.graph import BACK, FRONT, has_sides, successors_of
 from taktline.heuristics.kernel import UNLIMITED, has_bit, inline, integers, subroutine
 from taktline.heuristics.ruled.frame import Crews, Frame
@@ -87,11 +87,11 @@ def make_loader(course: Course, tariff: Tariff | None) -> Loader:
         tally=make_tally(course.rules, 1),
         fitter=make_fitter(
             len(course.crews.unit_of),
-            course.frame.question.cycle,
+            course.frame.decision.cycle,
             course.frame.largest_crew,
             not len(course.crews.forward.sides),
         ),
-        matcher=make_matcher(course.today, tariff, course.frame.question.stations),
+        matcher=make_matcher(course.today, tariff, course.frame.decision.stations),
     )
 
 
@@ -109,7 +109,7 @@ def _suits(crews: Crews, unit: int, first: int, crew: int) -> bool:
 def _list_candidates(course: Course, loader: Loader, left: Ints, side: int, first_worker: int) -> None:
     state = loader.state[0]
     against = course.frame.graphs[1 - side]
-    station = state.level if course.side == FRONT else course.frame.question.stations - 1 - state.level
+    station = state.level if course.side == FRONT else course.frame.decision.stations - 1 - state.level
     for unit in course.order[side]:
         loader.heads[unit] = UNLIMITED
         if not has_bit(left, unit):
@@ -204,7 +204,7 @@ def _verdict(course: Course, loader: Loader, unit: int, is_free: bool) -> int:
     if not can_equip(course.rules, loader.tally, unit, HERE, is_free):
         return FAILS
     # With so much room, the tasks fit one after another.
-    if not course.frame.is_scheduled or room >= (state.crew - 1) * course.frame.question.cycle:
+    if not course.frame.is_scheduled or room >= (state.crew - 1) * course.frame.decision.cycle:
         return FITS
     loader.load[state.depth] = unit
     before = loader.fitter.scheduler.steps[0]
@@ -295,7 +295,7 @@ def is_dominated(course: Course, loader: Loader) -> bool:
     rules = course.rules
     tally = loader.tally
     # Either makes a later station lighter, and may leave it empty, which renumbers those behind it.
-    if course.frame.question.spread < UNLIMITED or course.frame.question.by_number:
+    if course.frame.decision.spread < UNLIMITED or course.frame.decision.by_number:
         return False
     for place in range(state.count):
         unit = loader.candidates[place]

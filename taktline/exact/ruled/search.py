@@ -10,17 +10,17 @@ from contextlib import nullcontext
 import numpy as np
 
 from taktline.exact.ruled.attempt import Attempt
+from taktline.exact.ruled.chosen_lines import ChosenLine, ChosenLines
 from taktline.exact.ruled.pricing import Pricer
-from taktline.exact.ruled.variants import Variant, Variants
 from taktline.exact.simple_line.decide import ITERATION
 from taktline.heuristics.base import Heuristic, SearchSettings, Steps
 from taktline.heuristics.graph import FRONT
 from taktline.heuristics.kernel import UNLIMITED
-from taktline.heuristics.ruled.frame import Question
+from taktline.heuristics.ruled.frame import DecisionProblem
 from taktline.problems.base import Claim, Impossible, Plan, Values
 from taktline.problems.crewed.line import CrewedLine
 from taktline.problems.exact import Exact, simplest
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
+from taktline.problems.line import TRANSFERS
 from taktline.problems.registry import definition
 from taktline.problems.result import Objective
 from taktline.problems.rules.windows import Windows, windows_of
@@ -28,11 +28,10 @@ from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.support import Support
 
 SUPPORT = Support(
-    ("stations", "subassemblies", "parallel", "extra_operators", "demand", "peak", *RULES),
-    (
-        *("stations", "cycle_time", "efficiency", "work", "spread", "operators", "moves"),
-        *("workers", "smoothness", "positions", "max_idle", EQUIPMENT, TRANSFERS),
-    ),
+    features="stations subassemblies parallel extra_operators demand peak "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="stations cycle_time efficiency work spread operators moves "
+    "workers smoothness positions max_idle equipment transfers",
 )
 FROM_TODAY = frozenset({"moves", TRANSFERS})
 """A question can limit only one of these, so a stage that has both is left to a solver."""
@@ -55,12 +54,12 @@ class _Search:
         self.settings = settings
         self.pool = pool
         self.problem = definition(line.problem)
-        self.variants = Variants(line, settings.rng)
-        self.attempts: dict[tuple[Variant, Question], Attempt] = {}
+        self.chosen_lines = ChosenLines(line, settings.rng)
+        self.attempts: dict[tuple[ChosenLine, DecisionProblem], Attempt] = {}
         """The one that was used last comes last."""
-        self.descents: dict[tuple[Variant, Question], Attempt] = {}
+        self.descents: dict[tuple[ChosenLine, DecisionProblem], Attempt] = {}
         """For a question without its transfers, the attempt that asks for ever fewer of them."""
-        self.refuted: set[tuple[Variant, Question]] = set()
+        self.refuted: set[tuple[ChosenLine, DecisionProblem]] = set()
         self.given_up: list[tuple[Objective, Values]] = []
         """The stages, as they stood, at which a question that was not posed exactly led no further."""
         self.steps_done = 0
@@ -89,8 +88,8 @@ class _Search:
                     improve = self._descend if name in FROM_TODAY else self._improve
                     yield from improve(name, budget if name == stages[0] else budget // 4)
             budget = min(2 * budget, LAST_BUDGET)
-            if self.variants.choices:
-                self.variants.choices.draw_anew()
+            if self.chosen_lines.choices:
+                self.chosen_lines.choices.draw_anew()
             yield self.done, None
 
     def _find_first_plan(self, budget: int) -> Work:
@@ -152,7 +151,7 @@ class _Search:
         """Look for a plan that has this value or less, within the limits that the earlier stages set."""
         stage, limits = self.settings.stage(objective)
         answer = yield from self._ask({**limits, objective: asked}, objective, budget)
-        if answer is None or self.variants.can_pose_exactly({objective, *limits}):
+        if answer is None or self.chosen_lines.can_pose_exactly({objective, *limits}):
             return answer
         # Such a no is no proof, and such a plan may be just outside the limits. The stage is given up only once
         # the least that could improve it has been asked.
@@ -164,24 +163,24 @@ class _Search:
 
     def _ask(self, limits: Values, objective: str, budget: int) -> Work:
         """Look for a plan within the limits, through the variants with the most promising first."""
-        settled = self.variants.are_all_known
-        for number, (variant, question) in enumerate(self.variants.questions(limits, objective)):
-            answer = yield from self._answer(variant, question, objective, 1 + budget // (1 + number))
+        settled = self.chosen_lines.are_all_known
+        for number, (chosen, decision) in enumerate(self.chosen_lines.decision_problems(limits, objective)):
+            answer = yield from self._answer(chosen, decision, objective, 1 + budget // (1 + number))
             if answer:
                 return True
             settled &= answer is False
         return False if settled else None
 
-    def _answer(self, variant: Variant, question: Question, objective: str, budget: int) -> Work:
-        key = (variant, question)
+    def _answer(self, chosen: ChosenLine, decision: DecisionProblem, objective: str, budget: int) -> Work:
+        key = (chosen, decision)
         yield self.done, None
-        if key in self.refuted or not (windows := windows_of(variant.line, question.stations, question.cycle)):
+        if key in self.refuted or not (windows := windows_of(chosen.line, decision.stations, decision.cycle)):
             return False
-        is_nearly = objective in FROM_TODAY and self.settings.stage(objective)[0].value == question.transfers + 1
-        attempt = self.attempts.pop(key, None) or self._new_attempt(variant, question, windows, is_nearly)
+        is_nearly = objective in FROM_TODAY and self.settings.stage(objective)[0].value == decision.transfers + 1
+        attempt = self.attempts.pop(key, None) or self._new_attempt(chosen, decision, windows, is_nearly)
         self.attempts = dict([*self.attempts.items(), (key, attempt)][-MOST_ATTEMPTS:])
         incumbent = self.settings.incumbent()
-        deciding = attempt.decide(budget, variant.placement_of(incumbent) if incumbent else None, self.pool, is_nearly)
+        deciding = attempt.decide(budget, chosen.placement_of(incumbent) if incumbent else None, self.pool, is_nearly)
         try:
             while self.settings.incumbent() is incumbent and (incumbent is None or self.may_go_on):
                 self.steps_done += next(deciding)
@@ -195,20 +194,20 @@ class _Search:
         if answer is False:
             self.refuted.add(key)
             return False
-        yield self.done, variant.plan_of(answer if question.by_number else variant.closed_up(answer))
+        yield self.done, chosen.plan_of(answer if decision.by_number else chosen.closed_up(answer))
         return True
 
-    def _new_attempt(self, variant: Variant, question: Question, windows: Windows, is_nearly: bool) -> Attempt:
-        if question.transfers == UNLIMITED:
-            return Attempt(variant, question, windows, self.settings.rng)
-        key = (variant, question._replace(transfers=0))
+    def _new_attempt(self, chosen: ChosenLine, decision: DecisionProblem, windows: Windows, is_nearly: bool) -> Attempt:
+        if decision.transfers == UNLIMITED:
+            return Attempt(chosen, decision, windows, self.settings.rng)
+        key = (chosen, decision._replace(transfers=0))
         attempt = self.descents.pop(key, None)
-        if attempt and is_nearly and attempt.may_tighten_to(question):
-            self.attempts.pop((variant, attempt.question), None)
-            attempt.tighten(question)
+        if attempt and is_nearly and attempt.may_tighten_to(decision):
+            self.attempts.pop((chosen, attempt.decision), None)
+            attempt.tighten(decision)
             new = attempt
         else:
-            new = Attempt(variant, question, windows, self.settings.rng, attempt)
+            new = Attempt(chosen, decision, windows, self.settings.rng, attempt)
         descent = new if is_nearly or not attempt else attempt
         self.descents = dict([*self.descents.items(), (key, descent)][-MOST_ATTEMPTS:])
         return new
@@ -219,16 +218,16 @@ def _run(line: SimpleLine | CrewedLine, settings: SearchSettings) -> Steps:
         yield from _Search(line, settings, pool).steps()
 
 
-def exercise(sample: SimpleLine | CrewedLine) -> None:
+def precompile(sample: SimpleLine | CrewedLine) -> None:
     """Call the kernels that a tiny line, closed by the first search, would not reach."""
     rng = np.random.default_rng(0)
-    variant, question = next(Variants(sample, rng).questions({}, ""))
-    windows = windows_of(variant.line, question.stations, question.cycle)
+    chosen, decision = next(ChosenLines(sample, rng).decision_problems({}, ""))
+    windows = windows_of(chosen.line, decision.stations, decision.cycle)
     assert windows
-    attempt = Attempt(variant, question, windows, rng)
+    attempt = Attempt(chosen, decision, windows, rng)
     attempt.annealer.advance(1_000, None)
-    attempt.plant(variant.line.crew, FRONT).enlarge()
-    Pricer(variant.line, attempt.frame.today, question.stations, question.cycle).advance(1)
+    attempt.plant(chosen.line.crew, FRONT).enlarge()
+    Pricer(chosen.line, attempt.frame.today, decision.stations, decision.cycle).advance(1)
 
 
 SEARCH = Heuristic(_run, lambda line: 50 * len(line.all_tasks), head_start=0.1, support=SUPPORT)

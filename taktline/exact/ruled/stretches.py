@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from taktline.exact.ruled.variants import Variant
+from taktline.exact.core.outcomes import FOUND, PAUSED
+from taktline.exact.ruled.chosen_lines import ChosenLine
 from taktline.exact.ruled.walk import Walk, random_style
-from taktline.exact.simple_line.loads import FOUND, PAUSED
 from taktline.heuristics.graph import BACK, FRONT
 from taktline.heuristics.ruled.frame import Frame, Placement
 from taktline.heuristics.ruled.tally import Rules, make_lists
@@ -25,8 +25,8 @@ SIDEWAYS_SHARE = 0.3
 
 
 class Stretches:
-    def __init__(self, variant: Variant, frame: Frame, rules: Rules, rng: np.random.Generator) -> None:
-        self.variant = variant
+    def __init__(self, chosen: ChosenLine, frame: Frame, rules: Rules, rng: np.random.Generator) -> None:
+        self.chosen = chosen
         self.frame = frame
         self.rules = rules
         self.rng = rng
@@ -50,7 +50,7 @@ class Stretches:
             steps -= SETTING_UP + walk.steps
             if gain:
                 self.width = max(3, min(self.width * (0.97 if outcome == PAUSED else 1.03), known.station.max()))
-            if placed := found and self.variant.placed(walk.course.frame.question, *found):
+            if placed := found and self.chosen.placed(walk.course.frame.decision, *found):
                 self.plan = placed
                 if self._transfers_of(placed) < self.transfers:
                     return placed
@@ -58,12 +58,12 @@ class Stretches:
 
     def _descend(self, walk: Walk) -> tuple[int, tuple[Ints, dict[int, range]] | None]:
         """How the walk ends, and the last of the ever better solutions that it finds."""
-        budget = STEPS + walk.course.frame.question.stations * self.variant.line.units.size
+        budget = STEPS + walk.course.frame.decision.stations * self.chosen.line.units.size
         found = None
         while (outcome := walk.advance(budget - walk.steps)) == FOUND:
             found = walk.solution()
             frame = walk.course.frame
-            walk.tighten(frame._replace(question=frame.question._replace(transfers=walk.transfers - 1)))
+            walk.tighten(frame._replace(decision=frame.decision._replace(transfers=walk.transfers - 1)))
         return outcome, found
 
     def _transfers_of(self, plan: Placement) -> int:
@@ -71,14 +71,14 @@ class Stretches:
 
     def _stations(self, plan: Placement) -> Ints:
         """Of the units."""
-        stations = np.empty(self.variant.line.units.size, np.int64)
-        stations[self.variant.line.unit_of] = plan.station
+        stations = np.empty(self.chosen.line.units.size, np.int64)
+        stations[self.chosen.line.unit_of] = plan.station
         return stations
 
     def _matches(self, plan: Placement) -> Ints:
         """For each station, today's that it is, or −1."""
         matches = np.arange(int(plan.station.max()) + 1)
-        if not self.frame.question.by_number:
+        if not self.frame.decision.by_number:
             places = zip(
                 self._stations(plan)[self.unit_of].tolist(), self.frame.today.homes.items.tolist(), strict=True
             )
@@ -109,8 +109,8 @@ class Stretches:
         )
         transfers = int((counts & (matches[stations[self.unit_of]] != homes)).sum())
         today = Today(make_lists(np.column_stack([self.unit_of, homes])[counts], len(stations)), frame.today.stations)
-        question = frame.question._replace(stations=len(matches), transfers=transfers - gain)
-        posed = frame._replace(question=question, windows=Windows(*frame.windows[:2], earliest, latest), today=today)
-        line = self.variant.line
-        side = FRONT if line.u_shaped or question.by_number else int(self.rng.choice([FRONT, BACK]))
-        return Walk(line, posed, self.variant.crews, self.rules, line.crew, random_style(side, self.rng))
+        decision = frame.decision._replace(stations=len(matches), transfers=transfers - gain)
+        posed = frame._replace(decision=decision, windows=Windows(*frame.windows[:2], earliest, latest), today=today)
+        line = self.chosen.line
+        side = FRONT if line.u_shaped or decision.by_number else int(self.rng.choice([FRONT, BACK]))
+        return Walk(line, posed, self.chosen.crews, self.rules, line.crew, random_style(side, self.rng))

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.exact.core.nodes import NO_NODE, Nodes, pop, push, slot_of
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, FULL, PAUSED
 from taktline.exact.ruled.bounds import (
     HEAVIEST,
     IDLEST,
@@ -35,8 +37,6 @@ from taktline.exact.ruled.loads import (
     splits_a_pair,
 )
 from taktline.exact.ruled.matching import count_left, priced_transfers, transfers_to_come, try_match
-from taktline.exact.simple_line.loads import EXHAUSTED, FOUND, PAUSED
-from taktline.exact.simple_line.nodes import FULL, NO_NODE, Nodes, pop, push, slot_of
 from taktline.heuristics.graph import BACK
 from taktline.heuristics.kernel import UNLIMITED, Floats, clear_bit, copy_into, inline, kernel
 from taktline.heuristics.ruled.tally import listed
@@ -87,34 +87,34 @@ class Ledgers(NamedTuple):
 def _may_wait(course: Course, level: int) -> bool:
     """Whether an empty station can be of use here. Past those that the rules name, the rest can always close up."""
     named = course.rules.allowed.shape[1] - 1
-    return named > 0 and (course.side == BACK or level < named or bool(course.frame.question.by_number))
+    return named > 0 and (course.side == BACK or level < named or bool(course.frame.decision.by_number))
 
 
 @inline
 def _range_of_work(course: Course, spent: Ints) -> tuple[int, int]:
     """The least and the most that a further operator may have."""
-    question = course.frame.question
-    most = min(question.cycle, question.cycle - spent[IDLEST] + question.spread)
-    return max(0, spent[HEAVIEST] - question.spread), most
+    decision = course.frame.decision
+    most = min(decision.cycle, decision.cycle - spent[IDLEST] + decision.spread)
+    return max(0, spent[HEAVIEST] - decision.spread), most
 
 
 @inline
 def _next_match(course: Course, frontier: Frontier, loader: Loader, spent: Ints) -> bool:
     """Turn to the next of today's stations that the one in hand may be, and last to none. False after that."""
     state = frontier.state[0]
-    question = course.frame.question
+    decision = course.frame.decision
     today = course.today
-    later = question.stations - loader.state[0].level - 1
+    later = decision.stations - loader.state[0].level - 1
     while state.match <= today.stations:
         match = state.match if state.match < today.stations else today.stations + 1
-        state.match = today.stations + 1 if question.by_number else state.match + 1
-        if question.transfers == UNLIMITED:
+        state.match = today.stations + 1 if decision.by_number else state.match + 1
+        if decision.transfers == UNLIMITED:
             return True
         passed_over = match if match < today.stations else spent[PASSED]
-        if spent[TRANSFERS] + priced_transfers(loader.matcher, passed_over, later + 1) > question.transfers:
+        if spent[TRANSFERS] + priced_transfers(loader.matcher, passed_over, later + 1) > decision.transfers:
             continue
         # To match a station that keeps no task only passes it in vain.
-        is_useful = question.by_number or match > today.stations or loader.matcher.counts[match] > 0
+        is_useful = decision.by_number or match > today.stations or loader.matcher.counts[match] > 0
         if is_useful and try_match(today, loader.matcher, match, spent[PASSED], later, state.transfers):
             state.steps += len(course.latest) // 4  # For listing the candidates anew.
             return True
@@ -127,16 +127,16 @@ def _begin_crew(
 ) -> bool:
     """Turn to the next way to match and to staff the station that the limits allow. False if there is none."""
     state = frontier.state[0]
-    question = course.frame.question
-    later = question.stations - loader.state[0].level - 1
+    decision = course.frame.decision
+    later = decision.stations - loader.state[0].level - 1
     lightest, heaviest = _range_of_work(course, spent)
     while state.crew > 0 or _next_match(course, frontier, loader, spent):
         state.crew = (state.crew or len(frontier.crews)) - 1
         workers = (frontier.crews[state.crew, 0], frontier.crews[state.crew, 1])
         size = workers[1] - workers[0]
-        seats = min(later * bounder.largest_crew, question.workers - spent[WORKERS] - size)
+        seats = min(later * bounder.largest_crew, decision.workers - spent[WORKERS] - size)
         least_work = bounder.totals[0] - seats * heaviest
-        is_smooth = size == 0 or spent[SMOOTHNESS] + (bounder.largest_crew - size) ** 2 <= question.smoothness
+        is_smooth = size == 0 or spent[SMOOTHNESS] + (bounder.largest_crew - size) ** 2 <= decision.smoothness
         if seats >= 0 and least_work <= size * heaviest and is_smooth:
             work = (max(least_work, size * lightest), size * heaviest)
             begin(course, loader, nodes.left[state.node], workers, state.due, work)
@@ -149,10 +149,10 @@ def _allow_transfers(course: Course, frontier: Frontier, loader: Loader, nodes: 
     """Among the tasks left. Each instalment may add one more to the node's own bound, so the best loads come first."""
     state = frontier.state[0]
     entry = nodes.records[state.node]
-    question = course.frame.question
+    decision = course.frame.decision
     count_left(course.today, loader.matcher, nodes.left[state.node])
-    fewest = transfers_to_come(course.today, loader.matcher, spent[PASSED], question.stations - entry.level)
-    state.transfers = question.transfers - spent[TRANSFERS]
+    fewest = transfers_to_come(course.today, loader.matcher, spent[PASSED], decision.stations - entry.level)
+    state.transfers = decision.transfers - spent[TRANSFERS]
     if entry.effort < MOST_EFFORT and fewest + 1 + entry.effort < state.transfers:
         state.transfers = fewest + 1 + entry.effort
         state.partial = True
@@ -181,14 +181,14 @@ def _open(course: Course, bounder: Bounder, frontier: Frontier, loader: Loader, 
     state.patience = FIRST_PATIENCE * bounder.largest_crew**2 << GROWTH_BITS * entry.effort
     state.best_rank = np.inf
     state.partial = False
-    if course.frame.question.transfers < UNLIMITED:
+    if course.frame.decision.transfers < UNLIMITED:
         _allow_transfers(course, frontier, loader, nodes, spent)
     return True
 
 
 @inline
 def _leaves_too_much(course: Course, bounder: Bounder, loader: Loader, workers: int) -> bool:
-    later = course.frame.question.stations - loader.state[0].level - 1
+    later = course.frame.decision.stations - loader.state[0].level - 1
     for scale in range(1, len(bounder.totals)):
         total = bounder.totals[scale]
         for unit in loader.load[: loader.state[0].depth]:
@@ -211,7 +211,7 @@ def _rank_of_child(bounder: Bounder, prices: Prices, loader: Loader, rank: float
 
 @inline
 def _write_spending(course: Course, bounder: Bounder, loader: Loader, before: Ints, spent: Ints) -> None:
-    question = course.frame.question
+    decision = course.frame.decision
     crew = loader.state[0].crew
     copy_into(spent, before)
     work = 0
@@ -220,13 +220,13 @@ def _write_spending(course: Course, bounder: Bounder, loader: Loader, before: In
         for home in listed(course.today.homes, unit):
             spent[TRANSFERS] += home != loader.matcher.state[0].match
     spent[PASSED] = loader.matcher.state[0].passed
-    if question.spread < UNLIMITED and loader.state[0].depth:
+    if decision.spread < UNLIMITED and loader.state[0].depth:
         spent[HEAVIEST] = max(before[HEAVIEST], work // crew)
-        spent[IDLEST] = max(before[IDLEST], question.cycle - work // crew)
-    spent[WORKERS] = before[WORKERS] + crew * (question.workers < UNLIMITED)
-    shortfall = (bounder.largest_crew - crew) * (crew > 0 and question.smoothness < UNLIMITED)
+        spent[IDLEST] = max(before[IDLEST], decision.cycle - work // crew)
+    spent[WORKERS] = before[WORKERS] + crew * (decision.workers < UNLIMITED)
+    shortfall = (bounder.largest_crew - crew) * (crew > 0 and decision.smoothness < UNLIMITED)
     spent[SMOOTHNESS] = before[SMOOTHNESS] + shortfall**2
-    spent[PAIRS] = loader.tally.state[0].pairs * (question.pairs < UNLIMITED)
+    spent[PAIRS] = loader.tally.state[0].pairs * (decision.pairs < UNLIMITED)
     for kind in range(len(course.rules.counts)):
         spent[KINDS + kind] = loader.tally.stations_with[kind] * (course.rules.counts[kind] < UNLIMITED)
 
@@ -234,13 +234,13 @@ def _write_spending(course: Course, bounder: Bounder, loader: Loader, before: In
 @inline
 def _may_be_even(course: Course, bounder: Bounder, loader: Loader, spent: Ints) -> bool:
     """Whether some number of further operators can share the work left, each within the spread."""
-    question = course.frame.question
+    decision = course.frame.decision
     work = bounder.totals[0]
     for unit in loader.load[: loader.state[0].depth]:
         work -= course.frame.graphs[0].times[unit]
     lightest, heaviest = _range_of_work(course, spent)
     seats = min(
-        (question.stations - loader.state[0].level - 1) * bounder.largest_crew, question.workers - spent[WORKERS]
+        (decision.stations - loader.state[0].level - 1) * bounder.largest_crew, decision.workers - spent[WORKERS]
     )
     return bool(work <= heaviest * min(seats, work // lightest if lightest else seats))
 
@@ -249,7 +249,7 @@ def _may_be_even(course: Course, bounder: Bounder, loader: Loader, spent: Ints) 
 def _is_no_worse(course: Course, nodes: Nodes, ledgers: Ledgers, node: int, other: int) -> bool:
     """Of two nodes with the same units left. The higher one can leave stations empty, or else close the rest up."""
     ahead = nodes.records[other].level - nodes.records[node].level
-    is_no_worse = ahead == 0 if course.frame.question.by_number else ahead >= 0
+    is_no_worse = ahead == 0 if course.frame.decision.by_number else ahead >= 0
     for which in range(ledgers.spent.shape[1]):
         is_no_worse &= ledgers.spent[node, which] <= ledgers.spent[other, which]
     return bool(is_no_worse)
@@ -284,25 +284,25 @@ def _add_child(
     crew = loader.state[0].crew
     waits = loader.state[0].depth == 0
     is_staffed_in_vain = crew > 0 and len(frontier.crews) > 1
-    is_matched_in_vain = loader.matcher.state[0].match < course.today.stations and not course.frame.question.by_number
+    is_matched_in_vain = loader.matcher.state[0].match < course.today.stations and not course.frame.decision.by_number
     if waits and (parent.has_waited or is_staffed_in_vain or is_matched_in_vain or not _may_wait(course, level)):
         return
-    question = course.frame.question
+    decision = course.frame.decision
     child = state.count
     spent = ledgers.spent[child]
     _write_spending(course, bounder, loader, ledgers.spent[state.node], spent)
     transfers = 0.0
-    if question.transfers < UNLIMITED:
-        later = question.stations - level - 1
+    if decision.transfers < UNLIMITED:
+        later = decision.stations - level - 1
         transfers = spent[TRANSFERS] + priced_transfers(loader.matcher, spent[PASSED], later)
-        if transfers > question.transfers:
+        if transfers > decision.transfers:
             return
         transfers = max(
             transfers, spent[TRANSFERS] + transfers_to_come(course.today, loader.matcher, spent[PASSED], later)
         )
     worth_left = _rank_of_child(bounder, prices, loader, parent.rank)
     rank = worth_left + prices.of_transfer * transfers
-    if transfers > question.transfers or not _may_be_even(course, bounder, loader, spent):
+    if transfers > decision.transfers or not _may_be_even(course, bounder, loader, spent):
         return
     if state.quota <= 0 and rank >= state.best_rank and not waits:
         state.partial = True  # It comes in a later instalment.
@@ -321,7 +321,7 @@ def _add_child(
     remaining = 0
     for word in nodes.left[child]:
         remaining |= word
-    if (remaining and entry.level == question.stations) or not _remember(course, nodes, ledgers, child, waits):
+    if (remaining and entry.level == decision.stations) or not _remember(course, nodes, ledgers, child, waits):
         return
     ledgers.links[child].crew = state.crew
     ledgers.links[child].rank = worth_left
@@ -345,7 +345,7 @@ def _end_instalment(
         put_back(course, loader)
     if state.partial or not is_over:
         entry.effort = min(entry.effort + 1, MOST_EFFORT)
-        entry.rank += prices.of_transfer or POSTPONEMENT * course.frame.question.cycle
+        entry.rank += prices.of_transfer or POSTPONEMENT * course.frame.decision.cycle
         push(frontier, nodes, state.node)
     state.node = NO_NODE
 

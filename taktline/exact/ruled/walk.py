@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from taktline.exact.core.nodes import ROOT, bytes_of, enlarged, make_nodes, tasks_taken
+from taktline.exact.core.outcomes import FULL
 from taktline.exact.ruled.bounds import KINDS, TRANSFERS, make_bounder
 from taktline.exact.ruled.dominance import dominators_of
 from taktline.exact.ruled.loads import Course, make_loader
 from taktline.exact.ruled.pricing import Tariff
 from taktline.exact.ruled.tree import Frontier, Ledgers, Prices, advance
 from taktline.exact.simple_line.network import in_precedence_order
-from taktline.exact.simple_line.nodes import FULL, ROOT, bytes_of, enlarged, make_nodes, tasks_taken
 from taktline.heuristics.graph import BACK
 from taktline.heuristics.kernel import UNLIMITED, Floats, as_bits, record
 from taktline.heuristics.ruled.frame import Crews, Frame
@@ -64,7 +65,7 @@ class Walk:
         tariff: Tariff | None = None,
     ) -> None:
         """No station gets more than `largest` workers."""
-        stations = frame.question.stations
+        stations = frame.decision.stations
         earliest = stations - 1 - frame.windows.latest if style.side == BACK else frame.windows.earliest
         latest = stations - 1 - frame.windows.earliest if style.side == BACK else frame.windows.latest
         self.line = line
@@ -72,7 +73,7 @@ class Walk:
         self.prices = _prices(line, frame, rules, latest, style)
         order = _order(frame, self.prices.worth, style)
         # An exchange by Jackson's rule could take two tasks from where they are today.
-        dominators = _no_dominators(line) if frame.question.transfers < UNLIMITED else dominators_of(line, style.side)
+        dominators = _no_dominators(line) if frame.decision.transfers < UNLIMITED else dominators_of(line, style.side)
         today = frame.today.mirrored() if style.side == BACK else frame.today
         self.course = Course(frame, crews, rules, style.side, order, earliest, latest, dominators, today)
         self.bounder = make_bounder(line, self.course, largest)
@@ -129,7 +130,7 @@ class Walk:
     def solution(self) -> tuple[Ints, dict[int, range]]:
         """Each unit's station, and the crew of each station."""
         records = self.nodes.records
-        last = self.course.frame.question.stations - 1
+        last = self.course.frame.decision.stations - 1
         stations = np.empty(self.line.units.size, np.int64)
         crews = {}
         node = int(self.frontier.state["solution"][0])
@@ -147,8 +148,8 @@ def _no_dominators(line: RuledLine) -> Lists:
 
 
 def _prices(line: RuledLine, frame: Frame, rules: Rules, latest: Ints, style: Style) -> Prices:
-    question = frame.question
-    cycle = question.cycle
+    decision = frame.decision
+    cycle = decision.cycle
     scales = scales_of(line, cycle)
     shares = (scales.sizes / scales.capacities)[:, : 1 + len(rules.limits)] * line.crew
     # A scale counts for little unless it is nearly as tight as the tightest.
@@ -156,17 +157,17 @@ def _prices(line: RuledLine, frame: Frame, rules: Rules, latest: Ints, style: St
     weights = (demands / demands.max()) ** 8 * [1, *[2 * style.of_measures] * len(rules.limits)]
     weights[0] = max(weights[0], 0.2)
     plain = (shares * (1 + style.long_first * shares / line.crew)) @ weights / weights.sum()
-    worth = cycle * (plain + 1e-3) * (1 + style.urgent_first * (1 - latest / question.stations))
+    worth = cycle * (plain + 1e-3) * (1 + style.urgent_first * (1 - latest / decision.stations))
     # A unit that needs a scarce kind earns its share of the price of all the stations that may have it.
     users = np.maximum(1, line.rules.needs.sum(axis=0))
-    stock = np.minimum(rules.counts, users * min(1, question.pairs / max(1, users.sum())))
+    stock = np.minimum(rules.counts, users * min(1, decision.pairs / max(1, users.sum())))
     of_kinds = style.thrift * cycle * (stock < users)
     worth += line.rules.needs @ (of_kinds * stock / users)
-    of_worker = cycle * float(question.workers < UNLIMITED)
+    of_worker = cycle * float(decision.workers < UNLIMITED)
     # The more time there is to spare, the less a fuller station is worth a transfer.
-    spare = max(0, 1 - demands.max() / min(question.stations * line.crew, question.workers))
-    of_transfer = cycle * (style.loyalty + 2 * spare) * (question.transfers < UNLIMITED)
-    return Prices(worth, of_kinds, of_worker, 0.2 * cycle * (question.smoothness < UNLIMITED), float(of_transfer))
+    spare = max(0, 1 - demands.max() / min(decision.stations * line.crew, decision.workers))
+    of_transfer = cycle * (style.loyalty + 2 * spare) * (decision.transfers < UNLIMITED)
+    return Prices(worth, of_kinds, of_worker, 0.2 * cycle * (decision.smoothness < UNLIMITED), float(of_transfer))
 
 
 def _order(frame: Frame, worth: Floats, style: Style) -> Ints:
@@ -184,11 +185,11 @@ def _first_frontier(frame: Frame, crews: Crews, largest: int) -> Frontier:
     state["count"] = ROOT + 1
     state["open"] = 1
     state["level"] = -1
-    heaps, spent = np.zeros((2, frame.question.stations + 1), np.int64)
+    heaps, spent = np.zeros((2, frame.decision.stations + 1), np.int64)
     heaps[0] = ROOT
     options = crews.options[np.diff(crews.options).ravel() <= largest]
     has_choice = (
-        frame.question.limits_staff or frame.question.spread < UNLIMITED or (largest > 1 and not frame.is_scheduled)
+        frame.decision.limits_staff or frame.decision.spread < UNLIMITED or (largest > 1 and not frame.is_scheduled)
     )
     tried = np.concatenate([[(0, 0)], options]) if has_choice else options[-1:].copy()
     return Frontier(state, heaps, spent, tried)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from taktline.exact.legs import complete_legs
+from taktline.exact.core.legs import complete_legs
 from taktline.problems.base import Violation
 from taktline.problems.part_set import level_sequence
 from taktline.problems.simple_line.instance import SimpleLine

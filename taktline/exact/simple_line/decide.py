@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.exact.packing_lp import packing_refutes
-from taktline.exact.simple_line.loads import EXHAUSTED, FOUND
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, FULL
+from taktline.exact.core.packing_lp import packing_refutes
 from taktline.exact.simple_line.network import Network, make_network
-from taktline.exact.simple_line.nodes import FULL
 from taktline.exact.simple_line.tree import BOTH, EITHER, Tree
 from taktline.heuristics.graph import BACK, FRONT
 from taktline.heuristics.kernel import Floats

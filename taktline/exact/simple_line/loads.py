@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, PAUSED
+from taktline.exact.core.subset_sums import MOST_WORDS, WORDS_A_STEP, has_sum_within, with_one_more
 from taktline.exact.simple_line.network import Network
-from taktline.exact.subset_sums import MOST_WORDS, WORDS_A_STEP, has_sum_within, with_one_more
 from taktline.heuristics.graph import BACK, FRONT, successors_of
 from taktline.heuristics.kernel import copy_into, has_bit, inline, integers, lowest_bit, set_bit
 from taktline.problems.scaled import Ints
-
-FOUND, EXHAUSTED, PAUSED = range(3)
 
 
 class Loader(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.exact.dominance import potential_dominators
+from taktline.exact.core.dominance import potential_dominators
 from taktline.heuristics.graph import BACK, FRONT, Graph, both_ways, successors_of
 from taktline.heuristics.kernel import Floats, as_bits, inline, kernel
 from taktline.heuristics.tournament import ROOT, Tournament, leave_seat, make_tournament, take_seat

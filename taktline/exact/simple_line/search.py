@@ -21,7 +21,7 @@ from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.simple_line.plans import to_plan
 from taktline.problems.support import Support
 
-SUPPORT = Support(("stations", "subassemblies"), ("stations", "cycle_time", "efficiency", "work"))
+SUPPORT = Support(features="stations subassemblies", objectives="stations cycle_time efficiency work")
 
 FIRST_BUDGET = 100_000
 """The steps for each decision problem in the first round. They double from round to round."""

@@ -11,20 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.exact.packing_lp import NODE_WORK, Packer, lift_prices, make_packer, needs_more_than, packing_refutes
-from taktline.exact.simple_line.loads import (
-    EXHAUSTED,
-    FOUND,
-    PAUSED,
-    Loader,
-    begin,
-    list_candidates,
-    make_loader,
-    next_load,
-)
-from taktline.exact.simple_line.network import Network, make_network
-from taktline.exact.simple_line.nodes import (
-    FULL,
+from taktline.exact.core.nodes import (
     NO_NODE,
     ROOT,
     TURN,
@@ -37,6 +24,10 @@ from taktline.exact.simple_line.nodes import (
     slot_of,
     tasks_taken,
 )
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, FULL, PAUSED
+from taktline.exact.core.packing_lp import NODE_WORK, Packer, lift_prices, make_packer, needs_more_than, packing_refutes
+from taktline.exact.simple_line.loads import Loader, begin, list_candidates, make_loader, next_load
+from taktline.exact.simple_line.network import Network, make_network
 from taktline.heuristics.graph import FRONT
 from taktline.heuristics.kernel import (
     Floats,
@@ -391,7 +382,7 @@ class Tree:
         return stations
 
 
-def exercise() -> None:
+def precompile() -> None:
     """Call the kernels that a tiny line, closed by its bounds, would not reach."""
     line = scale_line({"a": 1, "b": 2}, {"a": (), "b": ()}, 2)
     tree = Tree(make_network(line, np.zeros((2, 2)), False), 2, 2, FRONT, np.zeros(2))

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from taktline.exact.core.memory import make_memory
 from taktline.exact.crewed.answers import NONE_EXISTS, NONE_FOUND, Work, advance
-from taktline.exact.crewed.memory import make_memory
 from taktline.exact.two_sided.levelling import Leveller
 from taktline.exact.two_sided.loads import make_network
 from taktline.exact.two_sided.tree import THOROUGH, DecisionProblem, Strategy, draw_dive, search
@@ -17,7 +17,7 @@ from taktline.problems.crewed.schedule import Schedule
 from taktline.problems.support import Support
 from taktline.problems.two_sided.instance import TwoSidedLine, TwoSidedPlan
 
-SUPPORT = Support(objectives=("positions", "stations", "max_idle"))
+SUPPORT = Support(objectives="positions stations max_idle")
 
 MOST_TASKS = 1_000
 CHUNK = 50_000

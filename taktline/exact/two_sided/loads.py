@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND, PAUSED
+from taktline.exact.core.subset_sums import MOST_WORDS, WORDS_A_STEP, has_sum_within, with_one_more
 from taktline.exact.crewed.fitting import MOST_JOBS, Fitter, fit_listed, make_fitter
 from taktline.exact.crewed.scheduler import FITS, UNDECIDED
-from taktline.exact.simple_line.loads import EXHAUSTED, FOUND, PAUSED
 from taktline.exact.simple_line.network import in_precedence_order
-from taktline.exact.subset_sums import MOST_WORDS, WORDS_A_STEP, has_sum_within, with_one_more
 from taktline.heuristics.graph import BACK, FRONT, Graph, make_graph, successors_of
 from taktline.heuristics.kernel import Floats, as_bits, clear_bit, has_bit, inline, integers, scramble, set_bit
 from taktline.problems.scaled import Ints

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.exact.crewed.memory import Resources, recalls, remember
+from taktline.exact.core.memory import Resources, recalls, remember
+from taktline.exact.core.outcomes import EXHAUSTED, FOUND
 from taktline.exact.crewed.scheduler import FAILS, FITS, UNDECIDED
-from taktline.exact.simple_line.loads import EXHAUSTED, FOUND
 from taktline.exact.two_sided.loads import (
     BOTH,
     LEFT,

@@ -4,13 +4,16 @@ import numpy as np
 
 from taktline.problems.base import Grid, Values
 from taktline.problems.exact import show
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.mixed_model_u.instance import MixedModelLine
 from taktline.problems.packing import fewest_bins
 from taktline.problems.rules.zoning import groups_of
 from taktline.problems.support import Support
 
-SUPPORT = Support(("parallel", "extra_operators", *RULES), ("operators", "imbalance", "adw", EQUIPMENT, TRANSFERS))
+SUPPORT = Support(
+    features="parallel extra_operators "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="operators imbalance adw equipment transfers",
+)
 
 
 def lower_bound(line: MixedModelLine, objective: str, limits: Values, floors: Values) -> int:

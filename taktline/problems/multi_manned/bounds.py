@@ -1,11 +1,13 @@
 """Lower bounds for multi-manned lines that need no solver."""
 
 from taktline.problems.base import Values
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.multi_manned.instance import MultiMannedLine
 from taktline.problems.support import Support
 
-SUPPORT = Support(RULES, ("stations", "workers", "smoothness", EQUIPMENT, TRANSFERS))
+SUPPORT = Support(
+    features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="stations workers smoothness equipment transfers",
+)
 
 
 def lower_bound(line: MultiMannedLine, objective: str, limits: Values, floors: Values) -> int:

@@ -7,7 +7,7 @@ from taktline.problems.exact import Exact, common_unit, simplest
 from taktline.problems.part_feeding.instance import PartFeeding
 from taktline.problems.support import Support
 
-SUPPORT = Support(("rate_cap",), ("tours", "inventory", "weighted"))
+SUPPORT = Support(features="rate_cap", objectives="tours inventory weighted")
 
 
 def lower_bound(feeding: PartFeeding, objective: str, limits: Values, floors: Values) -> Exact:

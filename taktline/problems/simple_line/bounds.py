@@ -7,7 +7,6 @@ import numpy as np
 
 from taktline.problems.base import Grid, Values
 from taktline.problems.exact import Exact, show, simplest
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.packing import fewest_bins
 from taktline.problems.scaled import Ints, ScaledLine
 from taktline.problems.simple_line.instance import SimpleLine
@@ -15,9 +14,11 @@ from taktline.problems.simple_line.scaled import Pool
 from taktline.problems.support import Support
 from taktline.problems.windows import earliest_stations
 
-FEATURES = ("stations", "subassemblies", "parallel", "extra_operators", "demand", "peak", *RULES)
-OBJECTIVES = ("stations", "cycle_time", "efficiency", "work", "moves", "spread", "operators", EQUIPMENT, TRANSFERS)
-SUPPORT = Support(FEATURES, OBJECTIVES)
+SUPPORT = Support(
+    features="stations subassemblies parallel extra_operators demand peak "
+    "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="stations cycle_time efficiency work moves spread operators equipment transfers",
+)
 
 
 @lru_cache(16)

@@ -2,11 +2,13 @@
 
 from taktline.problems.base import Grid, Values
 from taktline.problems.exact import Exact, simplest
-from taktline.problems.line import EQUIPMENT, RULES, TRANSFERS
 from taktline.problems.support import Support
 from taktline.problems.two_sided.instance import TwoSidedLine
 
-SUPPORT = Support(RULES, ("positions", "stations", "max_idle", EQUIPMENT, TRANSFERS))
+SUPPORT = Support(
+    features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
+    objectives="positions stations max_idle equipment transfers",
+)
 
 
 def lower_bound(line: TwoSidedLine, objective: str, limits: Values, floors: Values) -> Exact:

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from taktline.formats.instances import names_in
 from taktline.problems.errors import InputError
 from taktline.problems.result import Result
-from taktline.reports.fonts import families, find_fonts
+from taktline.reports.writers.fonts import families, find_fonts
 
 BLUE = "#0072B2"
 ORANGE = "#E69F00"

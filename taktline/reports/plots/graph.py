@@ -10,7 +10,7 @@ from taktline.problems.result import Result
 from taktline.problems.tasks import precedence_order
 from taktline.reports.plots.canvas import FILLS, boxes, finish, plot
 from taktline.reports.plots.stations import lanes_of
-from taktline.reports.registry import report_of
+from taktline.reports.problems.registry import report_of
 
 WIDEST = 12
 

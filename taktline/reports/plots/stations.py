@@ -9,6 +9,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from taktline.problems.errors import InputError
 from taktline.problems.line import Line
 from taktline.problems.result import Result
+from taktline.reports.contents.station_names import named_lanes
+from taktline.reports.contents.table import Lane
+from taktline.reports.contents.today import called, loads_side_by_side
+from taktline.reports.contents.wording import timed
 from taktline.reports.plots.canvas import (
     BEFORE_NAME,
     BLUE,
@@ -22,11 +26,7 @@ from taktline.reports.plots.canvas import (
     name_ticks,
     plot,
 )
-from taktline.reports.registry import report_of
-from taktline.reports.station_names import named_lanes
-from taktline.reports.table import Lane
-from taktline.reports.today import called, loads_side_by_side
-from taktline.reports.wording import timed
+from taktline.reports.problems.registry import report_of
 
 AXIS_WIDTH = 110
 LONGEST_NUMBER = 5

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from taktline.reports.contents.study import Study
 from taktline.reports.plots.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, finish
-from taktline.reports.study import Study
 
 MOST_METHODS = 14
 

@@ -1,0 +1,1 @@
+"""Draws seeded random instances of each problem."""

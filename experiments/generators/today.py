@@ -1,0 +1,18 @@
+"""Gives a generated line a past: the stations that someone would have filled by hand, with time to spare."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from taktline.experiments.generators.rules import hidden_plan
+from taktline.problems.errors import InputError
+from taktline.problems.rules.listing import LineT
+
+
+def with_today(line: LineT, fill: float, rng: np.random.Generator) -> LineT:
+    """No station is filled beyond this share of the cycle, but by one long task."""
+    if not 0 < fill <= 1.5 or line.cycle_time is None:
+        raise InputError(f"today's stations need a cycle time, and a share of it up to 1.5, not {fill}; try 0.88")
+    stations = hidden_plan(line, rng, Fraction(str(fill)))
+    return line.with_tasks(lambda task: replace(task, current_station=stations.get(task.id)))

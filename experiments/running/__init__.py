@@ -1,0 +1,1 @@
+"""Runs a study, on this machine or on a cluster, and keeps its folder."""

@@ -1,0 +1,1 @@
+"""What the exact searches share: the protocol and its driver, the node store, the memories and some bounds."""

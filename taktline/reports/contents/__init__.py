@@ -1,0 +1,1 @@
+"""What a report says, whichever format it is then written in."""

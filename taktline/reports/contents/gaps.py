@@ -1,0 +1,30 @@
+"""How far a checked plan is from the best, in words."""
+
+from fractions import Fraction
+
+from taktline.problems.base import Gap, Verdict
+from taktline.problems.exact import show
+from taktline.reports.contents.table import Table
+
+
+def _in_words(gap: Gap) -> str:
+    if gap.low is None or gap.high is None:
+        return "not comparable: an earlier objective is not tied"
+    if gap.low == gap.high:
+        share = f" ({float(gap.low / abs(Fraction(gap.best))):.1%})" if gap.low and gap.best else ""
+        return f"{show(gap.low)}{share}, proven"
+    return f"from {show(gap.low)} to {show(gap.high)}"
+
+
+def gaps_table(verdict: Verdict) -> Table:
+    rows = [(gap.name, gap.value, gap.best, gap.bound, _in_words(gap)) for gap in verdict.gaps]
+    return Table("Gaps", ("Objective", "This plan", "Best found", "Bound", "Gap"), rows)
+
+
+def standing_of(verdict: Verdict) -> str:
+    """The words that follow "The plan is valid,"."""
+    if all(gap.high == 0 for gap in verdict.gaps):
+        return "and optimal"
+    if any(gap.low for gap in verdict.gaps):
+        return "but not optimal"
+    return "and no better one was found; it is not proven optimal"

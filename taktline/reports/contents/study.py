@@ -1,0 +1,59 @@
+"""A study's tables and plots."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from taktline.formats.draft import Document
+from taktline.reports.contents.table import Cell, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TITLES = {
+    "summary": "Summary by method",
+    "solver": "What the solver itself did",
+    "instances": "By instance: the values reached, with * where proven",
+    "failures": "Runs that failed or gave no plan, and why",
+    "tests": "Paired tests over instances (Wilcoxon signed-rank)",
+    "effects": "Effects of the parameters",
+    "anova": "Analysis of variance",
+    "published": "Published, ours, and the optimum or bound",
+    "score": "Against the peer",
+    "behind": "Rows that are lost or open",
+}
+_SHARES = ("proven", "at_best", "at_known", "root_gap")
+
+
+@dataclass(frozen=True)
+class Study:
+    settings: Document
+    runs: "pd.DataFrame"
+    tables: dict[str, "pd.DataFrame"]
+    convergence: "pd.DataFrame"
+    """For each method, the mean primal gap at each share of the time limit."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out of the instances' files. Instances with the same note share a sentence."""
+        named: dict[str, list[str]] = {}
+        for name, notes in self.settings.get("notes", {}).items():
+            for note in notes:
+                named.setdefault(note, []).append(name)
+        return [f"{', '.join(names)}: {note}" for note, names in named.items()]
+
+
+def to_table(name: str, frame: "pd.DataFrame") -> Table:
+    def cell(column: str, value: Any) -> Cell:
+        if isinstance(value, str) or value is None or np.isnan(value):
+            return value if isinstance(value, str) else None
+        return f"{value:.0%}" if column in _SHARES else round(value) if abs(value) >= 100 else float(f"{value:.3g}")
+
+    rows = [[cell(column, value) for column, value in row.items()] for row in frame.to_dict("records")]
+    headings = [str(column).replace("_", " ") for column in frame.columns]
+    if name == "summary" and len(rows) <= 8:
+        return Table(
+            TITLES[name], ["", *map(str, frame["method"])], [list(row) for row in zip(headings, *rows, strict=True)][1:]
+        )
+    return Table(TITLES[name], headings, rows, wide=name == "summary" or (name == "instances" and len(headings) > 5))

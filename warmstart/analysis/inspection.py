@@ -1,0 +1,130 @@
+"""One stage's model taken apart: its size, its LP bound, and what goes wrong without a constraint family."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import isfinite
+
+import numpy as np
+import pyomo.environ as pyo
+
+from taktline.formats.registry import format_of
+from taktline.models.base import UNLIMITED, Model
+from taktline.models.description import describe
+from taktline.models.inspection import Inspection, Removal, Strength
+from taktline.models.registry import formulation_of
+from taktline.problems.base import Values
+from taktline.problems.errors import InputError, unknown_name
+from taktline.problems.instance import Instance
+from taktline.problems.registry import definition
+from taktline.problems.result import Objective
+from taktline.warmstart.choices import choose_objectives
+from taktline.warmstart.clock import Clock
+from taktline.warmstart.milp.matrix import to_matrix
+from taktline.warmstart.milp.solvers.waiting import wait_for_highs
+from taktline.warmstart.preparing import load_code
+from taktline.warmstart.solve import solve
+
+MOST_NONZEROS = 2_000_000
+
+
+def inspect_stage(
+    instance: Instance,
+    formulation: str,
+    stage: str | None,
+    objectives: str | Sequence[str] | None,
+    without: Sequence[str],
+    time_limit: float,
+) -> Inspection:
+    """The model is the one that a warm-started solve builds: the incumbent sizes it, and earlier stages are fixed."""
+    problem = definition(instance.problem)
+    order = choose_objectives(instance, objectives, "milp")
+    formulation_of(instance.problem, formulation)
+    if stage is not None and stage not in order:
+        raise unknown_name("stage", stage, order)
+    order = order[: order.index(stage or order[0]) + 1]
+    # Every figure is measured against this solve, so it has to have its searches and all of its time.
+    load_code(instance, {"objectives": order, "time_limit": time_limit})
+    best = solve(instance, objectives=order, time_limit=time_limit)
+    if best.interrupted:
+        raise KeyboardInterrupt
+    stages = best.objectives
+    caps = {
+        one.name: UNLIMITED if one.value is None else max(problem.signed(one.name, one.value), one.target or -UNLIMITED)
+        for one in stages
+    }
+    models = {name: _posed(instance, name, caps) for name in dict.fromkeys(("textbook", "tight", formulation))}
+    if (model := models[formulation]) is None:
+        raise InputError(f"the {formulation} model of this instance is too large to explain; use a smaller one")
+    for name in {*without} - {family.name for family in model.families}:
+        raise unknown_name(f"{formulation} constraint family", name, (family.name for family in model.families))
+    strengths = tuple(
+        Strength(name) if one is None else _strength(one, stages[-1], time_limit) for name, one in models.items()
+    )
+    fixed = {name: problem.signed(name, cap) for name, cap in list(caps.items())[:-1] if cap != UNLIMITED}
+    description = describe(model)
+    return Inspection(
+        instance,
+        stages[-1],
+        fixed,
+        model,
+        description,
+        strengths,
+        _remove(model, instance, without, stages[-1], time_limit) if without else None,
+    )
+
+
+def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
+    formulation = formulation_of(instance.problem, name)
+    (*earlier, objective) = caps
+    if formulation.nonzeros(instance, caps) > MOST_NONZEROS:
+        return None
+    model = formulation.build(instance, caps, lambda: None)
+    model.earlier_stage = pyo.Constraint(
+        [one for one in earlier if caps[one] != UNLIMITED], rule=lambda m, one: m.value[one] <= float(caps[one])
+    )
+    sign = definition(instance.problem).signed(objective, 1)
+    model.objective = pyo.Objective(
+        expr=sign * model.value[objective].expr, sense=pyo.minimize if sign > 0 else pyo.maximize
+    )
+    return model
+
+
+def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | None, bool, Strength]:
+    """The value found, which is left in the variables; whether it is the optimum; and the model's size."""
+    sign = 1 if model.objective.is_minimizing() else -1
+    matrix = to_matrix(model, sign * model.objective.expr, lambda: None)
+    integer = matrix.arrays["integer"]
+    patience = Clock(2 * time_limit + 30)
+    arrays = matrix.arrays | {"integer": integer * (not relaxed)}
+    point, status = wait_for_highs(arrays, {"time_limit": float(time_limit), "mip_rel_gap": 0.0}, patience.left)
+    if point is not None and not relaxed:
+        matrix.assign(point)
+    value = None if point is None else sign * float(np.dot(matrix.arrays["cost"], point) + matrix.arrays["offset"])
+    rows, columns, nonzeros = matrix.shape
+    size = Strength(model.name, rows, columns, int(integer.sum()), nonzeros)
+    return (
+        None if value is None or not isfinite(value) else round(value, 6) + 0.0,
+        status == "kOptimal",
+        size,
+    )
+
+
+def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
+    bound, solved, size = _optimise(model, True, time_limit)
+    if not solved or bound is None:
+        return size
+    best = None if stage.value is None else float(max(stage.value, stage.target or stage.value))
+    gap = None if best is None else abs(best - bound) / abs(best) if best else 0.0
+    return replace(size, lp_bound=bound, integrality_gap=gap)
+
+
+def _remove(model: Model, instance: Instance, families: Sequence[str], stage: Objective, time_limit: float) -> Removal:
+    for name in families:
+        model.component(name).deactivate()
+    strength = _strength(model, stage, time_limit)
+    (value, solved, _) = _optimise(model, False, time_limit)
+    violations: tuple[str, ...] = ()
+    if value is not None:
+        plan = format_of(instance.problem).to_plan(formulation_of(instance.problem, model.name).literal(model))
+        violations = tuple(map(str, definition(instance.problem).check(instance, plan).violations))
+    return Removal(tuple(families), strength, value, solved, violations)

@@ -1,0 +1,1 @@
+"""Solves with what a user brings: a heuristic, a formulation, or a model that they have changed."""

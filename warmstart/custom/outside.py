@@ -1,0 +1,95 @@
+"""Heuristics that come from outside taktline."""
+
+import importlib
+import inspect
+import runpy
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from taktline.heuristics.base import Fault, Heuristic, SearchSettings, Steps
+from taktline.problems.base import Claim, Plan
+from taktline.problems.errors import InputError
+from taktline.problems.instance import Instance
+from taktline.problems.support import Support
+from taktline.warmstart.analysis.judging import judge
+
+
+def label(method: str | Callable[..., Any]) -> str:
+    if isinstance(method, str):
+        return method
+    return f"{getattr(method, '__module__', 'own')}:{getattr(method, '__name__', type(method).__name__)}"
+
+
+def load_function(method: str | Callable[..., Any]) -> Callable[..., Any]:
+    """From "module:function", looked for in the working folder too, or "path/file.py:function"."""
+    if callable(method):
+        return method
+    source, _, name = method.rpartition(":")
+    folder = str(Path(source).resolve().parent if source.endswith(".py") else Path.cwd())
+    if folder not in sys.path:
+        sys.path.append(folder)
+    try:
+        function = (
+            runpy.run_path(source, run_name=Path(source).name)
+            if source.endswith(".py")
+            else vars(importlib.import_module(source))
+        ).get(name)
+    except Exception as error:
+        raise InputError(f"{method}: {source} cannot be loaded ({type(error).__name__}: {error}); correct it") from None
+    if not callable(function):
+        raise InputError(f"{method}: {source} has no function '{name}'; write MODULE:FUNCTION")
+    return function  # type: ignore[no-any-return]
+
+
+def own_heuristic(method: str | Callable[..., Any], **offered: object) -> Heuristic:
+    """The function gets the instance, its own parameters, and those of `offered` that it names.
+
+    Its plans are checked, so it may try any instance. Its bounds count only as far as its attribute `support` says.
+    """
+    function = load_function(method)
+    support = getattr(function, "support", Support())
+    return Heuristic(partial(_run, function, offered), lambda instance: 10**15, parameters=None, support=support)
+
+
+def _run(
+    function: Callable[..., Any], offered: dict[str, object], instance: Instance, settings: SearchSettings
+) -> Steps:
+    done = 0
+    try:
+        wanted = inspect.signature(function).parameters
+        takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in wanted.values())
+        arguments = {
+            name: value
+            for name, value in {**offered, "objectives": settings.objectives}.items()
+            if takes_all or name in wanted
+        }
+        answer = function(instance, **arguments, **settings.parameters)
+        for done, plan in enumerate(answer if isinstance(answer, Iterator) else [answer], 1):
+            yield done, plan if plan is None or isinstance(plan, Claim) else _checked(instance, plan)
+            if not settings.left(done, 1):
+                return
+    except (Exception, SystemExit) as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        yield (
+            done + 1,
+            Fault(
+                "error",
+                f"The heuristic raised {type(error).__name__}: {error} (in {frame.name}, line {frame.lineno}).",
+            ),
+        )
+
+
+def _checked(instance: Instance, plan: Any) -> Plan | Fault:
+    try:
+        verdict = judge(instance, plan)
+    except InputError as error:
+        return Fault("invalid", f"The heuristic's plan could not be read: {error}.")
+    return (
+        verdict.plan
+        if verdict.plan and verdict.valid
+        else Fault("invalid", f"The heuristic's plan is not valid. {verdict.violations[0]}")
+    )

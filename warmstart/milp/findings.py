@@ -1,0 +1,92 @@
+"""A job for a solver, and what follows from the solver's reports on it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from math import inf
+
+from taktline.models.base import UNLIMITED, Checkpoint, Model
+from taktline.problems.base import Claim, Grid, Impossible, Values
+from taktline.problems.exact import Exact
+from taktline.problems.support import Support
+from taktline.warmstart.milp.matrix import Matrix
+from taktline.warmstart.run import Run
+
+
+@dataclass(frozen=True)
+class Job:
+    """Minimise an objective over the plans within `limits` whose own value is at most `ceiling`."""
+
+    objective: str
+    limits: Values
+    ceiling: Exact | None
+    proof: str | None
+    """What its bounds are called. None if they are not to be trusted."""
+    support: Support
+    build: Callable[[Values, Checkpoint], Model]
+    on_solution: Callable[[Model], bool]
+    """Takes a model that holds a solution. False if the solution proved to be faulty."""
+    load_start: Callable[[Model], None] | None = None
+    floor: Exact | None = None
+    """A value under which nothing need be found."""
+    options: Mapping[str, object] = field(default_factory=dict)
+    may_be_unbounded: bool = False
+    retries: bool = True
+    """Whether a fault is taken for the solver's, and worth a more careful run."""
+    adapt: Callable[["Job", Matrix], tuple["Job", Matrix]] = lambda job, matrix: (job, matrix)
+    """For a model that is not ours: rewrites its rows, and sets the job's options and proof to suit them."""
+
+    @property
+    def caps(self) -> Values:
+        return with_ceiling(self.limits, self.objective, self.ceiling)
+
+    def grid(self, run: Run, objective: str) -> Grid:
+        return run.ledger.problem.grid(run.ledger.instance, objective, self.caps)
+
+
+def with_ceiling(limits: Values, objective: str, ceiling: Exact | None) -> Values:
+    return {**limits, objective: UNLIMITED if ceiling is None else ceiling}
+
+
+@dataclass
+class Findings:
+    """Hands one run's reports to the ledger, and notices if they cannot all be true. Figures come in grid steps."""
+
+    run: Run
+    job: Job
+    claims: list[Claim] = field(default_factory=list)
+    contradicted: bool = False
+    own_bound: float | None = None
+    root_bound: float | None = None
+
+    def bound(self, steps: float) -> None:
+        ledger = self.run.ledger
+        job = self.job
+        grid = job.grid(self.run, job.objective)
+        if job.ceiling is not None:
+            # Plans over the ceiling were left out of the model, so its bound says nothing beyond that.
+            steps = min(steps, float(grid.steps(job.ceiling) + 1))
+        self.own_bound = steps
+        incumbent = ledger.stage(job.objective).value if ledger.limits(job.objective) == job.limits else None
+        bound = grid.round_up(steps, incumbent)
+        if job.proof and (job.floor is None or bound > job.floor):
+            self.claims.append(Claim(job.objective, job.limits, bound, job.proof))
+            # The plan that sized a cold model refutes a bound too, although the ledger has never seen it.
+            is_refuted = not job.limits and bound > self.run.upper_bounds.get(job.objective, bound)
+            self.contradicted |= is_refuted or not self.run.record(self.claims[-1], job.support)
+
+    def no_solution(self) -> None:
+        if self.job.ceiling is not None:
+            self.bound(inf)
+        elif self.job.proof:
+            # That no plan exists at all is believed only when the careful run says so too.
+            careful = self.job.options.get("presolve") == "off"
+            proof = Impossible(f"{self.run.solver.title} proved that no plan meets all the rules.")
+            self.contradicted |= not (careful and self.run.record(proof, self.job.support))
+
+    def in_units(self, steps: float | None) -> float | None:
+        """A figure as the user counts the objective."""
+        if steps is None:
+            return None
+        grid = self.job.grid(self.run, self.job.objective)
+        sign = self.run.ledger.problem.signed(self.job.objective, 1)
+        return round(float(sign * (grid.offset + steps * grid.step)), 6) + 0.0

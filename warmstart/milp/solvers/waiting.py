@@ -1,0 +1,37 @@
+"""Runs HiGHS on a model and waits for its answer, for the small solves that are no stage's."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from taktline.warmstart.milp.child import CRASHED, Child
+from taktline.warmstart.milp.matrix import Floats
+from taktline.warmstart.milp.solvers.ending import ending_of
+from taktline.warmstart.milp.solvers.registry import HIGHS
+
+POLL_SECONDS = 0.02
+
+
+class Answer(NamedTuple):
+    point: Floats | None
+    """The best solution found."""
+    status: str | None
+    """None if HiGHS did not end by itself."""
+
+
+def wait_for_highs(arrays: Mapping[str, Any], options: Mapping[str, object], is_wanted: Callable[[], Any]) -> Answer:
+    child = Child.take(HIGHS)
+    point = None
+    status = None
+    try:
+        child.send({**arrays, "start": None, "options": {"threads": 1, **options}})
+        while status is None and is_wanted():
+            match child.receive(POLL_SECONDS):
+                case ("solution", found):
+                    point = found
+                case ("done", *_) as done:
+                    status = ending_of(done).status
+                case message if message == CRASHED:
+                    break
+    finally:
+        child.release() if status else child.kill()
+    return Answer(point, status)
