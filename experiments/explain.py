@@ -1,9 +1,11 @@
-"""Takes one stage's model apart, and hands it to the report that explains it."""
+"""Takes one stage's model apart, reads the table of `auto`, and hands both to the report that explains them."""
 
 from collections.abc import Sequence
 
+from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
 from taktline.reports.contents.explanation import Explanation
+from taktline.warmstart.analysis.auto import engines_of
 
 
 def explain(
@@ -14,8 +16,11 @@ def explain(
     objectives: str | Sequence[str] | None = None,
     without: str | Sequence[str] = (),
     time_limit: float = 20,
+    auto: bool = False,
 ) -> Explanation:
     """Describe the model of one stage, and set its size and LP bound beside those of "textbook" and "tight".
+
+    It also lists the engines that `auto` would run on the instance, in their order, and why any is left out.
 
     Args:
         instance: From `read`, `build` or `generate`.
@@ -23,8 +28,14 @@ def explain(
         stage: The objective; by default the first of `objectives`. Earlier ones are fixed at their best values.
         without: Constraint families to switch off, to see which bound is lost or which rule is then broken.
         time_limit: For each of the solves that this takes.
+        auto: List only those engines. That solves nothing and builds no model, so it suits a line of any size.
     """
+    engines = engines_of(instance, objectives)
+    if auto:
+        if without or stage or formulation != "tight":
+            raise InputError("with auto, no model is explained; leave out the formulation, the stage and without")
+        return Explanation(instance, engines)
     from taktline.warmstart.analysis.inspection import inspect_stage  # Pyomo is slow to import.
 
     families = [without] if isinstance(without, str) else without
-    return Explanation(inspect_stage(instance, formulation, stage, objectives, families, time_limit))
+    return Explanation(instance, engines, inspect_stage(instance, formulation, stage, objectives, families, time_limit))

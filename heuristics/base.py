@@ -21,11 +21,11 @@ class SearchSettings:
     iterations: int | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
     bounds: Callable[[], Values] = dict
-    """Each objective's proven bound, given the incumbent's earlier values. It can rise during the run."""
+    """Gives each objective's proven bound, given the incumbent's earlier values. A bound can rise during the run."""
     incumbent: Callable[[], Plan | None] = lambda: None
-    """The best plan from any source."""
+    """Gives the best plan so far, from any source."""
     stage: Callable[[str], tuple[Objective, Values]] = lambda name: (Objective(name, None, None, "bound"), {})
-    """An objective's standing, and the limits that the stages before it have set."""
+    """Gives an objective's standing, and the limits that the stages before it have set."""
     threads: int = 1
     solve_by_milp: Callable[[Instance, str], Plan | None] = lambda instance, objective: None
 
@@ -33,7 +33,7 @@ class SearchSettings:
         return {name: p.default for name, p in parameters.items() if p.default is not None} | dict(self.parameters)
 
     def left(self, done: int, chunk: int) -> int:
-        """How many iterations the next chunk may take."""
+        """Give the number of iterations that the next chunk may take, after `done` of them."""
         return chunk if self.iterations is None else max(0, min(chunk, self.iterations - done))
 
 
@@ -45,8 +45,11 @@ class Fault:
     message: str
 
 
-Steps = Iterator[tuple[int, Plan | Claim | Impossible | Fault | None]]
-"""Every few milliseconds, the iterations so far and any new plan or proof. The caller watches the clock between."""
+Finding = Plan | Claim | Impossible | None
+"""A method's finding is a plan, a bound, or a proof that no plan exists. None says only that it is still at work."""
+Steps = Iterator[tuple[int, Finding | Fault]]
+"""A heuristic at work yields its iterations so far and a finding every few milliseconds, so that the caller can watch
+the clock in between."""
 
 
 @dataclass(frozen=True)
@@ -61,13 +64,15 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Heuristic:
+    """A method that a user can name, and that runs in small steps until it is stopped."""
+
     run: Callable[[Any, SearchSettings], Steps]
     start_effort: Callable[[Any], int]
-    """The iterations that it gets on an instance when it only has to seed an exact solve."""
+    """Gives the iterations that it gets on an instance when it only has to seed an exact solve."""
     parameters: Mapping[str, Parameter] | None = field(default_factory=dict)
-    """None if it takes any."""
+    """The numbers that `--set` can change, or None if it accepts any name, as a user's own heuristic does."""
     front: tuple[str, str] | None = None
     """The objectives of the Pareto front that one run of it gives, if it does."""
     head_start: float = 1
-    """The share of the start effort that it gets in `auto`, where it goes on beside the provers."""
+    """The share of the start effort that it gets in `auto`, where it goes on beside the engines."""
     support: Support = field(default_factory=Support)

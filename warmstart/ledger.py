@@ -144,6 +144,14 @@ class Ledger:
     def stage(self, objective: str) -> Objective:
         return self.standing[self.objectives.index(objective)]
 
+    def standing_of(self, objective: str) -> tuple[Objective, Values]:
+        """Give a stage's value, bound and proof, with the limits that the stages before it have set."""
+        return self.stage(objective), self.limits(objective)
+
+    def position(self, objective: str) -> object:
+        """Give a stage's incumbent value and limits as a key. A method that gives up is tried again once it changes."""
+        return objective, self.stage(objective).value, *self.limits(objective).values()
+
     def is_open(self, objective: str) -> bool:
         return not self.infeasible and not self.stage(objective).proof
 
@@ -218,6 +226,6 @@ class Ledger:
         before = set(self.standing)
         self.standing = tuple(self._judge(name) for name in self.objectives)
         now = self.clock.now()
-        news = [stage for stage in self.standing if stage not in before]
-        self.trace += [TracePoint(now, s.name, s.value, s.bound, source) for s in map(self.shown, news)]
+        changed = [stage for stage in self.standing if stage not in before]
+        self.trace += [TracePoint(now, s.name, s.value, s.bound, source) for s in map(self.shown, changed)]
         self.announce(self._activity)

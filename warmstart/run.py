@@ -4,13 +4,13 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
+from itertools import islice, takewhile
 from math import inf
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from taktline.heuristics.base import Fault, Heuristic, SearchSettings, Steps
+from taktline.heuristics.base import Fault, Finding, Heuristic, SearchSettings, Steps
 from taktline.problems.base import Claim, Impossible, Plan
 from taktline.problems.exact import Exact
 from taktline.problems.instance import Instance
@@ -21,16 +21,19 @@ from taktline.warmstart.ledger import Ledger
 from taktline.warmstart.milp.solvers.registry import SOLVERS, Solver
 from taktline.warmstart.settings import Settings
 
-News = TypeVar("News")
+QUICK_STEPS = 6
+"""Most searches find something within so many steps, which is sooner than a second thread would pay off."""
 
 
-def first_news(work: Iterator[News | None], wanted: Callable[[], bool]) -> News | None:
-    """Advance work until it has news, or is no longer wanted."""
-    return next(filter(None, takewhile(lambda news: bool(news) or wanted(), work)), None)
+def _first_finding(work: Iterator[Finding], is_wanted: Callable[[], bool]) -> Finding:
+    """Advance the work until it finds something, ends, or is no longer wanted."""
+    return next(filter(None, takewhile(lambda finding: bool(finding) or is_wanted(), work)), None)
 
 
 @dataclass
 class Run:
+    """All that the parts of one solve share."""
+
     settings: Settings
     clock: Clock
     ledger: Ledger
@@ -38,47 +41,51 @@ class Run:
     iterations: int = 0
     fault: str | None = None
     steps: Steps | None = None
-    """The heuristic, paused. None once it has ended."""
+    """The paused heuristic, or None once it has ended."""
     support: Support = field(default_factory=Support)
-    """The heuristic's."""
+    """What that heuristic declares."""
     upper_bounds: dict[str, Exact] = field(default_factory=dict)
     """Values that some plan is known to reach, although the run does not have that plan."""
     counterexample: dict[str, Any] | None = None
     """The plan that shows the fault of a user's formulation."""
     findings: dict[str, Any] = field(default_factory=dict)
-    """For the result's metrics: what was found beside the plan."""
+    """What was found beside the plan. It goes into the result's metrics."""
 
     @property
     def solver(self) -> Solver:
         return SOLVERS[self.settings.solver]
 
     def aside(self, **changes: Any) -> "Run":
-        """A run from the same incumbent and on the same clock, whose findings do not count for this one."""
+        """Give a run from the same incumbent and on the same clock, whose findings do not count for this one."""
         ledger = Ledger(self.ledger.instance, self.ledger.objectives, self.clock)
         if self.ledger.plan:
             ledger.offer(self.ledger.plan, "start")
         return Run(replace(self.settings, **changes), self.clock, ledger)
 
     def ceiling(self, objective: str) -> Exact | None:
-        """The worst value that a stage's model must admit."""
+        """Give the worst value that a stage's model must admit, or None if no plan is known."""
         stage = self.ledger.stage(objective)
         value = self.upper_bounds.get(objective) if stage.value is None else stage.value
         return None if value is None else max(value, stage.target or value)
 
-    def may_prove(self, support: Support, objective: str) -> bool:
-        """Whether a method is right for a stage as it stands, with the limits that the stages before it have set."""
-        return support.covers(self.ledger.instance, {objective, *self.ledger.limits(objective)})
-
     def record(self, proof: Claim | Impossible, support: Support) -> bool:
-        """The one way by which a method's proof reaches the ledger. False if a checked plan contradicts it.
+        """Hand a proof to the ledger, and return False if a checked plan contradicts it.
 
-        A proof that goes beyond what its method declares is dropped.
+        No method's proof gets there in any other way. One that goes beyond what its method declares is dropped.
         """
         if isinstance(proof, Impossible):
             return not support.covers(self.ledger.instance) or self.ledger.rule_out(proof.reason)
         return not support.covers(self.ledger.instance, {proof.objective, *proof.limits}) or self.ledger.prove(proof)
 
+    def take(self, finding: Finding, support: Support, source: str) -> None:
+        """Hand a plan or a proof that a method has found to the ledger."""
+        if isinstance(finding, Plan):
+            self.ledger.offer(finding, source)
+        elif finding is not None:
+            self.record(finding, support)
+
     def start(self, heuristic: Heuristic, solve_by_milp: Callable[[Instance, str], Plan | None]) -> None:
+        """Set the heuristic up. It takes its first step only when `step` or `search` is called."""
         settings = self.settings
         ledger = self.ledger
         search_settings = SearchSettings(
@@ -88,7 +95,7 @@ class Run:
             settings.parameters,
             bounds=ledger.bounds,
             incumbent=lambda: ledger.plan,
-            stage=lambda name: (ledger.stage(name), ledger.limits(name)),
+            stage=ledger.standing_of,
             threads=settings.threads,
             solve_by_milp=solve_by_milp,
         )
@@ -102,14 +109,12 @@ class Run:
         if step is None:
             self.steps = None
             return
-        self.iterations, news = step
-        if isinstance(news, Claim | Impossible):
-            self.record(news, self.support)
-        elif isinstance(news, Fault):
-            self.fault = news.kind
-            self.ledger.note(news.message)
-        elif news is not None:
-            self.ledger.offer(news, str(self.settings.heuristic))
+        self.iterations, finding = step
+        if isinstance(finding, Fault):
+            self.fault = finding.kind
+            self.ledger.note(finding.message)
+        else:
+            self.take(finding, self.support, str(self.settings.heuristic))
 
     def search(self, deadline: float, iterations: float = inf, until: Callable[[], bool] = bool) -> None:
         """Run the heuristic until the deadline, a total of iterations, or a proof. It always takes a first step."""
@@ -121,13 +126,15 @@ class Run:
                 break
             self.step()
 
-    def alongside(self, work: Iterator[News | None], wanted: Callable[[], bool]) -> News | None:
-        """Advance compiled work until it has news, while it is wanted. With two cores the heuristic runs meanwhile."""
+    def alongside(self, work: Iterator[Finding], wanted: Callable[[], bool]) -> Finding:
+        """Advance a search to its next finding, while it is wanted. With two cores the heuristic runs meanwhile."""
         if not self.searches_beside:
-            return first_news(work, wanted)
+            return _first_finding(work, wanted)
+        if finding := _first_finding(islice(work, QUICK_STEPS), wanted):
+            return finding
         stop = threading.Event()
         with ThreadPoolExecutor(1) as pool:
-            found = pool.submit(lambda: first_news(work, lambda: not stop.is_set()))
+            found = pool.submit(lambda: _first_finding(work, lambda: not stop.is_set()))
             try:
                 while not found.done() and wanted():
                     self.step() if self.steps else wait([found], 0.02)
@@ -142,9 +149,4 @@ class Run:
 
 
 Prover = Callable[[str, float], bool]
-"""Works on one objective until a deadline. False means that more time would not help."""
-
-
-def first_that_helps(*provers: Prover) -> Prover:
-    """Each prover takes over where the ones before it can do no more."""
-    return lambda objective, deadline: any(prover(objective, deadline) for prover in provers)
+"""A prover works on one objective until a deadline. It returns False if more time would not help."""

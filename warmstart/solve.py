@@ -28,7 +28,7 @@ from taktline.warmstart.pareto import axes, front_of, trace_front
 from taktline.warmstart.preparing import kernels_for, prepare
 from taktline.warmstart.run import Run
 from taktline.warmstart.settings import DEFAULT_TIME_LIMIT, Unhurried, is_own
-from taktline.warmstart.stages import solve_by_auto, solve_by_milp
+from taktline.warmstart.stages import is_closed_by_shortcut, solve_by_auto, solve_by_milp
 
 
 def solve(
@@ -83,59 +83,30 @@ def solve(
     if rebalance:
         line = instance.instance if is_model else instance  # type: ignore[union-attr]
         objectives = with_transfers(line, objectives, "milp" if is_model else label(method), pareto)
-    options: dict[str, Any] = {
-        "objectives": objectives,
-        "time_limit": time_limit,
-        "iterations": iterations,
-        "seed": seed,
-    }
-    options |= {"threads": threads, "formulation": formulation, "warm_start": warm_start, "parameters": parameters}
-    options["solver"] = solver
+    options: dict[str, Any] = {"objectives": objectives, "time_limit": time_limit, "iterations": iterations}
+    options |= {"seed": seed, "threads": threads, "warm_start": warm_start, "parameters": parameters, "solver": solver}
     if is_model:
         if method not in ("auto", "milp") or formulation or pareto or rule_costs:
             raise InputError(
                 "a model is solved by milp as it stands; leave out method, formulation, pareto and rule_costs"
             )
         return _solve_model(instance, options, start, progress)
-    settings, toolbox = prepare(instance, method, pareto=pareto, **options)
-    has_rules = isinstance(instance, Line) and instance.has_rules
-    if rule_costs and not has_rules:
+    settings, toolbox = prepare(instance, method, formulation=formulation, pareto=pareto, **options)
+    if rule_costs and not _has_rules(instance):
         raise InputError("this instance has no rules whose cost could be found; leave out --rule-costs")
-    # Any other run is to repeat, to be compared, or to set several solves against each other, and so has to wait.
-    is_hurried = method == "auto" and iterations is None and not (pareto or rule_costs)
-    is_hurried = is_hurried and not isinstance(time_limit, Unhurried)
     with clock.catching_interrupts():
         run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
-        if objectives is None and (
-            left_out := set(run.ledger.problem.default_objectives(instance)) - set(settings.objectives)
-        ):
-            run.ledger.note(
-                f"No MILP can minimise {', '.join(left_out)}, which is not linear; {settings.objectives[-1]} stands in."
-            )
-        own_front = toolbox.heuristics[settings.method].front if settings.method in toolbox.heuristics else None
-        gives_front = own_front is not None and {*own_front} == {*settings.objectives}
-        if pareto or gives_front:
-            run.ledger.axes = axes(instance, settings.objectives)
-        if start is not None:
-            run.ledger.offer(_valid_start(instance, start), "start")
-        if settings.method in ("auto", "search"):
-            offer_today(run.ledger)
-        clock.limit = time_limit * (0.5 if rule_costs else 1 - share_for_sequence(instance))
-        if pareto and not gives_front:
-            trace_front(run, lambda: _work(run, toolbox, formulation))
-        elif not run.ledger.infeasible:
-            _work(run, toolbox, formulation, is_hurried)
-        clock.limit = time_limit
+        if objectives is None:
+            _note_stand_in(run)
+        with clock.until(time_limit * (0.5 if rule_costs else 1 - share_for_sequence(instance))):
+            _optimise(run, toolbox, formulation, start, may_hurry=not (rule_costs or isinstance(time_limit, Unhurried)))
         choose_sequences(run, clock.share(0.2) if rule_costs else time_limit)
-        if has_rules and run.ledger.infeasible and _can_start(run, toolbox, "auto"):
-            run.findings["conflict"] = [rule.words for rule in explain_conflict(run, toolbox)]
-        if rule_costs and _can_start(run, toolbox, "auto"):
-            run.findings["rule_costs"] = find_rule_costs(run)
+        _explain_rules(run, toolbox, rule_costs)
         return _result(run)
 
 
 def as_result(instance: Instance, plan: Any, objectives: Sequence[str]) -> Result:
-    """A valid plan as it is, with only the cheap bounds to say how good it is."""
+    """Give the result for a valid plan as it is, with only the cheap bounds to say how good it is."""
     settings, _ = prepare(instance, objectives=objectives)
     clock = Clock(0)
     run = Run(replace(settings, method="given", time_limit=0), clock, Ledger(instance, settings.objectives, clock))
@@ -143,8 +114,46 @@ def as_result(instance: Instance, plan: Any, objectives: Sequence[str]) -> Resul
     return _result(run)
 
 
+def _has_rules(instance: Instance) -> bool:
+    return isinstance(instance, Line) and instance.has_rules
+
+
+def _note_stand_in(run: Run) -> None:
+    """Say so if one of the problem's default objectives had to give way to a linear one."""
+    objectives = run.settings.objectives
+    if left_out := {*run.ledger.problem.default_objectives(run.ledger.instance)} - {*objectives}:
+        run.ledger.note(f"No MILP can minimise {', '.join(left_out)}, which is not linear; {objectives[-1]} stands in.")
+
+
+def _optimise(run: Run, toolbox: Toolbox, formulation: Any, start: Any, may_hurry: bool) -> None:
+    """Offer the plans that are known beforehand, and then solve once, or once for each point of a Pareto front."""
+    settings = run.settings
+    ledger = run.ledger
+    heuristic = toolbox.heuristics.get(settings.method)
+    gives_front = heuristic is not None and {*(heuristic.front or ())} == {*settings.objectives}
+    if settings.pareto or gives_front:
+        ledger.axes = axes(ledger.instance, settings.objectives)
+    if start is not None:
+        ledger.offer(_valid_start(ledger.instance, start), "start")
+    if settings.method in ("auto", "search"):
+        offer_today(ledger)
+    if settings.pareto and not gives_front:
+        trace_front(run, lambda: _work(run, toolbox, formulation))
+    elif not ledger.infeasible:
+        # Any other run is to repeat, or to be compared, and so has to wait if the searches are not compiled yet.
+        _work(run, toolbox, formulation, may_hurry and settings.method == "auto" and settings.iterations is None)
+
+
+def _explain_rules(run: Run, toolbox: Toolbox, rule_costs: bool) -> None:
+    """Find the rules that conflict, if there is no plan, and what the rules cost, if that was asked for."""
+    if _has_rules(run.ledger.instance) and run.ledger.infeasible and _can_start(run, toolbox, "auto"):
+        run.findings["conflict"] = [rule.words for rule in explain_conflict(run, toolbox)]
+    if rule_costs and _can_start(run, toolbox, "auto"):
+        run.findings["rule_costs"] = find_rule_costs(run)
+
+
 def _can_start(run: Run, toolbox: Toolbox, method: str, is_hurried: bool = False) -> bool:
-    """Load the method's compiled code. False if the solve has ended while that was being compiled."""
+    """Load the method's compiled code. Return False if the solve has ended while that was being compiled."""
     from taktline.warmstart.compiling.first_run import searches_can_start  # numba is slow to import.
 
     wanted = kernels_for(run.ledger.instance, replace(run.settings, method=method))
@@ -158,7 +167,7 @@ def _valid_start(instance: Instance, start: Any) -> Any:
 
 
 def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watcher | None) -> Result:
-    """By default the user's own objectives come after the problem's."""
+    """Solve a model that the user may have changed. By default their own objectives come after the problem's."""
     from taktline.warmstart.custom.own_model import add_on_request, extended, own_objectives, solve_own_model
 
     instance = model.instance
@@ -183,8 +192,9 @@ def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watc
 
 
 def _work(run: Run, toolbox: Toolbox, formulation: Any, is_hurried: bool = False) -> None:
+    """Work on the stages in the ledger's present order, by the method that the user chose."""
     method = run.settings.method
-    if (method == "auto" and toolbox.shortcut(run)) or not _can_start(run, toolbox, method, is_hurried):
+    if (method == "auto" and is_closed_by_shortcut(run, toolbox)) or not _can_start(run, toolbox, method, is_hurried):
         return
     if method == "milp":
         _work_by_milp(run, toolbox, formulation)

@@ -27,15 +27,22 @@ def explain(
     style: Annotated[str, Option("--format", metavar="NAME", help="text, markdown or latex.")] = "text",
     export: Annotated[list[Path] | None, Option(metavar="FILE", help="Write the stage's model as .lp or .mps.")] = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each solve that this takes.")] = 20,
+    auto: Annotated[bool, Option("--auto", help="Show only what auto would run, and solve nothing.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Show a model's sets, variables and constraints, and how strong each formulation is."""
+    """Show a model's sets, variables and constraints, how strong each formulation is, and what auto runs."""
     if style not in STYLES:
         raise unknown_name("format", style, STYLES)
     for path in export or []:
         check_output(path, (".lp", ".mps"))
     found = explain_model(
-        instance, formulation, stage=stage, objectives=objectives, without=without or (), time_limit=time_limit
+        instance,
+        formulation,
+        stage=stage,
+        objectives=objectives,
+        without=without or (),
+        time_limit=time_limit,
+        auto=auto,
     )
     for path in export or []:
         found.export(path)

@@ -12,8 +12,8 @@ import taktline
 from support.crew_profiles import all_values
 from support.lines import random_tasks, tasks_of
 from support.multi_manned import NAMES, crews_that_can_do, instances, outcomes
+from taktline.exact.core.decision import NONE_EXISTS, NONE_FOUND
 from taktline.exact.core.memory import recalls, remember
-from taktline.exact.crewed.answers import NONE_EXISTS, NONE_FOUND
 from taktline.exact.crewed.scheduler import FAILS, FITS
 from taktline.exact.multi_manned import decide, loads, tree
 from taktline.exact.multi_manned.decide import Decider

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 import taktline
 from support.lines import tasks_of
 from support.two_sided import NAMES, instances, outcomes
-from taktline.exact.crewed.answers import NONE_EXISTS, NONE_FOUND, advance
+from taktline.exact.core.decision import NONE_EXISTS, NONE_FOUND
+from taktline.exact.crewed.search import advance
 from taktline.exact.two_sided import decide, tree
 from taktline.exact.two_sided.decide import Decider
 from taktline.exact.two_sided.levelling import Leveller

@@ -11,7 +11,7 @@ from support import rules
 from support.lines import assert_milp_optimal, assert_optimal, orders
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.ledger import Ledger
-from taktline.warmstart.methods.ruled import _RuledProver
+from taktline.warmstart.methods.ruled import WithoutRules
 from taktline.warmstart.preparing import prepare
 from taktline.warmstart.run import Run
 
@@ -68,7 +68,7 @@ def test_the_line_without_its_rules_bounds_the_line_with_them():
         run.ledger.offer(taktline.solve(line, objectives=order, threads=1).plan, "start")
         for name in order:
             before = run.ledger.stage(name).bound
-            _RuledProver(toolbox.helper, run)._bound_without_rules(name, clock.limit)
+            WithoutRules(toolbox.helper, run).prove(name, clock.limit)
             limits = run.ledger.limits(name).items()
             within = [values for values in possible if all(values[other] <= most for other, most in limits)]
             assert run.ledger.stage(name).bound <= min(values[name] for values in within)

@@ -10,8 +10,9 @@ from taktline.heuristics.cache import cache_folder
 from taktline.warmstart.compiling.compiler import WAKE_SECONDS
 from taktline.warmstart.compiling.loading import Kernels, load_kernels
 from taktline.warmstart.compiling.waiting import Bar, compiler_for, is_being_compiled, wait_for, with_cause
+from taktline.warmstart.methods.engines import TIGHT
+from taktline.warmstart.methods.table import prover_of
 from taktline.warmstart.methods.toolbox import Toolbox
-from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Run
 from taktline.warmstart.stages import close_stages
 
@@ -53,15 +54,9 @@ def _work_while_compiling(run: Run, kernels: Kernels) -> bool:
     if not is_being_compiled(kernels):
         log.warning(with_cause(NOTICE))
     compiler = compiler_for(kernels)
-    tight = milp_prover(run, "tight")
-
-    def prove(objective: str, deadline: float) -> bool:
-        is_linear = {objective, *ledger.limits(objective)}.isdisjoint(ledger.problem.nonlinear)
-        return is_linear and tight(objective, deadline)
-
     bar = Bar(ledger.announce)
     with run.clock.ending_with(compiler.ended):
-        close_stages(run, prove)
+        close_stages(run, prover_of(run, [TIGHT]))
         while not ledger.closed and run.clock.left():
             bar.show(*compiler.functions)
             compiler.ended.wait(min(WAKE_SECONDS, run.clock.left()))

@@ -34,8 +34,6 @@ class Benders:
     def prove(self, objective: str, deadline: float) -> bool:
         run = self.run
         ledger = run.ledger
-        if not run.may_prove(self.relaxation.support, objective):
-            return False
         while run.clock.left(deadline) and ledger.is_open(objective):
             stage = ledger.stage(objective)
             limits = ledger.limits(objective)

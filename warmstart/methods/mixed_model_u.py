@@ -1,8 +1,7 @@
-"""The methods for mixed-model U-lines. `auto` proves a small one by branch and bound, and others on `tight`."""
+"""The methods for mixed-model U-lines: the heuristics, and the table of `auto`."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -10,121 +9,84 @@ from taktline.exact.mixed_model_u import imbalance
 from taktline.exact.mixed_model_u.completion import complete, other_legs
 from taktline.exact.mixed_model_u.exhaustive import MOST_TASKS, SUPPORT, Exhaustive
 from taktline.exact.mixed_model_u.limits import fits_whole_numbers
+from taktline.exact.mixed_model_u.search import MixedModelSearch
+from taktline.heuristics.base import Finding
 from taktline.heuristics.mixed_model_u.first_plan import balance_within_rules
 from taktline.heuristics.mixed_model_u.pga import PGA
 from taktline.heuristics.mixed_model_u.search import SEARCH, straight_plan
-from taktline.problems.base import Claim, Impossible, Plan, Values
-from taktline.problems.exact import Exact
+from taktline.problems.base import Claim, Plan, Values
 from taktline.problems.mixed_model_u.instance import MixedModelLine
 from taktline.problems.tasks import Task
+from taktline.warmstart.methods.engines import BRANCH_AND_BOUND, TIGHT, beside_heuristic
+from taktline.warmstart.methods.table import Engine, Objectives
 from taktline.warmstart.methods.toolbox import Toolbox
-from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.run import Prover, Run
-
-DONE = "done"
-NO_BALANCE = Impossible("No balance keeps the rules under any sequence: an exhaustive search found none.")
 
 _SAMPLE = MixedModelLine(
     cycle_time=3, demand={"A": 1, "B": 1}, tasks=(Task("a", {"A": 2, "B": 1}), Task("b", {"A": 2, "B": 3}, ("a",)))
 )
 
 
-class _BranchAndBound:
-    """Keeps its place in the tree between turns."""
+class _OnStationGraph:
+    """Minimises the imbalance directly. It keeps its place between turns, while the operators stay the same."""
 
-    def __init__(self, run: Run, line: MixedModelLine) -> None:
+    def __init__(self, run: Run) -> None:
         self.run = run
-        self.tree = Exhaustive(line)
-        self.posed: tuple[str, Values] | None = None
-        """The objective and the limits of the search in progress."""
-        self.steps: Iterator[Plan | str | None] = iter(())
-
-    def prove(self, objective: str, deadline: float) -> None:
-        self.run.ledger.announce(f"{objective}: branch and bound")
-        while self.run.clock.left(deadline) and self.run.ledger.is_open(objective):
-            self._advance(objective, deadline)
-
-    def _advance(self, objective: str, deadline: float) -> None:
-        """Until the search has news, or the heuristic has."""
-        run = self.run
-        ledger = run.ledger
-        stage = ledger.stage(objective)
-        fixed = ledger.limits(objective)
-        # Operators are tried from their bound upwards, where the tree is smallest.
-        rising = objective == "operators" and stage.value is not None
-        limits = {**fixed, objective: max(1, stage.bound or 0)} if rising else fixed
-        if self.posed != (objective, limits):
-            self.posed = (objective, limits)
-            self.steps = chain(self.tree.steps(limits), [DONE])
-        if stage.value is not None and not rising:
-            self.tree.undercut(objective, stage.value)
-        news = run.alongside(self.steps, lambda: bool(run.clock.left(deadline)) and ledger.stage(objective) == stage)
-        if isinstance(news, Plan):
-            ledger.offer(news, "branch and bound")
-        elif news and stage.value is None:
-            run.record(NO_BALANCE, SUPPORT)
-        elif news and stage.value is not None:
-            run.record(Claim(objective, fixed, limits[objective] + 1 if rising else stage.value, "search"), SUPPORT)
-        if news and (rising or news == DONE):
-            self.posed = None
-
-
-class _Evenest:
-    """Keeps its place between turns, while the operators stay the same."""
-
-    def __init__(self, run: Run, line: MixedModelLine) -> None:
-        self.run = run
-        self.line = line
-        self.steps: dict[Exact, Iterator[Plan | Exact | str | None]] = {}
-        self.given_up: set[Exact] = set()
+        self.limits: Values | None = None
+        self.findings: Iterator[Finding] = iter(())
 
     def prove(self, objective: str, deadline: float) -> bool:
-        """False if this stage is left to the general search."""
         run = self.run
         ledger = run.ledger
-        limits = ledger.limits(objective)
-        if objective != "imbalance" or not ledger.plan or not run.may_prove(imbalance.SUPPORT, objective):
+        if not ledger.plan:
             return False
-        operators = limits.get("operators", len(self.line.tasks))
-        if operators not in self.steps:
-            fewest = ledger.best_claim("operators", {}).bound
-            search = imbalance.LeastImbalance(self.line.scaled, lambda: ledger.verdict.values[objective])
-            stations = range(int(fewest), int(min(operators, len(self.line.tasks))) + 1)
-            self.steps = {operators: chain(search.steps(stations, ledger.stage(objective).bound or 0), [DONE])}
-        ledger.announce(f"{objective}: branch and bound")
+        if self.limits != (limits := ledger.limits(objective)):
+            self.limits = limits
+            self.findings = self._findings(objective, limits)
+        ledger.announce(f"{objective}: {BRANCH_AND_BOUND}")
 
-        def wanted() -> bool:
-            return bool(run.clock.left(deadline)) and ledger.is_open(objective) and ledger.limits(objective) == limits
+        def is_wanted() -> bool:
+            return run.clock.left(deadline) > 0 and ledger.is_open(objective) and ledger.limits(objective) == limits
 
-        while operators not in self.given_up and wanted():
-            news = run.alongside(self.steps[operators], wanted)
-            if isinstance(news, Plan):
-                ledger.offer(news, "branch and bound")
-            elif isinstance(news, str):
-                self.given_up.add(operators)
-            elif news and ledger.limits(objective) == limits:
-                run.record(Claim(objective, limits, news, "search"), imbalance.SUPPORT)
-        return operators not in self.given_up
+        while is_wanted() and (finding := run.alongside(self.findings, is_wanted)):
+            run.take(finding, imbalance.SUPPORT, BRANCH_AND_BOUND)
+        return not is_wanted()  # If it is still wanted, it has ended without a proof.
+
+    def _findings(self, objective: str, limits: Values) -> Iterator[Finding]:
+        ledger = self.run.ledger
+        line = ledger.instance
+        assert isinstance(line, MixedModelLine)
+        most = min(limits.get("operators", len(line.tasks)), len(line.tasks))
+        stations = range(int(ledger.best_claim("operators", {}).bound), int(most) + 1)
+        search = imbalance.LeastImbalance(line.scaled, lambda: ledger.verdict.values[objective])
+        for found in search.steps(stations, ledger.stage(objective).bound or 0):
+            if found is None or isinstance(found, Plan):
+                yield found
+            elif ledger.limits(objective) == limits:  # The search prunes by the incumbent, which must keep the limits.
+                yield Claim(objective, limits, found, "search")
 
 
-def make_prover(run: Run) -> Prover:
+def _branch_and_bound(run: Run) -> Prover:
     line = run.ledger.instance
     assert isinstance(line, MixedModelLine)
-    is_small = len(line.tasks) <= MOST_TASKS and fits_whole_numbers(line.scaled)
-    tree = _BranchAndBound(run, line) if is_small else None
-    by_graph = _Evenest(run, line) if is_small else None
-    tight = milp_prover(run, "tight")
+    return beside_heuristic(run, MixedModelSearch(line))
 
-    def prove(objective: str, deadline: float) -> bool:
-        if by_graph and by_graph.prove(objective, deadline):
-            return True
-        if tree and run.may_prove(SUPPORT, objective):
-            tree.prove(objective, deadline)
-            return True
-        linear = not {objective, *run.ledger.limits(objective)} & set(run.ledger.problem.nonlinear)
-        return linear and tight(objective, deadline)
 
-    return prove
+def _why_too_large(line: MixedModelLine, objectives: Objectives) -> str | None:
+    if len(line.tasks) > MOST_TASKS:
+        return f"the line has over {MOST_TASKS} tasks"
+    return None if fits_whole_numbers(line.scaled) else "the times have too many digits"
+
+
+def _why_not_on_graph(line: MixedModelLine, objectives: Objectives) -> str | None:
+    return _why_too_large(line, objectives) if objectives[-1] == "imbalance" else "it minimises only the imbalance"
+
+
+ENGINES = (
+    Engine("the station graph", lambda run: _OnStationGraph(run).prove, imbalance.SUPPORT, _why_not_on_graph),
+    Engine(BRANCH_AND_BOUND, _branch_and_bound, SUPPORT, _why_too_large),
+    TIGHT,
+)
 
 
 def _precompile_engines() -> None:
@@ -135,7 +97,8 @@ def _precompile_engines() -> None:
 
 TOOLBOX = Toolbox(
     heuristics={"search": SEARCH, "pga": PGA},
-    make_prover=make_prover,
+    engines=ENGINES,
+    search_is="simulated annealing",
     sample=_SAMPLE,
     first_plan=straight_plan,
     complete=complete,

@@ -1,4 +1,4 @@
-"""The methods for multi-manned lines. `auto` proves by branch and bound, and what that leaves by decomposition."""
+"""The methods for multi-manned lines: the heuristics, and the table of `auto`."""
 
 from dataclasses import replace
 
@@ -13,18 +13,32 @@ from taktline.heuristics.multi_manned.vns import RVNS, VNDS, VNS
 from taktline.heuristics.uncompiled import crewed_plan
 from taktline.problems.multi_manned.instance import MultiMannedLine
 from taktline.problems.tasks import Task
-from taktline.warmstart.methods.crewed import BranchAndBound, decomposition, tree_then_solver
+from taktline.warmstart.methods.crewed import DECOMPOSITION, TREE_SHARE, UNDERCUTTING, on_trees
+from taktline.warmstart.methods.engines import BRANCH_AND_BOUND
+from taktline.warmstart.methods.table import Engine, Share
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.run import Prover, Run
 
 _SAMPLE = MultiMannedLine(cycle_time=3, max_workers=2, tasks=(Task("a", 2), Task("b", 2, ("a",)), Task("c", 1)))
 
 
-def make_prover(run: Run) -> Prover:
+def _branch_and_bound(run: Run) -> Prover:
     line = run.ledger.instance
     assert isinstance(line, MultiMannedLine)
-    tree = BranchAndBound(run, Decider(line, run.settings.seed), SUPPORT) if can_decide(line) else None
-    return tree_then_solver(run, tree, decomposition(run))
+    return on_trees(run, SUPPORT, Decider(line, run.settings.seed).decide)
+
+
+ENGINES = (
+    Engine(
+        BRANCH_AND_BOUND,
+        _branch_and_bound,
+        SUPPORT,
+        lambda line, _: None if can_decide(line) else "the line has over 1,000 tasks, or times with too many digits",
+        lambda *_: TREE_SHARE,
+    ),
+    DECOMPOSITION,
+    replace(UNDERCUTTING, share=lambda *_: Share(after=(BRANCH_AND_BOUND,))),
+)
 
 
 def _precompile_engines() -> None:
@@ -35,7 +49,8 @@ def _precompile_engines() -> None:
 
 TOOLBOX = Toolbox(
     heuristics={"search": replace(SEARCH, head_start=0.05), "vns": VNS, "rvns": RVNS, "vnds": VNDS},
-    make_prover=make_prover,
+    engines=ENGINES,
+    search_is="a beam search",
     sample=_SAMPLE,
     first_plan=crewed_plan,
     complete=complete,

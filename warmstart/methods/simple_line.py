@@ -1,8 +1,8 @@
-"""The methods for straight lines and U-lines. `auto` proves by `search`, and `tight` takes what that cannot."""
+"""The methods for straight lines and U-lines: the heuristics, and the table of `auto`."""
 
 from dataclasses import replace
 
-from taktline.exact.simple_line.choices import can_exhaust
+from taktline.exact.simple_line.choices import MOST_CHOICES, can_exhaust
 from taktline.exact.simple_line.completion import complete
 from taktline.exact.simple_line.search import SEARCH
 from taktline.exact.simple_line.tree import precompile
@@ -10,26 +10,21 @@ from taktline.heuristics.simple_line.long_lines import precompile_long_lines
 from taktline.heuristics.simple_line.mdga import FEWEST_GA, FEWEST_IP, MDGA
 from taktline.heuristics.simple_line.rules import BY_PRIORITY, COMSOAL
 from taktline.heuristics.uncompiled import simple_plan
-from taktline.problems.simple_line.instance import SimpleLine, StraightLine
+from taktline.problems.simple_line.instance import StraightLine
 from taktline.problems.tasks import Task
+from taktline.warmstart.methods.engines import BRANCH_AND_BOUND, TIGHT, continued_search
+from taktline.warmstart.methods.table import Engine
 from taktline.warmstart.methods.toolbox import Toolbox
-from taktline.warmstart.milp.prover import milp_prover
-from taktline.warmstart.run import Prover, Run
 
-
-def make_prover(run: Run) -> Prover:
-    line = run.ledger.instance
-    assert isinstance(line, SimpleLine)
-    tight = milp_prover(run, "tight")
-
-    def prove(objective: str, deadline: float) -> bool:
-        if run.steps and run.may_prove(SEARCH.support, objective) and can_exhaust(line):
-            run.search(deadline, until=lambda: bool(run.ledger.stage(objective).proof))
-            return True
-        return tight(objective, deadline)
-
-    return prove
-
+ENGINES = (
+    Engine(
+        BRANCH_AND_BOUND,
+        continued_search,
+        SEARCH.support,
+        lambda line, _: None if can_exhaust(line) else f"the alternatives have over {MOST_CHOICES:,} combinations",
+    ),
+    TIGHT,
+)
 
 TOOLBOX = Toolbox(
     heuristics={
@@ -40,7 +35,8 @@ TOOLBOX = Toolbox(
         **BY_PRIORITY,
         "comsoal": COMSOAL,
     },
-    make_prover=make_prover,
+    engines=ENGINES,
+    search_is="a priority rule, and then branch and bound",
     sample=StraightLine(cycle_time=4, tasks=(Task("a", 2), Task("b", 3, ("a",)), Task("c", 2, ("b",)))),
     first_plan=simple_plan,
     complete=complete,

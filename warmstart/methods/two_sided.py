@@ -1,4 +1,4 @@
-"""The methods for two-sided lines. `auto` proves by branch and bound, and what that leaves by decomposition."""
+"""The methods for two-sided lines: the heuristics, and the table of `auto`."""
 
 from dataclasses import replace
 
@@ -12,38 +12,41 @@ from taktline.heuristics.two_sided.fronts import EHA, SAA
 from taktline.heuristics.uncompiled import crewed_plan
 from taktline.problems.tasks import Task
 from taktline.problems.two_sided.instance import TwoSidedLine
-from taktline.warmstart.methods.crewed import BranchAndBound, decomposition, on_solver, tree_then_solver
+from taktline.warmstart.methods.crewed import DECOMPOSITION, TREE_SHARE, UNDERCUTTING, on_trees
+from taktline.warmstart.methods.engines import BRANCH_AND_BOUND
+from taktline.warmstart.methods.table import Engine, Objectives, Share
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.run import Prover, Run
-
-TREE_SECONDS = 0.3
-"""The tree's turn where the relaxation is likely to do better."""
 
 _SAMPLE = TwoSidedLine(
     cycle_time=3, tasks=(Task("a", 2, side="L"), Task("b", 2, ("a",), side="E"), Task("c", 1, side="E"))
 )
 
 
-def make_prover(run: Run) -> Prover:
+def _branch_and_bound(run: Run) -> Prover:
     line = run.ledger.instance
     assert isinstance(line, TwoSidedLine)
-    tree = (
-        BranchAndBound(run, Decider(line, run.settings.seed, lambda: run.ledger.plan), SUPPORT)
-        if can_decide(line)
-        else None
-    )
-    benders = decomposition(run)
-    usual = tree_then_solver(run, tree, benders)
+    return on_trees(run, SUPPORT, Decider(line, run.settings.seed, lambda: run.ledger.plan).decide)
 
-    def prove(objective: str, deadline: float) -> bool:
-        in_play = {objective, *run.ledger.limits(objective)}
-        if tree is None or "max_idle" in in_play or "positions" not in in_play:
-            return usual(objective, deadline)
-        # The relaxation knows each task's window of positions, and the tree does not.
-        tree.prove(objective, min(deadline, run.clock.now() + TREE_SECONDS))
-        return not run.ledger.is_open(objective) or on_solver(run, benders)(objective, deadline)
 
-    return prove
+def _share_of_tree(line: TwoSidedLine, objectives: Objectives) -> Share:
+    """The decomposition knows each task's window of positions, which the tree does not, but nothing of idle time."""
+    if "max_idle" in objectives:
+        return Share()
+    return Share(turn=0.3) if "positions" in objectives else TREE_SHARE
+
+
+ENGINES = (
+    Engine(
+        BRANCH_AND_BOUND,
+        _branch_and_bound,
+        SUPPORT,
+        lambda line, _: None if can_decide(line) else "the line has over 1,000 tasks",
+        _share_of_tree,
+    ),
+    DECOMPOSITION,
+    UNDERCUTTING,
+)
 
 
 def _precompile_engines() -> None:
@@ -53,7 +56,8 @@ def _precompile_engines() -> None:
 
 TOOLBOX = Toolbox(
     heuristics={"search": replace(SEARCH, head_start=0.05), "eha": EHA, "saa": SAA},
-    make_prover=make_prover,
+    engines=ENGINES,
+    search_is="a beam search",
     sample=_SAMPLE,
     first_plan=crewed_plan,
     complete=complete,

@@ -11,15 +11,16 @@ from itertools import islice
 
 import numpy as np
 
+from taktline.exact.core.decision import NONE_EXISTS, NONE_FOUND
 from taktline.exact.core.memory import make_memory
 from taktline.exact.core.packing_lp import packing_refutes
-from taktline.exact.crewed.answers import NONE_EXISTS, NONE_FOUND, Work, advance
+from taktline.exact.crewed.search import Trees, Work, advance
 from taktline.exact.multi_manned.loads import Strategy
 from taktline.exact.multi_manned.network import Network, longer_tasks, make_network
 from taktline.exact.multi_manned.reach import is_affordable
 from taktline.exact.multi_manned.staffing import DecisionProblem
 from taktline.exact.multi_manned.tree import search
-from taktline.problems.base import Plan, Values
+from taktline.problems.base import Values
 from taktline.problems.crewed.schedule import Schedule
 from taktline.problems.multi_manned.instance import MultiMannedLine
 from taktline.problems.scaled import Ints
@@ -59,7 +60,7 @@ class Decider:
         self.refuted: set[DecisionProblem] = set()
         self.too_few_workers: dict[int, bool] = {}
 
-    def decide(self, limits: Values, fewest_stations: int) -> Iterator[Plan | str | None]:
+    def decide(self, limits: Values, fewest_stations: int) -> Trees:
         """A plan is within the limits on stations and workers. If a worker was left idle, it may be less smooth."""
         waiting = map(self._settle, self._decision_problems(limits, fewest_stations))
         active = list(islice(waiting, SIDE_BY_SIDE))

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from taktline.exact.core.decision import NONE_EXISTS, NONE_FOUND
 from taktline.exact.core.memory import make_memory
-from taktline.exact.crewed.answers import NONE_EXISTS, NONE_FOUND, Work, advance
+from taktline.exact.crewed.search import Trees, Work, advance
 from taktline.exact.two_sided.levelling import Leveller
 from taktline.exact.two_sided.loads import make_network
 from taktline.exact.two_sided.tree import THOROUGH, DecisionProblem, Strategy, draw_dive, search
@@ -45,7 +46,7 @@ class Decider:
         self.memory = make_memory(scaled.size, rows_double_each=2)
         self.leveller = Leveller(line, self.rng)
 
-    def decide(self, limits: Values, fewest_stations: int) -> Iterator[Plan | str | None]:
+    def decide(self, limits: Values, fewest_stations: int) -> Trees:
         """A plan from the leveller is better than the incumbent, but need not be within the limits."""
         line = self.line
         stations = line.most_workers(limits)

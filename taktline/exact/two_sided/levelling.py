@@ -6,7 +6,7 @@ Most stretches only pass a surplus of work along. In time it meets the lightest 
 import numpy as np
 
 from taktline.exact.core.memory import make_memory
-from taktline.exact.crewed.answers import advance
+from taktline.exact.crewed.search import advance
 from taktline.exact.two_sided.loads import make_network
 from taktline.exact.two_sided.tree import THOROUGH, DecisionProblem, draw_dive, search
 from taktline.problems.crewed.schedule import Schedule

@@ -1,4 +1,4 @@
-"""A formulation explained, as text, Markdown, LaTeX or plain values."""
+"""Explains a formulation and the engines of `auto`, as text, Markdown, LaTeX or plain values."""
 
 import re
 import textwrap
@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING, Any
 from taktline.formats.files import write_whole
 from taktline.formats.instances import Source
 from taktline.formats.json_text import FORMAT
+from taktline.problems.errors import InputError
 from taktline.problems.exact import show
+from taktline.problems.instance import Instance
+from taktline.reports.contents.engines import Rows, engine_lists
 from taktline.reports.contents.summary import title
 from taktline.reports.contents.table import as_text
 from taktline.reports.writers.latex import escaped
@@ -20,6 +23,12 @@ from taktline.reports.writers.streams import printable
 if TYPE_CHECKING:
     from taktline.models.description import Description, Entry
     from taktline.models.inspection import Inspection
+
+ENGINES = "What auto runs"
+PREAMBLE = r"""\documentclass{article}
+\usepackage{amsmath}
+\setlength{\textwidth}{16cm}\setlength{\oddsidemargin}{0cm}\setlength{\parindent}{0cm}\setlength{\parskip}{1ex}
+\begin{document}\raggedright"""
 
 
 def sections(description: "Description") -> list[tuple[str, list["Entry"]]]:
@@ -52,9 +61,12 @@ def markdown_sections(description: "Description", level: int, counts: bool = Tru
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """Print it, or show it in a notebook."""
+    """What `explain` returns: a model described, and what `auto` would run. Print it, or show it in a notebook."""
 
-    _found: "Inspection"
+    _instance: Instance
+    _engines: Rows
+    _inspection: "Inspection | None" = None
+    """The model taken apart, or None if only the engines were asked for."""
 
     def __repr__(self) -> str:
         return printable(self.text())
@@ -70,111 +82,93 @@ class Explanation:
         write_whole(Path(path), exported(self._found.model, Path(path).suffix.lower()))
 
     def to_dict(self) -> dict[str, Any]:
-        """As plain values, which JSON can hold."""
-        found = self._found
-        stage = self._found.stage
-        entries = {
-            section.lower(): [
+        """Give the explanation as plain values, which JSON can hold."""
+        notes = {"notes": list(self._instance.notes)} if self._instance.notes else {}
+        document = {"format": FORMAT, "problem": self._instance.problem, **notes, "auto": [*map(dict, self._engines)]}
+        if not (found := self._inspection):
+            return document
+        for section, listed in sections(found.description):
+            document[section.lower()] = [
                 {**vars(entry), "formula": entry.formula.text, "latex": entry.formula.latex} for entry in listed
             ]
-            for section, listed in sections(found.description)
-        }
-        return {
-            "format": FORMAT,
-            "problem": found.instance.problem,
+        value = None if found.stage.value is None else float(found.stage.value)
+        return document | {
             "formulation": found.description.formulation,
-            "stage": {
-                "name": stage.name,
-                "value": None if stage.value is None else float(stage.value),
-                "proof": stage.proof,
-            },
-            **({"notes": list(found.instance.notes)} if found.instance.notes else {}),
+            "stage": {"name": found.stage.name, "value": value, "proof": found.stage.proof},
             "fixed": {name: float(value) for name, value in found.limits.items()},
-            **entries,
             "comparison": {strength.formulation: asdict(strength) for strength in found.strengths},
             "without": found.removal and asdict(found.removal),
         }
 
     def text(self) -> str:
-        """As `taktline explain` prints it."""
-        lines = [self._heading(), *textwrap.wrap(self._introduction(), 118)]
-        for section, entries in sections(self._found.description):
-            lines += ["", section]
-            for entry in entries:
-                if section == "Constraints":
-                    lines += textwrap.wrap(
-                        f"{entry.name}{_remarks(entry, section, True)}: {entry.meaning}",
-                        118,
-                        initial_indent="  ",
-                        subsequent_indent="    ",
-                    )
-                    lines += textwrap.wrap(entry.formula.text, 118, initial_indent=" " * 6, subsequent_indent=" " * 8)
-                else:
-                    meaning = f": {entry.meaning}{_remarks(entry, section, True)}" if entry.meaning else ""
-                    lines += textwrap.wrap(
-                        entry.formula.text + meaning, 118, initial_indent="  ", subsequent_indent="    "
-                    )
-        table = [f"  {row[0]:<18}" + "".join(f"{cell:>20}" for cell in row[1:]) for row in self._comparison()]
-        return (
-            "\n".join(
-                [*lines, "", "Size and strength", *table, *([""] if self._found.removal else []), *self._consequences()]
-            )
-            + "\n"
-        )
+        """Give the explanation as `taktline explain` prints it."""
+        lines = [self._heading(), *_wrapped(" ".join(self._introduction()), 0, 0)]
+        if self._inspection:
+            lines += [*self._model_as_text(), "", ENGINES]
+        for heading, engines in engine_lists(self._engines):
+            lines += [f"  {heading}", *(line for engine in engines for line in _wrapped(engine, 4, 7))]
+        return "\n".join(lines) + "\n"
 
     def markdown(self) -> str:
-        """With the formulas in `math` blocks."""
-        head, *rows = (f"| {' | '.join(row)} |" for row in self._comparison())
-        heading, *consequences = map(_plain_markdown, (self._heading(), *self._consequences()))
-        introduction = " ".join([self._task(), *map(_plain_markdown, self._found.instance.notes)])
-        lines = [f"# {heading}\n", introduction + "\n", *markdown_sections(self._found.description, 2)]
-        return "\n".join(
-            [
-                *lines,
-                "## Size and strength\n",
-                head,
-                "|---" + "|--:" * (head.count("|") - 2) + "|",
-                *rows,
-                "",
-                "\n\n".join(consequences),
-            ]
-        )
+        """Give the explanation as Markdown, with the formulas in `math` blocks."""
+        lines = [f"# {_plain_markdown(self._heading())}\n", _plain_markdown(" ".join(self._introduction())) + "\n"]
+        if self._inspection:
+            head, *rows = (f"| {' | '.join(row)} |" for row in self._comparison())
+            lines += [*markdown_sections(self._found.description, 2), "## Size and strength\n"]
+            lines += [head, "|---" + "|--:" * (head.count("|") - 2) + "|", *rows, ""]
+            lines += [*(_plain_markdown(line) + "\n" for line in self._consequences()), f"## {ENGINES}\n"]
+        for heading, engines in engine_lists(self._engines):
+            lines += [_plain_markdown(line) + "\n" for line in (f"{heading}:", *engines)]
+        return "\n".join(lines)
 
     def latex(self) -> str:
-        """A whole document, for which pdflatex needs only amsmath."""
-        lines = [
-            r"\documentclass{article}",
-            r"\usepackage{amsmath}",
-            r"\setlength{\textwidth}{16cm}\setlength{\oddsidemargin}{0cm}\setlength{\parindent}{0cm}\setlength{\parskip}{1ex}",
-        ]
-        lines += [
-            r"\begin{document}\raggedright",
-            rf"\section*{{{escaped(self._heading())}}}",
-            escaped(self._introduction()),
-        ]
+        """Give the explanation as a whole LaTeX document, for which pdflatex needs only amsmath."""
+        lines = [PREAMBLE, rf"\section*{{{escaped(self._heading())}}}", escaped(" ".join(self._introduction()))]
+        if self._inspection:
+            lines += [*self._model_as_latex(), rf"\subsection*{{{ENGINES}}}"]
+        for heading, engines in engine_lists(self._engines):
+            lines += [rf"\subsubsection*{{{escaped(heading)}}}", *(escaped(line) + "\n" for line in engines)]
+        return "\n".join([*lines, r"\end{document}"]) + "\n"
+
+    @property
+    def _found(self) -> "Inspection":
+        if self._inspection is None:
+            raise InputError("only the engines were explained, so there is no model to export; leave out auto")
+        return self._inspection
+
+    def _model_as_text(self) -> Iterator[str]:
         for section, entries in sections(self._found.description):
-            lines.append(rf"\subsection*{{{section}}}")
+            yield from ("", section)
+            for entry in entries:
+                remarks = _remarks(entry, section, True)
+                if section == "Constraints":
+                    yield from _wrapped(f"{entry.name}{remarks}: {entry.meaning}", 2, 4)
+                    yield from _wrapped(entry.formula.text, 6, 8)
+                else:
+                    yield from _wrapped(entry.formula.text + f": {entry.meaning}{remarks}" * bool(entry.meaning), 2, 4)
+        yield from ("", "Size and strength")
+        yield from (f"  {row[0]:<18}" + "".join(f"{cell:>20}" for cell in row[1:]) for row in self._comparison())
+        yield from ("", *self._consequences()) if self._found.removal else ()
+
+    def _model_as_latex(self) -> Iterator[str]:
+        for section, entries in sections(self._found.description):
+            yield rf"\subsection*{{{section}}}"
             for entry in entries:
                 formula = rf"$\displaystyle {entry.formula.latex}$"
                 said = escaped(entry.meaning + _remarks(entry, section, True))
                 named = rf"\textbf{{{escaped(entry.name)}}}. {said}\nopagebreak\begin{{quote}}{formula}\end{{quote}}"
-                lines.append(named if section == "Constraints" else formula + f": {said}" * bool(said) + "\n")
-        rows = [" & ".join(map(escaped, row)) + r" \\" for row in self._comparison()]
-        lines += [
-            r"\subsection*{Size and strength}",
-            r"\begin{tabular}{l" + "r" * rows[0].count("&") + "}",
-            rows[0] + r" \hline",
-            *rows[1:],
-            r"\end{tabular}",
-            "",
-        ]
-        return "\n".join([*lines, *(escaped(line) + "\n" for line in self._consequences()), r"\end{document}"]) + "\n"
+                yield named if section == "Constraints" else formula + f": {said}" * bool(said) + "\n"
+        head, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in self._comparison())
+        yield from (r"\subsection*{Size and strength}", r"\begin{tabular}{l" + "r" * head.count("&") + "}")
+        yield from (head + r" \hline", *rows, r"\end{tabular}", "")
+        yield from (escaped(line) + "\n" for line in self._consequences())
 
     def _heading(self) -> str:
-        return f"The {self._found.description.formulation} model of {title(self._found.instance)}"
+        subject = f"The {self._found.description.formulation} model of" if self._inspection else f"{ENGINES} on"
+        return f"{subject} {title(self._instance)}"
 
-    def _introduction(self) -> str:
-        return " ".join([self._task(), *self._found.instance.notes])
+    def _introduction(self) -> tuple[str, ...]:
+        return (self._task(), *self._instance.notes) if self._inspection else self._instance.notes
 
     def _task(self) -> str:
         stage = self._found.stage
@@ -219,6 +213,10 @@ class Explanation:
             return [*lines, "The checker accepts that plan."]
         more = [f"And {len(removal.violations) - 8} more."] * (len(removal.violations) > 8)
         return [*lines, "The checker rejects that plan:", *removal.violations[:8], *more]
+
+
+def _wrapped(text: str, indent: int, later_indent: int) -> list[str]:
+    return textwrap.wrap(text, 118, initial_indent=" " * indent, subsequent_indent=" " * later_indent)
 
 
 def _plain_markdown(text: str) -> str:
