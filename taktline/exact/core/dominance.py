@@ -7,7 +7,7 @@ from taktline.problems.scaled import Ints, Marks
 
 
 def potential_dominators(graph: Graph, ancestors: Marks) -> Marks:
-    """[task, other] is true if the other is at least as long, and comes before all of the task's successors.
+    """Return a table in which [task, other] says that the other is no shorter, and precedes all the task's successors.
 
     Then the task can take the other's place further along the line: it fits there, and nothing that waits for it
     can be earlier. So a load need not hold the task while the other is available and would fit in its place.

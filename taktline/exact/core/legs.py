@@ -7,7 +7,10 @@ from taktline.problems.tasks import Task, precedence_order
 
 
 def complete_legs(tasks: Sequence[Task[Any]], rows: list[dict[str, Any]]) -> None:
-    """A task is at the front unless a predecessor is further along. If any legs keep precedence, these do."""
+    """Give each row without a leg the front, unless a predecessor is at the back or at a later station.
+
+    A task goes to the back only when it must, so if any choice of the missing legs keeps precedence, this one does.
+    """
     by_task = {row["task"]: row for row in rows}
     for task in precedence_order(tasks):
         if row := by_task.get(task.id):

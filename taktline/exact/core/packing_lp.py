@@ -1,7 +1,15 @@
-"""The LP bound on bin packing of Gilmore and Gomory (1961), small enough to solve at the nodes of a search.
+"""The LP bound on bin packing, small enough to solve at the nodes of a search.
 
-A revised simplex method prices its columns with a knapsack. The bound is Farley's: any prices give a valid one, so
-rounding in the simplex cannot make it wrong.
+The LP has a row for each distinct task time, called a size, and a column for each load that fits a bin. It minimises
+the bins that cover all the tasks. A revised simplex method generates the columns by solving a knapsack problem.
+
+State. The `Packer` holds the tasks to be packed, the inverse of the basis, and the knapsack's table.
+
+Invariant. Give each task any price of 0 or more. If all the tasks together cost 41, and no load costs more than 10,
+they need more than 4 bins. Only this test ever refutes, with the dearest load found by the knapsack. It holds for any
+prices, so rounding errors in the simplex can weaken the bound, but cannot make it wrong.
+
+Source. The LP is that of Gilmore and Gomory (1961), and the test is Farley's bound.
 """
 
 from typing import NamedTuple
@@ -12,37 +20,48 @@ from taktline.heuristics.kernel import Floats, inline, kernel
 from taktline.problems.scaled import Ints, Marks
 
 MOST_SIZES = 150
+"""With more distinct times than this there is no LP, since a pivot costs the square of their number."""
 MOST_CELLS = 4_000_000
+"""Nor is there one if the knapsack's table would have more cells than this, which is 32 MB."""
 ROOT_WORK = 100_000_000
-"""For an LP that is solved once for the whole line."""
+"""An LP for the whole line gives up after this much work, which roughly counts cells of its tables."""
 NODE_WORK = 30_000_000
+"""An LP at a node gives up after this much. More would prune more nodes, and lose more time where it fails."""
 WHOLE_BIN = 2**24
-"""About the weight of a full bin. Floats hold sums of such whole numbers exactly."""
+"""A price of 1 becomes this whole weight. It is fine enough to lose little, and floats add such weights exactly."""
 TOLERANCE = 1e-9
+"""The simplex takes a pivot or a gain that is no larger than this for zero."""
 MARGIN = 1e-6
-"""By which the bound must pass a number of bins, far more than floats can be off."""
+"""The bound must exceed a number of bins by this much, which is far more than the floats can be off."""
 
 
 class Packer(NamedTuple):
+    """The LP for one line and cycle time, with its working space."""
+
     cycle: int
+    """This is the capacity of a bin."""
     sizes: Ints
-    """The distinct task times. It is empty if the LP would be too large."""
+    """These are the distinct task times. There are none if the LP would be too large."""
     size_of: Ints
-    """Each task's place among them."""
+    """[task] is the index of its time in `sizes`."""
     counts: Ints
+    """[size] is the number of such tasks to be packed. A search sets it before each LP."""
     inverse: Floats
+    """This is the inverse of the basis matrix."""
     vectors: Floats
-    """[BASIS or PRICES or COLUMN or DIRECTION, size]."""
+    """The rows are the basic solution, the dual prices, the entering column, and that column times the inverse."""
     worth: Floats
-    """[copy, capacity]: the knapsack's table, with a row for each copy of a size that could share a station."""
+    """[k, room] is the highest price of a load within that room, out of the knapsack's first k items."""
     copies: Ints
-    """The size of each of those rows."""
+    """[k] is the size of item k. A size has an item for each of its tasks that could share one bin."""
 
 
 BASIS, PRICES, COLUMN, DIRECTION = range(4)
+"""These name the rows of `Packer.vectors`."""
 
 
 def make_packer(times: Ints, cycle: int) -> Packer:
+    """Set up the LP for all the tasks. If it would be too large, the packer has no sizes and must not be used."""
     sizes, size_of, counts = np.unique(times, return_inverse=True, return_counts=True)
     rows = int(np.minimum(counts, cycle // np.maximum(sizes, 1)).sum()) + 1
     if len(sizes) > MOST_SIZES or rows * cycle > MOST_CELLS:
@@ -64,12 +83,13 @@ def make_packer(times: Ints, cycle: int) -> Packer:
 
 @inline
 def _most_copies(packer: Packer, size: int) -> int:
+    """Return how many tasks of this size one bin can hold, out of those that are to be packed."""
     return int(min(packer.counts[size], packer.cycle // max(1, packer.sizes[size])))
 
 
 @inline
 def _add_copy(without: Floats, next_row: Floats, time: int, price: float) -> None:
-    """Fill the knapsack's next row. The slices let the compiler vectorise the loop."""
+    """Fill the knapsack's next row, which may use one more item. The slices let the compiler vectorise the loop."""
     for room in range(time):
         next_row[room] = without[room]
     kept = without[time:]
@@ -80,7 +100,7 @@ def _add_copy(without: Floats, next_row: Floats, time: int, price: float) -> Non
 
 @inline
 def _price(packer: Packer) -> tuple[float, int]:
-    """Put the most valuable load into COLUMN. Returns its value, and the work done."""
+    """Solve the knapsack problem: put the dearest load into COLUMN, and return its price and the work done."""
     prices = packer.vectors[PRICES]
     column = packer.vectors[COLUMN]
     rows = 0
@@ -91,6 +111,7 @@ def _price(packer: Packer) -> tuple[float, int]:
             _add_copy(packer.worth[rows], packer.worth[rows + 1], packer.sizes[size], prices[size])
             packer.copies[rows] = size
             rows += 1
+    # Trace the load back: an item is in it if its row is better than the row without it.
     room = packer.cycle
     for row in range(rows - 1, -1, -1):
         if packer.worth[row + 1, room] > packer.worth[row, room]:
@@ -101,7 +122,7 @@ def _price(packer: Packer) -> tuple[float, int]:
 
 @inline
 def _leaving_row(packer: Packer) -> int:
-    """Find the DIRECTION of the new column, and make the ratio test. −1 if no row limits it."""
+    """Find the DIRECTION of the new column, and return the row that the ratio test picks, or −1 if none limits it."""
     basis = packer.vectors[BASIS]
     direction = packer.vectors[DIRECTION]
     leaving = -1
@@ -118,6 +139,7 @@ def _leaving_row(packer: Packer) -> int:
 
 @inline
 def _pivot(packer: Packer, leaving: int) -> None:
+    """Bring the new column into the basis in place of the leaving row, by one step of Gauss-Jordan elimination."""
     inverse = packer.inverse
     basis = packer.vectors[BASIS]
     direction = packer.vectors[DIRECTION]
@@ -134,7 +156,10 @@ def _pivot(packer: Packer, leaving: int) -> None:
 
 @inline
 def _find_prices(packer: Packer) -> tuple[float, float]:
-    """Returns the bins that the basis uses, and the price of all the tasks."""
+    """Set the dual PRICES. Return the bins that the basic solution uses, and the total price of the tasks.
+
+    Every column costs one bin, so a size's price is the sum of its column of the inverse.
+    """
     basis = packer.vectors[BASIS]
     prices = packer.vectors[PRICES]
     used = 0.0
@@ -154,7 +179,7 @@ def _find_prices(packer: Packer) -> tuple[float, float]:
 
 @kernel
 def needs_more_than(packer: Packer, bins: int, budget: int) -> tuple[bool, int]:
-    """Whether the tasks in `counts` are proven not to fit so many bins, and the work that it took."""
+    """Return whether the tasks in `counts` are proven to need more than `bins` bins, and the work that it took."""
     sizes = len(packer.sizes)
     # The first basis has bins of one size each.
     packer.inverse[:] = 0.0
@@ -164,6 +189,7 @@ def needs_more_than(packer: Packer, bins: int, budget: int) -> tuple[bool, int]:
     work = 0
     while work < budget:
         used, total = _find_prices(packer)
+        # A fractional packing into so few bins exists, so the LP cannot refute them.
         if used <= bins + MARGIN / 10:
             break
         best, spent = _price(packer)
@@ -171,6 +197,7 @@ def needs_more_than(packer: Packer, bins: int, budget: int) -> tuple[bool, int]:
         # No bin is worth more than the best, so the tasks need at least total / best of them.
         if total > (bins + MARGIN) * best:
             return True, work
+        # Only a load that is worth more than the one bin that it costs can improve the basis.
         leaving = _leaving_row(packer) if best > 1 + TOLERANCE else -1
         if leaving < 0:
             break
@@ -180,7 +207,7 @@ def needs_more_than(packer: Packer, bins: int, budget: int) -> tuple[bool, int]:
 
 @kernel
 def lift_prices(packer: Packer, times: Ints, is_counted: Marks, weights: Ints) -> int:
-    """Turn the last prices into whole weights for all the tasks of the line. Returns the most that a bin can weigh.
+    """Turn the last prices into whole weights for all the line's tasks, and return the most that a bin can weigh.
 
     The tasks that were counted keep their prices. Each other one in turn gets the most that overfills no bin with
     those before it, so the weights bound other sets of tasks too.
@@ -188,7 +215,9 @@ def lift_prices(packer: Packer, times: Ints, is_counted: Marks, weights: Ints) -
     packer.worth[0] = 0.0
     row = 0
     capacity = 0
+    # Two rows of the knapsack's table take turns. `worth[row, room]` is the heaviest load so far within that room.
     for counted in (True, False):
+        # In the second round, this is the heaviest load of the counted tasks, computed from the rounded weights.
         capacity = int(packer.worth[row, packer.cycle])
         for task in range(len(times)):
             if is_counted[task] != counted:
@@ -203,5 +232,6 @@ def lift_prices(packer: Packer, times: Ints, is_counted: Marks, weights: Ints) -
 
 
 def packing_refutes(times: Ints, bins: int, cycle: int) -> bool:
+    """Tell whether the LP proves that the times need more than `bins` bins. False proves nothing."""
     packer = make_packer(times, cycle)
     return len(packer.sizes) > 0 and needs_more_than(packer, bins, ROOT_WORK)[0]

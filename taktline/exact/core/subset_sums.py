@@ -1,4 +1,12 @@
-"""The sums that some tasks' times can make, as a bit set. A search uses them to see that a load cannot be filled."""
+"""The sums that subsets of some task times can make. A search uses them to see that a load cannot be filled.
+
+State. The sums are a bit set, which the caller keeps. For the times 3 and 5, the bits 0, 3, 5 and 8 are set.
+
+Invariant. Every sum that the bit set has room for is exact. Larger ones are dropped, which loses no smaller one, since
+no time is negative.
+
+Source. It is the textbook dynamic program for subset sum, on 64 sums at a time.
+"""
 
 import numpy as np
 
@@ -6,27 +14,27 @@ from taktline.heuristics.kernel import copy_into, inline, lowest_bit
 from taktline.problems.scaled import Ints
 
 MOST_WORDS = 2**21
-"""Of a search's tables of sums. It does without larger ones."""
+"""A search does without tables of sums that would take more than this many words, which is 16 MB."""
 WORDS_A_STEP = 16
-"""A table is made once the steps taken without it have cost as much as it does."""
+"""Filling this many words counts as one step. A table is made once the steps without it have cost as much."""
 
 
 @inline
 def with_one_more(target: Ints, source: Ints, time: int) -> None:
-    """The sums of `source`, as they are and with the time added."""
+    """Write into `target` each sum of `source`, both as it is and with the time added."""
     words, bits = divmod(time, 64)
     copy_into(target, source)
     shifted = target[words:]
     carry = np.uint64(0)
     for word in range(len(shifted)):
         shifted[word] |= np.int64(np.uint64(source[word]) << np.uint64(bits) | carry)
-        # In two shifts, since one of 64 bits is undefined.
+        # This takes two shifts, since a single one by 64 bits is undefined.
         carry = np.uint64(source[word]) >> np.uint64(1) >> np.uint64(63 - bits)
 
 
 @inline
 def has_sum_within(sums: Ints, least: int, most: int) -> bool:
-    """`least` is from 0 to `most`."""
+    """Tell whether some sum lies from `least` to `most`, both included. It needs 0 ≤ least ≤ most."""
     word = least >> 6
     bits = sums[word] & -1 << (least & 63)
     while bits == 0 and word < most >> 6:

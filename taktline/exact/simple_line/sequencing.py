@@ -1,59 +1,73 @@
-"""The launch sequence with the least overload for a balance, and of those the most level.
+"""Finds the launch sequence with the least overload for a balance, and of those the most level.
 
 A sequence's deviation from level adds up, after each launch, the squares of how far each model's count is from its
 share, as in Miltenburg (1989), "Level schedules for mixed-model assembly lines in just-in-time production systems".
 
-This is dynamic programming over the launches, on states of the counts so far and of where each worker begins. Only
-the best states of each launch are kept, and ever more of them. A pass that had to drop none is a proof.
+This is dynamic programming over the launches, on states of the counts so far and of where each worker begins. A pass
+keeps only the best `width` states of each launch, and each pass is four times as wide as the last. A pass is a proof if
+none of the states that it dropped could have led to a better sequence.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.exact.core.dynamic_programming import best_of_each, decisions_leading_to
 from taktline.problems.exact import common_unit, whole_units
 from taktline.problems.scaled import Ints
 from taktline.problems.simple_line.instance import SimpleLine, SimplePlan
 from taktline.problems.simple_line.workloads import shortest_cycle_of, workloads
 
 FIRST_WIDTH = 16
+"""The first pass keeps at most this many states after each launch."""
 MOST_CELLS = 4_000_000
-"""In the states that one launch leads to."""
+"""No later pass is made if the states that one launch leads to could hold more numbers than this."""
 MOST_FIRST_CELLS = 20_000_000
-"""Over all the launches of the first pass. No time limit stops that pass, so with very many models it is narrower."""
+"""No time limit stops the first pass, so it is narrowed until all its states hold about this many numbers at most."""
 
 
 class Sequenced(NamedTuple):
+    """The best sequence so far, and what is proven about it."""
+
     sequence: tuple[str, ...]
     has_least_overload: bool
-    """Whether that is proven."""
+    """It is proven that no sequence has less overload."""
     is_proven: bool
-    """Whether it is also proven the most level of those."""
+    """It is also proven that no sequence with this overload is more level."""
 
 
 class _States(NamedTuple):
+    """Partial sequences of one length, with a row for each."""
+
     counts: Ints
+    """[state, model] is the number of units launched."""
     begins: NDArray[Any]
+    """[state, station] is how late the worker begins the next unit."""
     overload: NDArray[Any]
+    """This is the work left undone so far."""
     deviation: Ints
-    """Times the square of the part set's length, which makes it whole."""
+    """This is the deviation so far, times the square of the part set's length, which makes it whole."""
     parent: Ints
+    """This is the state's row before the last launch."""
     model: Ints
+    """This model was launched last."""
 
     def only(self, which: NDArray[Any]) -> "_States":
         return _States(*(column[which] for column in self))
 
 
 class _Sequencer:
+    """The search for one balance. A unit reaches a station each `interval`, and can be worked on for a `window`."""
+
     def __init__(self, line: SimpleLine, plan: SimplePlan) -> None:
         self.models = list(line.part_set)
         self.demand = np.array(list(line.part_set.values()))
         self.length = int(self.demand.sum())
         stations = workloads(line, plan).values()
         cycle = line.cycle_time or shortest_cycle_of(line, stations)
-        # A station at which no model takes more than its turn never falls behind.
+        # A station at which no model takes more than its interval never falls behind.
         rows = [
             [one.operators * cycle, line.peak * one.operators * cycle, *one.of_models.values()]
             for one in stations
@@ -64,16 +78,20 @@ class _Sequencer:
         # Python's own integers take over where 64 bits could overflow.
         kind = np.int64 if sum(map(sum, whole)) * self.length < 2**62 else object
         table = np.array(whole, kind).reshape(-1, 2 + len(self.models)).T
-        self.turn = table[0]
+        self.interval = table[0]
         self.window = table[1]
         self.work = table[2:]
         self.deviation_to_come = self._least_deviations()
         self.sequence = plan.sequence
         self.best = self._value_of(plan.sequence)
         self.has_least_overload = self.best[0] == 0
+        self.is_proven = False
 
     def _least_deviations(self) -> Ints:
-        """After each launch, a bound on those still to come: every count is rounded as well as their sum allows."""
+        """Return, for each launch, a lower bound on the deviation that the later launches add.
+
+        At best, each count is its share rounded up or down, and those with the largest remainders are rounded up.
+        """
         launches = np.arange(1, self.length + 1)
         rests = np.sort(np.outer(launches, self.demand) % self.length, axis=1)[:, ::-1]
         is_rounded_up = np.arange(len(self.models)) < rests.sum(axis=1, keepdims=True) // self.length
@@ -82,10 +100,11 @@ class _Sequencer:
 
     def _at_rest(self) -> _States:
         zero = np.zeros(1, np.int64)
-        begins = np.zeros((1, len(self.turn)), self.work.dtype)
+        begins = np.zeros((1, len(self.interval)), self.work.dtype)
         return _States(np.zeros((1, len(self.models)), np.int64), begins, zero.astype(begins.dtype), zero, zero, zero)
 
     def _launch(self, states: _States, parent: Ints, model: Ints) -> _States:
+        """Return the states that follow when each `parent` state launches its `model`."""
         counts = states.counts[parent]
         counts[np.arange(len(model)), model] += 1
         ends = states.begins[parent] + self.work[model]
@@ -93,75 +112,64 @@ class _Sequencer:
         off_level = self.length * counts - counts.sum(axis=1, keepdims=True) * self.demand
         deviation = states.deviation[parent] + (off_level**2).sum(axis=1)
         return _States(
-            counts, np.maximum(0, np.minimum(ends, self.window) - self.turn), overload, deviation, parent, model
+            counts, np.maximum(0, np.minimum(ends, self.window) - self.interval), overload, deviation, parent, model
         )
 
     def _value_of(self, sequence: tuple[str, ...]) -> tuple[int, int]:
+        """Return the overload and the deviation of a whole sequence."""
         states = self._at_rest()
         for model in sequence:
             states = self._launch(states, np.array([0]), np.array([self.models.index(model)]))
         return int(states.overload[0]), int(states.deviation[0])
 
     def _least_overload(self, states: _States, done: int) -> NDArray[Any]:
-        """A station must leave undone what does not fit between where it begins and the end of the last window."""
+        """Return a lower bound on each state's final overload.
+
+        A station must leave undone what does not fit between where it begins and the end of the last window.
+        """
         if done == self.length:
             return states.overload
-        time = (self.length - done - 1) * self.turn + self.window - states.begins
+        time = (self.length - done - 1) * self.interval + self.window - states.begins
         return np.asarray(states.overload + np.maximum(0, (self.demand - states.counts) @ self.work - time).sum(axis=1))
 
-    def _distinct(self, states: _States) -> _States:
-        """Of states that have the same future, the one with the best past."""
-        future = np.column_stack([states.counts, states.begins])
-        order = np.lexsort((states.deviation, states.overload, *future.T))
-        is_first = np.ones(len(order), np.bool_)
-        is_first[1:] = (future[order[1:]] != future[order[:-1]]).any(axis=1)
-        return states.only(order[is_first])
-
-    def search(self, width: int) -> Generator[None, None, bool]:
-        """Look for a better sequence, and yield after each launch. True if there is none left to find."""
+    def search(self, width: int) -> Iterator[None]:
+        """Make one pass in search of a better sequence, and yield after each launch."""
         states = self._at_rest()
         steps = []
         dropped: list[tuple[int, int]] = []
         for done in range(1, self.length + 1):
-            states = self._distinct(self._launch(states, *np.nonzero(states.counts < self.demand)))
+            states = self._launch(states, *np.nonzero(states.counts < self.demand))
+            # States with the same counts and begins have the same future, so only the best of them is needed.
+            future = np.column_stack([states.counts, states.begins])
+            states = states.only(best_of_each(future, states.overload, states.deviation))
             overload = self._least_overload(states, done)
             deviation = states.deviation + self.deviation_to_come[done - 1]
             may_win = (overload < self.best[0]) | ((overload == self.best[0]) & (deviation < self.best[1]))
             order = np.flatnonzero(may_win)[np.lexsort((deviation[may_win], overload[may_win]))]
+            # The states are sorted by their bounds, so the first that is dropped bounds all the others.
             dropped += [(int(overload[one]), int(deviation[one])) for one in order[width : width + 1]]
             states = states.only(order[:width])
             steps.append((states.parent, states.model))
             yield
         if len(states.model):
             self.best = (int(states.overload[0]), int(states.deviation[0]))
-            self.sequence = self._traced(steps)
+            self.sequence = tuple(self.models[model] for model in decisions_leading_to(0, steps))
         self.has_least_overload |= all(overload >= self.best[0] for overload, _ in dropped)
-        return all(bound >= self.best for bound in dropped)
-
-    def _traced(self, steps: list[tuple[Ints, Ints]]) -> tuple[str, ...]:
-        backwards = []
-        state = 0
-        for parents, models in reversed(steps):
-            backwards.append(self.models[models[state]])
-            state = parents[state]
-        return tuple(reversed(backwards))
+        self.is_proven = all(bound >= self.best for bound in dropped)
 
 
 def sequences_for(line: SimpleLine, plan: SimplePlan) -> Iterator[Sequenced]:
-    """The best so far, again and again, until it is proven or the states grow too many. The first pass is whole."""
+    """Yield the best sequence so far again and again, until it is proven or the states grow too many.
+
+    Nothing is yielded before the first pass has ended, so a caller that stops at once still gets its result.
+    """
     sequencer = _Sequencer(line, plan)
-    cells_a_state = len(sequencer.models) * (len(sequencer.models) + len(sequencer.turn))
+    cells_a_state = len(sequencer.models) * (len(sequencer.models) + len(sequencer.interval))
     first_width = max(1, min(FIRST_WIDTH, MOST_FIRST_CELLS // (cells_a_state * sequencer.length)))
     width = first_width
-    is_proven = False
-    while not is_proven and (width == first_width or width * cells_a_state <= MOST_CELLS):
-        steps = sequencer.search(width)
-        try:
-            while True:
-                next(steps)
-                if width > first_width:
-                    yield Sequenced(sequencer.sequence, sequencer.has_least_overload, False)
-        except StopIteration as stop:
-            is_proven = stop.value
-        yield Sequenced(sequencer.sequence, sequencer.has_least_overload, is_proven)
+    while not sequencer.is_proven and (width == first_width or width * cells_a_state <= MOST_CELLS):
+        for _ in sequencer.search(width):
+            if width > first_width:
+                yield Sequenced(sequencer.sequence, sequencer.has_least_overload, False)
+        yield Sequenced(sequencer.sequence, sequencer.has_least_overload, sequencer.is_proven)
         width *= 4
