@@ -52,7 +52,7 @@ def test_lifted_prices_weigh_no_load_over_their_capacity_and_repeat_the_refutati
     assert bins is None or weights[is_counted].sum() > bins * capacity
 
 
-def test_a_line_without_idle_time_is_found_by_the_thrifty_tree(data):
+def test_a_line_without_idle_time_is_found_by_the_tree_that_saves_idle_time(data):
     line = taktline.read(data / "scholl/ARC111.IN2", cycle_time=10027, problem="u-line")
     assert taktline.solve(line, objectives="stations", threads=1).values == {"stations": 15}
 

@@ -10,15 +10,17 @@ from taktline.problems.simple_line.plans import tasks_in
 
 
 def complete(line: SimpleLine, plan: dict[str, Any]) -> list[Violation]:
-    """A subassembly's alternative is the only one that has exactly the tasks assigned, if there is one such."""
+    """Fill in what the plan leaves out. No violation is found here, so the list returned is empty.
+
+    A subassembly gets the alternative that has exactly the tasks assigned, if there is just one such alternative.
+    """
     rows = plan.get("assignments", [])
     choices = plan.setdefault("alternatives", {})
     assigned = {row["task"] for row in rows}
     for part in line.subassemblies if isinstance(choices, dict) else ():
-        own = assigned & {task.id for alternative in part.alternatives for task in alternative.tasks}
-        matching = [
-            alternative.id for alternative in part.alternatives if own == {task.id for task in alternative.tasks}
-        ]
+        tasks_of = {alternative.id: {task.id for task in alternative.tasks} for alternative in part.alternatives}
+        own = assigned & set().union(*tasks_of.values())
+        matching = [name for name, tasks in tasks_of.items() if tasks == own]
         if len(matching) == 1:
             choices.setdefault(part.id, matching[0])
     if line.u_shaped and isinstance(choices, dict):

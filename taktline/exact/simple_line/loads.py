@@ -1,8 +1,15 @@
-"""Goes through the loads of one station that are maximal and undominated, and leave no more than the idle time allowed.
+"""Enumerates the loads of one station that are maximal, undominated and within the idle time allowed.
 
-Candidates are taken or passed over in one fixed order, which respects precedence. Passing over a task that fits
-is allowed only if the load ends too full for it (maximal loads), and too full to swap it for a later task that it
-dominates (Jackson's rule). A table of the sums within reach cuts off loads that cannot get full enough.
+State. The candidates stand in one fixed order, which respects precedence. A depth-first search takes each in turn or
+passes over it. The `Loader` holds the stack of the tasks taken, so the enumeration can stop at any step and resume.
+
+Invariant. `state.idle` is the most idle time that the finished load may have, given the choices so far. With more, it
+would have room for a task that was passed over (so it is not maximal), or room to swap one of its tasks for such a task
+that dominates it. Either change turns a valid plan into a valid plan with no more stations, so no optimum is lost. A
+branch is cut when no subset of the remaining candidates can bring the idle time down that far.
+
+Source. The dominance rule is Jackson's (see `core/dominance.py`). Sewell and Jacobson (2012) is the source of the
+search that these loads serve (see `tree.py`).
 """
 
 from typing import Any, NamedTuple
@@ -19,36 +26,46 @@ from taktline.problems.scaled import Ints
 
 
 class Loader(NamedTuple):
+    """The enumeration of one station's loads. A place is an index into `candidates`."""
+
     cycle: int
     state: NDArray[Any]
+    """This one record holds the counters.
+
+    - `count` is the number of candidates, of which the first `fronts` are for the front and the others for the back.
+    - `depth` is the number of tasks in the load, and `place` is that of the next candidate to look at.
+    - `room` is the cycle time less the load, and `idle` is the most room that the finished load may leave.
+    - `steps` counts from the start of this enumeration, and `has_table` says whether `subset_sums` is filled in.
+    """
     candidates: Ints
-    """The first `state.fronts` are for the front, and those up to `state.count` for the back."""
+    """These tasks could be at the station. On a U-line a task may be listed for both sides."""
     waiting: Ints
-    """[side, task]: the tasks that must be placed before it can be."""
+    """[side, task] is the number of its direct predecessors, seen from that side, that are still to be placed."""
     heads: Ints
-    """For each task, a lower bound on its own time and that of its ancestors that are left."""
-    sums: Ints
-    """For each place among the candidates, the time of all from there on."""
-    reach: Ints
-    """The same, as a bit set of all their subsets' sums. It has no words if it would be too large."""
+    """[task] is a lower bound on its own time plus that of its ancestors that are left."""
+    time_from: Ints
+    """[place] is the total time of the candidates from there on."""
+    subset_sums: Ints
+    """[place] is a bit set of the times that subsets of those candidates have. It has no words if it is too large."""
     stack: NDArray[Any]
-    """For each task of the load, its `place`, and the `idle` time that was allowed before it was taken."""
+    """Each task of the load has its `place`, and the `idle` time that was allowed before it was taken."""
     passed: Ints
-    """[depth]: as a bit set, the tasks passed over so far."""
+    """[depth] is a bit set of the tasks that were available and fitted, but were passed over."""
 
 
 def make_loader(network: Network, cycle: int) -> Loader:
+    """Allocate a loader that serves every station of one search."""
     size = network.order.shape[1]
     places = 2 * size + 1
     words = cycle // 64 + 1
     return Loader(
         cycle,
-        state=integers(1, "fronts count depth place room idle steps tabled"),
+        state=integers(1, "fronts count depth place room idle steps has_table"),
         candidates=np.zeros(2 * size, np.int64),
         waiting=np.zeros((2, size), np.int64),
         heads=np.zeros(size, np.int64),
-        sums=np.zeros(places, np.int64),
-        reach=np.empty((places, words if words * places <= MOST_WORDS else 0), np.int64),
+        time_from=np.zeros(places, np.int64),
+        subset_sums=np.empty((places, words if words * places <= MOST_WORDS else 0), np.int64),
         stack=integers(size + 1, "place idle"),
         passed=np.empty((size + 1, network.dominators.shape[2]), np.int64),
     )
@@ -56,7 +73,7 @@ def make_loader(network: Network, cycle: int) -> Loader:
 
 @inline
 def list_candidates(network: Network, loader: Loader, left: Ints, side: int, count: int) -> int:
-    """Append the tasks left that could be on this side of the station. Returns the new count."""
+    """Append the tasks left that could be on this side of the station, and return the new count."""
     against = network.graphs[1 - side]
     times = against.times
     for task in network.order[side]:
@@ -71,7 +88,8 @@ def list_candidates(network: Network, loader: Loader, left: Ints, side: int, cou
                 longest_head = max(longest_head, loader.heads[before])
                 direct_work += times[before]
         loader.waiting[side, task] = waiting
-        # A task comes to this station only with all its ancestors that are left.
+        # A task comes to this station only with all its ancestors that are left. Two predecessors may share ancestors,
+        # so their heads cannot be added, but their own times can.
         loader.heads[task] = max(longest_head, direct_work) + times[task]
         if loader.heads[task] <= loader.cycle:
             loader.candidates[count] = task
@@ -80,7 +98,8 @@ def list_candidates(network: Network, loader: Loader, left: Ints, side: int, cou
 
 
 @inline
-def begin(network: Network, loader: Loader, fronts: int, count: int, idle: int) -> None:
+def start_loads(network: Network, loader: Loader, fronts: int, count: int, idle: int) -> None:
+    """Start an enumeration over the listed candidates, from the empty load, with at most `idle` time to spare."""
     state = loader.state[0]
     state.fronts = fronts
     state.count = count
@@ -89,35 +108,41 @@ def begin(network: Network, loader: Loader, fronts: int, count: int, idle: int) 
     state.room = loader.cycle
     state.idle = idle
     state.steps = 0
-    state.tabled = 0
+    state.has_table = 0
     loader.passed[0] = 0
-    loader.sums[count] = 0
+    loader.time_from[count] = 0
     for place in range(count - 1, -1, -1):
-        loader.sums[place] = loader.sums[place + 1] + network.graphs[0].times[loader.candidates[place]]
+        loader.time_from[place] = loader.time_from[place + 1] + network.graphs[0].times[loader.candidates[place]]
 
 
 @inline
 def _tabulate(network: Network, loader: Loader) -> None:
+    """Fill in the subset sums from the last place back. The empty set at the end has only the sum 0."""
     state = loader.state[0]
-    reach = loader.reach
-    reach[state.count] = 0
-    reach[state.count, 0] = 1
+    subset_sums = loader.subset_sums
+    subset_sums[state.count] = 0
+    subset_sums[state.count, 0] = 1
     for place in range(state.count - 1, -1, -1):
-        with_one_more(reach[place], reach[place + 1], network.graphs[0].times[loader.candidates[place]])
-    state.tabled = 1
+        with_one_more(subset_sums[place], subset_sums[place + 1], network.graphs[0].times[loader.candidates[place]])
+    state.has_table = 1
 
 
 @inline
 def _can_fill(loader: Loader, place: int, room: int, idle: int) -> bool:
-    """Whether some candidates from this place on, whatever their precedence, leave at most `idle` of the room."""
+    """Tell whether some candidates from this place on might leave at most `idle` of the room.
+
+    Precedence is ignored, which only adds subsets, so an answer of False loses no load.
+    """
     least = room - idle
-    if least <= 0 or idle < 0 or loader.sums[place] < least or not loader.state[0].tabled:
-        return idle >= 0 and loader.sums[place] >= least
-    return has_sum_within(loader.reach[place], least, room)
+    # The total time decides the easy cases, and is the only test until there is a table.
+    if least <= 0 or idle < 0 or loader.time_from[place] < least or not loader.state[0].has_table:
+        return idle >= 0 and loader.time_from[place] >= least
+    return has_sum_within(loader.subset_sums[place], least, room)
 
 
 @inline
-def _book(network: Network, loader: Loader, place: int, change: int) -> None:
+def _update_waiting(network: Network, loader: Loader, place: int, change: int) -> None:
+    """Tell a candidate's successors that it was taken (`change` is −1) or put back (+1)."""
     side = int(place >= loader.state[0].fronts)
     for after in successors_of(network.graphs[side], loader.candidates[place]):
         loader.waiting[side, after] += change
@@ -125,7 +150,11 @@ def _book(network: Network, loader: Loader, place: int, change: int) -> None:
 
 @inline
 def _idle_allowed(network: Network, loader: Loader, place: int, depth: int, idle: int) -> int:
-    """Less than it would take to swap the candidate for a task that was passed over and dominates it."""
+    """Return the idle time that the load may have if it takes this candidate, by Jackson's rule.
+
+    Suppose that the candidate takes 5, and a task of 8 that dominates it was passed over. A load with 3 or more to
+    spare could swap the two, so only loads with at most 2 to spare are needed.
+    """
     side = int(place >= loader.state[0].fronts)
     task = loader.candidates[place]
     times = network.graphs[0].times
@@ -133,6 +162,7 @@ def _idle_allowed(network: Network, loader: Loader, place: int, depth: int, idle
         bits = loader.passed[depth, word] & network.dominators[side, task, word]
         while bits:
             other = 64 * word + lowest_bit(bits)
+            # On a U-line, the other task may have been passed over at the front and not be available at the back.
             if loader.waiting[side, other] == 0:
                 idle = min(idle, times[other] - times[task] - 1)
             bits &= bits - 1
@@ -141,7 +171,7 @@ def _idle_allowed(network: Network, loader: Loader, place: int, depth: int, idle
 
 @inline
 def _next_that_fits(network: Network, loader: Loader, place: int, room: int) -> int:
-    """The first place from this one on whose task waits for no other and fits; else the count of candidates."""
+    """Return the first place from this one on whose task is available and fits, or a place past the last."""
     state = loader.state[0]
     while place < state.count:
         task = loader.candidates[place]
@@ -157,8 +187,11 @@ def _next_that_fits(network: Network, loader: Loader, place: int, room: int) -> 
 
 
 @inline
-def next_load(network: Network, loader: Loader, ceiling: int, until: int) -> int:
-    """Leave the next load on the stack. `ceiling` caps its idle time, and `until` the steps taken."""
+def next_load(network: Network, loader: Loader, most_idle: int, until: int) -> int:
+    """Leave the next load on the stack and return FOUND, or else return EXHAUSTED or PAUSED.
+
+    `most_idle` caps the load's idle time, and may fall between calls. The enumeration pauses at step `until`.
+    """
     state = loader.state[0]
     times = network.graphs[0].times
     # The hottest loop of the search works on local copies, which can stay in registers.
@@ -170,27 +203,31 @@ def next_load(network: Network, loader: Loader, ceiling: int, until: int) -> int
     outcome = PAUSED
     while steps < until:
         steps += 1
-        if not state.tabled and 0 < loader.reach.shape[1] * state.count < WORDS_A_STEP * steps:
+        # The table is made only once the steps have cost as much as it will, so a short enumeration never pays for it.
+        if not state.has_table and 0 < loader.subset_sums.shape[1] * state.count < WORDS_A_STEP * steps:
             _tabulate(network, loader)
         place = _next_that_fits(network, loader, place, room)
-        if place == state.count and depth and room <= min(idle, ceiling):
-            place += 1  # Past the end, so that the next call goes back.
+        if place == state.count and depth and room <= min(idle, most_idle):
+            # No further candidate fits, and the load is full enough.
+            place += 1  # This is past the end, so the next call backtracks.
             outcome = FOUND
             break
-        if place < state.count and _can_fill(loader, place, room, min(idle, ceiling)):
+        if place < state.count and _can_fill(loader, place, room, min(idle, most_idle)):
+            # Take the candidate.
             loader.stack[depth].place = place
             loader.stack[depth].idle = idle
             idle = _idle_allowed(network, loader, place, depth, idle)
             room -= times[loader.candidates[place]]
             copy_into(loader.passed[depth + 1], loader.passed[depth])
-            _book(network, loader, place, -1)
+            _update_waiting(network, loader, place, -1)
             depth += 1
             place += 1
         elif depth:
+            # Backtrack: put the last task back, and go on with the loads that pass over it.
             depth -= 1
             place = loader.stack[depth].place
             task = loader.candidates[place]
-            _book(network, loader, place, 1)
+            _update_waiting(network, loader, place, 1)
             if loader.passed.shape[1]:
                 set_bit(loader.passed[depth], task)
             room += times[task]

@@ -1,4 +1,12 @@
-"""A line as the search takes it: from both ends, with an order in which to try its tasks, and who dominates whom."""
+"""A line as the search takes it: the graph from each end, an order in which to try the tasks, and their dominators.
+
+State. A `Network` is made once and never changes. While `_order` runs, a tournament tree holds the available tasks.
+
+Invariant. Each order respects precedence as seen from its end, so an enumeration that follows it meets every load. A
+task is dominated only by tasks earlier in the order, so two tasks never dominate each other.
+
+Source. The order is a topological sort by priority. The dominance rule is Jackson's (see `core/dominance.py`).
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,28 +16,30 @@ import numpy as np
 from taktline.exact.core.dominance import potential_dominators
 from taktline.heuristics.graph import BACK, FRONT, Graph, both_ways, successors_of
 from taktline.heuristics.kernel import Floats, as_bits, inline, kernel
-from taktline.heuristics.tournament import ROOT, Tournament, leave_seat, make_tournament, take_seat
+from taktline.heuristics.tournament import ROOT, Tournament, insert, make_tournament, remove
 from taktline.problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, Marks, ScaledLine
 
 
 class Network(NamedTuple):
-    """Each array has a row for FRONT and one for BACK."""
+    """The line from both ends. Each field has an entry for FRONT and one for BACK."""
 
     graphs: tuple[Graph, Graph]
+    """The graph for BACK has every arc reversed."""
     order: Ints
+    """[side] lists the tasks in the order in which a station tries them."""
     dominators: Ints
-    """[side, task]: as a bit set, the tasks earlier in the order that dominate it. A very long line has no words."""
+    """[side, task] is a bit set of the earlier tasks that dominate it. On a very long line it has no words."""
 
 
 @inline
-def _list(tournament: Tournament, listed: Ints, seat: int, task: int, priority: Floats) -> None:
-    listed[seat] = task
-    take_seat(tournament, seat, priority[task], seat)
+def _list(tournament: Tournament, listed: Ints, slot: int, task: int, priority: Floats) -> None:
+    listed[slot] = task
+    insert(tournament, slot, priority[task], slot)
 
 
 @kernel
 def _order(graph: Graph, priority: Floats, waiting: Ints, listed: Ints, tournament: Tournament, order: Ints) -> None:
-    """The tasks in precedence order, by priority. `listed` holds the available task in each seat."""
+    """Write the tasks into `order`, each time the available one of highest priority. `listed` has each slot's task."""
     count = 0
     for task in range(len(order)):
         waiting[task] = graph.predecessor_counts[task]
@@ -39,10 +49,10 @@ def _order(graph: Graph, priority: Floats, waiting: Ints, listed: Ints, tourname
     for position in range(len(order)):
         best = tournament.winners[ROOT]
         order[position] = listed[best]
-        # The last task moves into the gap, so the seats in use stay together.
+        # The last task moves into the gap, so the slots in use stay together.
         count -= 1
         _list(tournament, listed, best, listed[count], priority)
-        leave_seat(tournament, count)
+        remove(tournament, count)
         for after in successors_of(graph, order[position]):
             waiting[after] -= 1
             if waiting[after] == 0:
@@ -52,7 +62,10 @@ def _order(graph: Graph, priority: Floats, waiting: Ints, listed: Ints, tourname
 
 @lru_cache(4)
 def _swappable(line: ScaledLine) -> tuple[Marks, Marks]:
-    """From each end, the potential dominators. An ancestor is none: it is never left out of a load with the task."""
+    """Return the potential dominators at the front and at the back, each as [task, other].
+
+    Ancestors are left out, since a load that takes a task has never passed over one of them.
+    """
     forward, backward = both_ways(line)
     ancestors = line.ancestors
     descendants = np.ascontiguousarray(ancestors.T)
@@ -61,6 +74,7 @@ def _swappable(line: ScaledLine) -> tuple[Marks, Marks]:
 
 
 def _dominators(line: ScaledLine, order: Ints, u_shaped: bool) -> Ints:
+    """Return `Network.dominators`. A very long line gets none, because the table grows with the square of its size."""
     if line.size > MOST_TASKS_FOR_PAIRS:
         return np.zeros((2, line.size, 0), np.int64)
     places = np.argsort(order, axis=1).astype(np.int16)
@@ -73,7 +87,7 @@ def _dominators(line: ScaledLine, order: Ints, u_shaped: bool) -> Ints:
 
 
 def in_precedence_order(graphs: tuple[Graph, Graph], priority: Floats) -> Ints:
-    """From each end, the tasks by their priority for that end."""
+    """Order the tasks from each end, by precedence and then by highest `priority`, which is [side, task]."""
     size = priority.shape[1]
     order = np.zeros((2, size), np.int64)
     for side, graph in enumerate(graphs):
@@ -83,6 +97,7 @@ def in_precedence_order(graphs: tuple[Graph, Graph], priority: Floats) -> Ints:
 
 
 def make_network(line: ScaledLine, priority: Floats, u_shaped: bool) -> Network:
+    """Prepare a line for the search. `priority` is [side, task], and tasks of higher priority are tried first."""
     graphs = both_ways(line)
     order = in_precedence_order(graphs, priority)
     return Network(graphs, order, _dominators(line, order, u_shaped))

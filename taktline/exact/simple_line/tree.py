@@ -1,9 +1,19 @@
-"""Branch, bound and remember: can the tasks be done by so many stations at this cycle time?
+"""Branch, bound and remember: decide whether the tasks fit a given number of stations at a given cycle time.
 
-It follows Sewell and Jacobson (2012), "A branch, bound, and remember algorithm for the simple assembly line balancing
-problem": a node is the set of tasks left, a child adds one station, and the levels take turns to expand their best
-node. Here a station may be added at either end of a straight line, and a node with very many children yields them
-in instalments.
+State. A node is the set of tasks left, and its level is the number of stations filled so far. A child fills one more
+station. `Nodes` holds every node met, with a heap of the open ones for each level. One node at a time is being
+expanded: the `Loader` enumerates its loads. `DecisionProblem` holds the bounds and the counters.
+
+Invariant. Until a plan is found: if the line has a plan, then some node that is open or being expanded can be
+completed to one. A load is dropped only if a bin-packing bound rules out the tasks that it leaves, if another load
+dominates it (see `loads.py`), or if the same tasks were left before by no more stations. A node that has loads still to
+try is put back among the open ones. So when no node is open, there is no plan. Ranks, quotas and turns change only the
+order of the search.
+
+Source. Sewell and Jacobson (2012), "A branch, bound, and remember algorithm for the simple assembly line balancing
+problem", in which the levels take turns to expand their best node. Here a station may also be added at either end of a
+straight line or at both ends of a U-line, a node yields its children in batches, and the prices of the bin-packing LP
+are kept as further bounds.
 """
 
 from typing import Any, NamedTuple
@@ -18,6 +28,7 @@ from taktline.exact.core.nodes import (
     Nodes,
     bytes_of,
     enlarged,
+    has_tasks_left,
     make_nodes,
     pop,
     push,
@@ -26,7 +37,7 @@ from taktline.exact.core.nodes import (
 )
 from taktline.exact.core.outcomes import EXHAUSTED, FOUND, FULL, PAUSED
 from taktline.exact.core.packing_lp import NODE_WORK, Packer, lift_prices, make_packer, needs_more_than, packing_refutes
-from taktline.exact.simple_line.loads import Loader, begin, list_candidates, make_loader, next_load
+from taktline.exact.simple_line.loads import Loader, list_candidates, make_loader, next_load, start_loads
 from taktline.exact.simple_line.network import Network, make_network
 from taktline.heuristics.graph import FRONT
 from taktline.heuristics.kernel import (
@@ -43,58 +54,80 @@ from taktline.heuristics.kernel import (
 from taktline.problems.packing import rounded_times, thresholded_times
 from taktline.problems.scaled import Ints, Marks, scale_line
 
-# Beside FRONT and BACK, where a station takes its tasks: from the end with fewer candidates, or as a U from both.
+# Beside FRONT and BACK, these say from which end a station takes its tasks.
 EITHER = 2
+"""Each station of a straight line is added at the end that has fewer candidates."""
 BOTH = 3
+"""Each station of a U-line takes tasks from both ends."""
 
 MOST_BYTES = 200 * 2**20
+"""A tree whose nodes would outgrow about this much memory stops with FULL."""
 FIRST_NODES = 1024
+"""A tree starts with room for this many nodes. More would waste memory on easy lines, and copy less on hard ones."""
 
+# A node can have millions of children, so it yields them in batches. Small batches let the search reach the last level
+# soon. But each batch enumerates the loads from the start again, so large ones repeat less work.
 FIRST_QUOTA = 6
-"""The children in a node's first instalment, after which it takes only fuller loads."""
-FIRST_PATIENCE = 4 * TURN
-"""The steps of a node's first instalment."""
+"""Once a node's first batch has this many children, it takes only loads that are fuller than all of them."""
+FIRST_STEPS = 4 * TURN
+"""A node's first batch ends after this many steps."""
 GROWTH_BITS = 3
-"""Each instalment starts anew, so it is eight times the last: all the earlier ones then add only a seventh."""
+"""Both limits grow 2³ = 8 times from batch to batch, so the earlier batches together get a seventh of the last."""
 MOST_EFFORT = 16
+"""The limits stop growing after this many batches, because one more would overflow 64 bits."""
 POSTPONEMENT = 0.02
-"""The share of a cycle by which a node's rank worsens when it is put back for another instalment."""
+"""A node that is put back for another batch has its rank raised by this share of a cycle, so that others get a turn."""
 STEPS_A_CHILD = 10
+"""Testing and storing a load is counted as this many steps of the enumeration."""
 
-# The LP bound runs on credit, in units of its own work. It earns some with every step, and much more if it prunes.
+# The LP is the strongest bound and by far the slowest, so it is solved only while `state.credit` is positive. The
+# credit is in the LP's units of work. An LP that prunes nothing has its work deducted.
 FIRST_CREDIT = -20_000
+"""The credit starts below zero, so that an easy line is decided without any LP."""
 CREDIT_A_STEP = 2
+"""Each step of the enumeration adds this much credit. More would try the LP more often where it does not prune."""
 REWARD = 1
+"""An LP that prunes its node adds this multiple of its work to the credit."""
 LP_WORK_A_STEP = 20
+"""This much work of the LP is counted as one step of the search."""
 LEARNED = 28
-"""The measures that are made from the LP's prices. They repeat its refutations at other nodes, for next to nothing."""
+"""This many measures are added for the LP's prices. Each may prune without an LP, and costs an addition a task."""
 
 
 class DecisionProblem(NamedTuple):
-    """What is asked, and how far the search has come."""
+    """The bounds and the progress of one search.
+
+    A measure gives each task a size, such that no load within the cycle time exceeds the measure's capacity. So tasks
+    whose sizes add up to more than k capacities need more than k stations. Measure 0 is the time itself.
+    """
 
     ends: int
+    """Stations are added at FRONT, BACK, EITHER or BOTH."""
     measures: Ints
-    """[task, measure]: its time, and its size on other scales on which no station exceeds `capacities`."""
+    """[task, measure] is the task's size."""
     capacities: Ints
+    """[measure] is the most that one station can hold. A measure that is not yet learned is all zeros."""
     last_used: Ints
-    """For each measure, the step at which it last ruled something out."""
+    """[measure] is the step at which it was learned or last pruned something, or −1 if it is not yet learned."""
     is_left: Marks
+    """This is scratch space, in which `_learn` marks the tasks left."""
     rank_weights: Floats
-    """Nodes are ranked by the sum of these over their tasks left."""
+    """A node's rank is the sum of these over its tasks left. The lowest rank of a level is expanded first."""
     state: NDArray[Any]
+    """This one record holds the counters, which `_first_state` explains."""
     totals: Ints
-    """The measures of the tasks left at the node being expanded."""
+    """[measure] is the sum over the tasks left at the node being expanded."""
     rest: Ints
-    """The same without a load."""
+    """[measure] is that sum without the load being tested."""
     heaps: Ints
-    """For each level, its best open node."""
+    """[level] is the top of the level's heap, which is its best open node."""
     spent: Ints
-    """For each level, its steps so far."""
+    """[level] is the number of steps counted against the level's turns."""
 
 
 @inline
 def _add_up(decision: DecisionProblem, packer: Packer, left: Ints) -> None:
+    """Sum the measures and the rank of the tasks left, and count them by time for the LP."""
     state = decision.state[0]
     totals = decision.totals
     totals[:] = 0
@@ -115,6 +148,7 @@ def _add_up(decision: DecisionProblem, packer: Packer, left: Ints) -> None:
 
 @inline
 def _exceeds(decision: DecisionProblem, totals: Ints, stations: int) -> bool:
+    """Tell whether some total is more than the stations can hold, and mark the first such measure as used."""
     capacities = decision.capacities
     worst = 0
     for measure in range(len(totals)):  # Without a branch, this loop is vectorised.
@@ -128,7 +162,10 @@ def _exceeds(decision: DecisionProblem, totals: Ints, stations: int) -> bool:
 
 @inline
 def _learn(network: Network, decision: DecisionProblem, packer: Packer, left: Ints) -> None:
-    """Keep the LP's prices in place of the measure that has been of no use for longest. The first is the time."""
+    """Keep the LP's prices as a measure, in place of the one that has been unused for longest, but never the time.
+
+    The prices are lifted to all the tasks of the line, so the new measure is valid at every node.
+    """
     stalest = 1
     for measure in range(2, len(decision.last_used)):
         if decision.last_used[measure] < decision.last_used[stalest]:
@@ -142,7 +179,10 @@ def _learn(network: Network, decision: DecisionProblem, packer: Packer, left: In
 
 @inline
 def _may_pack(network: Network, decision: DecisionProblem, packer: Packer, left: Ints, stations: int) -> bool:
-    """Bin-packing bounds on the tasks just added up. They hold for a line, since precedence only takes plans away."""
+    """Return False if a bin-packing bound shows that the tasks just added up need more than `stations`.
+
+    Bin packing is line balancing without precedence, so tasks that cannot be packed cannot be balanced either.
+    """
     state = decision.state[0]
     if _exceeds(decision, decision.totals, stations):
         return False
@@ -158,12 +198,12 @@ def _may_pack(network: Network, decision: DecisionProblem, packer: Packer, left:
 
 @inline
 def _choose_candidates(network: Network, ends: int, loader: Loader, left: Ints) -> tuple[int, int]:
-    """Returns the number of candidates for the front, and of all."""
+    """List the tasks that the next station may take. Return how many are for the front, and how many in all."""
     fronts = 0
     count = 0
     for side in range(2):
         fronts = count
-        if ends != 1 - side:
+        if ends != 1 - side:  # Only FRONT leaves out the back, and only BACK the front.
             count = list_candidates(network, loader, left, side, count)
     if ends != EITHER:
         return fronts, count
@@ -176,11 +216,13 @@ def _choose_candidates(network: Network, ends: int, loader: Loader, left: Ints) 
 
 @inline
 def _open(network: Network, decision: DecisionProblem, loader: Loader, packer: Packer, nodes: Nodes, node: int) -> bool:
-    """Begin an instalment of a node's children. False if it need have none."""
+    """Start a batch of the node's children. Return False instead if the node can be dropped."""
     state = decision.state[0]
     entry = nodes.records[node]
     stations = state.stations - entry.level
+    # Adding up and listing the candidates take time in proportion to the number of tasks.
     state.steps += len(decision.rank_weights) // 4
+    # An obsolete node's tasks were since reached with fewer stations. `lower_to` can leave a node no stations at all.
     if entry.obsolete or stations < 1:
         return False
     _add_up(decision, packer, nodes.left[node])
@@ -188,17 +230,18 @@ def _open(network: Network, decision: DecisionProblem, loader: Loader, packer: P
         return False
     fronts, count = _choose_candidates(network, decision.ends, loader, nodes.left[node])
     # One station cannot be idle for longer than all the stations left together.
-    state.ceiling = min(loader.cycle, stations * loader.cycle - decision.totals[0])
-    state.least_idle = state.ceiling
+    state.most_idle = min(loader.cycle, stations * loader.cycle - decision.totals[0])
+    state.least_idle = state.most_idle
     state.quota = FIRST_QUOTA << GROWTH_BITS * entry.effort
-    state.patience = FIRST_PATIENCE << GROWTH_BITS * entry.effort
+    state.most_steps = FIRST_STEPS << GROWTH_BITS * entry.effort
     state.partial = False
-    begin(network, loader, fronts, count, state.ceiling)
+    start_loads(network, loader, fronts, count, state.most_idle)
     return True
 
 
 @inline
 def _leaves_too_much(decision: DecisionProblem, loader: Loader, stations: int) -> bool:
+    """Tell whether the tasks left after the loader's load need more than `stations`, by some measure."""
     rest = decision.rest
     copy_into(rest, decision.totals)
     for entry in loader.stack[: loader.state[0].depth]:
@@ -209,60 +252,88 @@ def _leaves_too_much(decision: DecisionProblem, loader: Loader, stations: int) -
 
 
 @inline
-def _add_child(decision: DecisionProblem, loader: Loader, nodes: Nodes) -> int:
-    """Keep the load on the stack as a node, unless a bound or the memory rules it out. Returns it if it is a plan."""
+def _remove_load(decision: DecisionProblem, loader: Loader, nodes: Nodes, child: int) -> float:
+    """Give the child its parent's tasks without the loader's load, and return its rank."""
     state = decision.state[0]
-    level = nodes.records[state.node].level + 1
-    if _leaves_too_much(decision, loader, state.stations - level):
-        return NO_NODE
-    child = state.count
-    rank = state.rank
+    rank: float = state.rank
     copy_into(nodes.left[child], nodes.left[state.node])
     for entry in loader.stack[: loader.state[0].depth]:
         clear_bit(nodes.left[child], loader.candidates[entry.place])
         rank -= decision.rank_weights[loader.candidates[entry.place]]
-    remaining = 0
-    for word in nodes.left[child]:
-        remaining |= word
+    return rank
+
+
+@inline
+def _remember(nodes: Nodes, child: int, level: int) -> bool:
+    """Enter the child in the hash table. Return False instead if its tasks were left before by no more stations.
+
+    What can still be done depends only on the tasks left. So of two nodes with the same tasks, the one that has used
+    fewer stations can do all that the other can.
+    """
     slot = slot_of(nodes, child)
     twin = nodes.table[slot]
-    # What can still be done depends only on the tasks left, so of two nodes with the same, the higher is enough.
-    if (remaining and level == state.stations) or (twin and nodes.records[twin].level <= level):
+    if twin and nodes.records[twin].level <= level:
+        return False
+    nodes.records[twin].obsolete = 1  # Without a twin this marks the record of NO_NODE, which does no harm.
+    nodes.table[slot] = child
+    return True
+
+
+@inline
+def _count_in_batch(state: Any, idle: int) -> None:
+    """Count a new child against the quota. Once that is used up, the batch takes only ever fuller loads."""
+    state.quota -= 1
+    state.least_idle = min(state.least_idle, idle)
+    if state.quota <= 0:
+        # No load is lost: `partial` has the node put back, and its next batch starts with the full idle time again.
+        state.partial = True
+        state.most_idle = state.least_idle - 1
+
+
+@inline
+def _add_child(decision: DecisionProblem, loader: Loader, nodes: Nodes) -> int:
+    """Make a node of the loader's load, unless it is pruned. Return that node if it is a whole plan, else NO_NODE."""
+    state = decision.state[0]
+    level = nodes.records[state.node].level + 1
+    if _leaves_too_much(decision, loader, state.stations - level):
+        return NO_NODE
+    # The child is drafted in the first free row, and keeps that row only if it passes the remaining tests.
+    child = state.count
+    rank = _remove_load(decision, loader, nodes, child)
+    is_plan = not has_tasks_left(nodes, child)
+    # Tasks of no time can pass the bounds, but they too need a station.
+    is_out_of_stations = not is_plan and level == state.stations
+    if is_out_of_stations or not _remember(nodes, child, level):
         return NO_NODE
     new = nodes.records[child]
     new.rank = rank
     new.parent = state.node
     new.level = level
     new.side = loader.state[0].fronts == 0
-    nodes.records[twin].obsolete = 1
-    nodes.table[slot] = child
     state.count += 1
-    if not remaining:
+    if is_plan:
         return int(child)
     push(decision, nodes, child)
-    state.quota -= 1
-    state.least_idle = min(state.least_idle, loader.state[0].room)
-    if state.quota <= 0:
-        # The loads that this skips come in a later instalment.
-        state.partial = True
-        state.ceiling = state.least_idle - 1
+    _count_in_batch(state, loader.state[0].room)
     return NO_NODE
 
 
 @inline
 def _expand(network: Network, decision: DecisionProblem, loader: Loader, nodes: Nodes, until: int) -> None:
-    """Go on to the next child of the node in hand, or to the end of its instalment."""
+    """Go on to the next load of the node being expanded, to the end of its batch, or to step `until`."""
     state = decision.state[0]
     entry = nodes.records[state.node]
     before = loader.state[0].steps
-    outcome = next_load(network, loader, state.ceiling, min(state.patience, before + until - state.steps))
+    outcome = next_load(network, loader, state.most_idle, min(state.most_steps, before + until - state.steps))
     steps = loader.state[0].steps - before + STEPS_A_CHILD * (outcome == FOUND)
     state.steps += steps
     state.credit += CREDIT_A_STEP * steps
     decision.spent[entry.level] += steps
     if outcome == FOUND:
         state.solution = _add_child(decision, loader, nodes)
-    elif outcome == EXHAUSTED or loader.state[0].steps >= state.patience:
+    elif outcome == EXHAUSTED or loader.state[0].steps >= state.most_steps:
+        # A batch that skipped loads or ran out of steps is followed by a larger one. The children that it finds again
+        # are in the hash table, so they do not count against its quota.
         if state.partial or outcome == PAUSED:
             entry.effort = min(entry.effort + 1, MOST_EFFORT)
             entry.rank += POSTPONEMENT * loader.cycle
@@ -274,6 +345,7 @@ def _expand(network: Network, decision: DecisionProblem, loader: Loader, nodes: 
 def _advance(
     network: Network, decision: DecisionProblem, loader: Loader, packer: Packer, nodes: Nodes, budget: int
 ) -> int:
+    """Search for about `budget` steps, and return FOUND, EXHAUSTED, PAUSED or FULL."""
     state = decision.state[0]
     state.solution = NO_NODE
     until = state.steps + budget
@@ -291,12 +363,15 @@ def _advance(
             if _open(network, decision, loader, packer, nodes, node):
                 state.node = node
             else:
-                state.level -= 1  # The level keeps its turn.
+                state.level -= 1  # A pruned node does not use up its level's turn.
     return PAUSED
 
 
 def measures_of(times: Ints, cycle: int) -> tuple[Ints, Ints]:
-    """The times, and the three dual feasible scales that give the best bounds on the whole line."""
+    """Return the first measures, as [task, measure], and their capacities.
+
+    They are the times, and the three dual feasible functions that give the highest bounds on the whole line.
+    """
     scales = [(rounded_times(times, cycle, parts), parts * (parts - 1)) for parts in range(2, 9)]
     scales.append((thresholded_times(times, cycle), cycle))
     scales = [(times, cycle), *sorted(scales, key=lambda scale: -scale[0].sum() / scale[1])[:3]]
@@ -304,9 +379,24 @@ def measures_of(times: Ints, cycle: int) -> tuple[Ints, Ints]:
 
 
 def _first_state(stations: int) -> NDArray[Any]:
+    """Make the counters of a search in which only the root is open.
+
+    These belong to the whole search:
+    - `stations` is the most that a plan may have.
+    - `count` is the first free row of the nodes, and `open` is the number of nodes in the heaps.
+    - `level` is the level whose turn it is, and `allowance` the steps that each level may have spent by this round.
+    - `steps` is the work done so far, and `credit` the work that the LP may do.
+    - `solution` is the last node of the plan just found, or NO_NODE.
+
+    These belong to the current batch of children:
+    - `node` is being expanded, unless it is NO_NODE, and `rank` is the sum of its rank weights.
+    - `most_idle` is the idle time that a load may have, and `least_idle` is the least of the children so far.
+    - `quota` is the number of children still to be taken at any idle time, and `most_steps` limits the enumeration.
+    - `partial` says that the quota was used up, so that loads may have been skipped.
+    """
     of_search = ("stations", "count", "open", "level", "allowance", "steps", "credit", "solution")
-    of_node_in_hand = ("node", "ceiling", "least_idle", "quota", "patience")
-    state = record(1, **dict.fromkeys(of_search + of_node_in_hand, np.int64), rank=np.float64, partial=np.bool_)
+    of_batch = ("node", "most_idle", "least_idle", "quota", "most_steps")
+    state = record(1, **dict.fromkeys(of_search + of_batch, np.int64), rank=np.float64, partial=np.bool_)
     state["stations"] = stations
     state["count"] = ROOT + 1
     state["open"] = 1
@@ -316,7 +406,7 @@ def _first_state(stations: int) -> NDArray[Any]:
 
 
 class Tree:
-    """One search, which can be paused and taken up again."""
+    """A search for a plan with at most `stations` stations, which can be paused and resumed."""
 
     def __init__(self, network: Network, stations: int, cycle: int, ends: int, rank_weights: Floats) -> None:
         times = network.graphs[0].times
@@ -350,16 +440,20 @@ class Tree:
 
     @property
     def open_share(self) -> float:
-        """Of its nodes, those still to be expanded. It falls as a tree nears its end."""
+        """This is the share of the nodes that are still to be expanded. It falls as a search nears its end."""
         state = self.decision.state[0]
         return float(state["open"] / state["count"])
 
     def lower_to(self, stations: int) -> None:
-        """Go on for fewer stations. All that was ruled out stays so."""
+        """Go on with a lower limit on the stations. A node that cannot meet the old limit cannot meet this one."""
         self.decision.state["stations"] = stations
 
     def advance(self, budget: int) -> int:
-        """FOUND, EXHAUSTED, PAUSED, or FULL if its memory is used up."""
+        """Search for about `budget` steps. Return FOUND, EXHAUSTED, PAUSED, or FULL if the memory is used up.
+
+        After FOUND, the tree skips every plan that has as many stations as the one found, or more. So a later
+        EXHAUSTED proves only that there is none with fewer.
+        """
         while (outcome := _advance(self.network, self.decision, self.loader, self.packer, self.nodes, budget)) == FULL:
             if bytes_of(self.nodes) > MOST_BYTES // 2:
                 break
@@ -367,7 +461,7 @@ class Tree:
         return outcome
 
     def solution(self) -> Ints:
-        """Each task's station, from 0."""
+        """Return each task's station, counted from 0, in the plan just found."""
         records = self.nodes.records
         node = int(self.decision.state["solution"][0])
         from_front: list[Ints] = []
@@ -377,6 +471,7 @@ class Tree:
             (from_back if records["side"][node] and self.decision.ends != BOTH else from_front).append(load)
             node = parent
         stations = np.empty(len(self.decision.rank_weights), np.int64)
+        # The loads were collected from the leaf up, so both lists start in the middle of the line.
         for station, load in enumerate(from_front[::-1] + from_back):
             stations[load] = station
         return stations
