@@ -31,12 +31,12 @@ KERNEL_FOLDERS = (HEURISTICS, Path(sys.modules["taktline"].__path__[0]) / "exact
 COMPILING = (HEURISTICS / "cache.py", HEURISTICS / "pipeline.py")
 DECLARATION = re.compile(rb"@(?:kernel|subroutine|inline|view)\b")
 NAME_LENGTH = 16
-"""Of the folder, and of each file in it."""
+"""The names of the folder and of each file in it have this many characters."""
 CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class KernelCache:
-    """One file for each signature of a function: a checksum, then the pickled code. There is no index to damage.
+    """Keeps a file for each signature of a function: a checksum, then the pickled code. There is no index to damage.
 
     Loading and saving use numba's internals, which any release may change. So whatever goes wrong there is a miss.
     """
@@ -54,7 +54,7 @@ class KernelCache:
             dispatcher._cache = own
 
     def _load(self, signature: Any, context: Any) -> Any:
-        """None has numba compile the function and save it anew."""
+        """Return the compiled function from the first intact file. On None, numba compiles it and saves it anew."""
         from numba.core.compiler import CompileResult
 
         context.refresh()
@@ -77,7 +77,7 @@ class KernelCache:
         path.write_bytes(hashlib.sha256(pickled).digest() + pickled)
 
     def _places(self, signature: Any, codegen: Any) -> Iterator[Path]:
-        """The cache's folder is not even made while the shipped code has all that is asked for."""
+        """Yield the files to look in, the shipped one first. The cache's folder is not made unless that one fails."""
         if not why_not_shipped() and (baseline := shipped.processor()):
             yield shipped.FOLDER / self._file_name(signature, baseline.name, baseline.switches)
         if path := self._own_path(signature, codegen):
@@ -102,6 +102,8 @@ def _read_intact(path: Path) -> bytes | None:
 
 
 def _or_none(action: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap an action so that it returns None in place of any error."""
+
     def attempt(*arguments: Any, **keywords: Any) -> Any:
         with suppress(Exception):
             return action(*arguments, **keywords)
@@ -111,14 +113,14 @@ def _or_none(action: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def kernel_sources() -> dict[Path, bytes]:
-    """The files that define kernels or compile them, each with its text."""
+    """Return the files that define kernels or compile them, each with its text."""
     sources = {path: path.read_bytes() for folder in KERNEL_FOLDERS for path in sorted(folder.rglob("*.py"))}
     return {path: text for path, text in sources.items() if DECLARATION.search(text) or path in COMPILING}
 
 
 @cache
 def ingredients() -> dict[str, str]:
-    """All that every kernel's machine code depends on, except the processor."""
+    """Return all that every kernel's machine code depends on, except the processor."""
     return {
         "sources": _short_name(b"".join(kernel_sources().values())),
         "the system": f"{sys.platform} on {shipped.architecture()}",
@@ -130,18 +132,20 @@ def ingredients() -> dict[str, str]:
 
 @cache
 def why_not_shipped() -> str | None:
+    """Say why the code that came with the package cannot be used, or return None if it can."""
     return shipped.misfit(ingredients())
 
 
 @cache
 def cache_folder() -> Path | None:
-    """A folder named after all the kernels' sources and their compiler, or None if none can be written."""
+    """Return a folder named after all the kernels' sources and their compiler, or None if none can be written."""
     name = _short_name(str(ingredients()).encode())
     folders = (root / "taktline" / name for root in _roots())
     return next(filter(_can_hold_files, folders), None)
 
 
 def _roots() -> Iterator[Path]:
+    """Yield the places that may hold the cache, in order of preference."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen)
     yield HEURISTICS / "__pycache__"
@@ -152,7 +156,10 @@ def _roots() -> Iterator[Path]:
 
 
 def _can_hold_files(folder: Path) -> bool:
-    """Tries a name as long as the real ones. `tempfile` would retry almost for ever where Windows denies access."""
+    """Tell whether a file with a name as long as the real ones can be written in the folder.
+
+    `tempfile` is no use here: it retries almost for ever where Windows denies access.
+    """
     trial = folder / _short_name(secrets.token_bytes())
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -14,7 +14,7 @@ import numpy as np
 
 
 def frozen_into(kernel: FunctionType, signature: Any) -> str:
-    """The description is the same in every process, and wherever the package is installed."""
+    """Describe what is frozen into a kernel, in the same words in every process and wherever it is installed."""
     functions = [kernel]
     facts = list(_layouts(signature))
     for function in functions:  # The list grows as callees are found.
@@ -29,7 +29,7 @@ def frozen_into(kernel: FunctionType, signature: Any) -> str:
 
 
 def describe(value: object) -> str | None:
-    """A constant or a named tuple's class is described in full. Anything else, such as a function, gives None."""
+    """Describe a constant or a named tuple's class in full. Return None for anything else, such as a function."""
     if isinstance(value, np.ndarray):
         return f"{value.dtype} {value.tolist()}"
     if isinstance(value, tuple):
@@ -44,7 +44,10 @@ def describe(value: object) -> str | None:
 
 
 def _values_read_by(function: FunctionType) -> Iterator[tuple[str, object]]:
-    """A code object lists globals and attributes together, so this may give a few values that are not read."""
+    """Yield the defaults, closure variables and globals that a function reads, each with its name.
+
+    A code object lists globals and attributes together, so a few of the values may not be read at all.
+    """
     names = list(_names_in(function.__code__))
     yield "defaults", function.__defaults__
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
@@ -68,7 +71,7 @@ def _names_in(code: CodeType) -> Iterator[str]:
 
 
 def _layouts(types: Any) -> Iterator[str]:
-    """numba prints and compares the type of a named tuple without the names of its fields."""
+    """Yield the fields of each named tuple among the types, since numba prints and compares types without them."""
     for one in types:
         if tuple_class := getattr(one, "instance_class", None):
             yield str(describe(tuple_class))

@@ -1,4 +1,11 @@
-"""A precedence graph as kernels take it."""
+"""A precedence graph as kernels take it.
+
+State. A `Graph` holds the lists of successors end to end in one array, and never changes.
+
+Invariant. Tasks keep their numbers from the `ScaledLine`, also in the graph with reversed arcs.
+
+Source. The layout is that of compressed sparse rows.
+"""
 
 from typing import NamedTuple
 
@@ -8,22 +15,25 @@ from taktline.heuristics.kernel import inline, view
 from taktline.problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
 
 FRONT, BACK = range(2)
-"""The ends of a line."""
+"""These are the two ends of a line, and the indices of their graphs in `both_ways`."""
 
 
 class Graph(NamedTuple):
-    """Tasks numbered in precedence order. Task i's successors are `successors[first[i] : first[i + 1]]`."""
+    """The tasks and their arcs. Task i's direct successors are `successors[first[i] : first[i + 1]]`."""
 
     cycle: int
+    """The cycle time and the task times are in ticks."""
     times: Ints
     first: Ints
     successors: Ints
     predecessor_counts: Ints
+    """[task] is the number of its direct predecessors."""
     sides: Ints
-    """On a two-sided line, the workers who may do each task, one bit each. Otherwise it is empty."""
+    """On a two-sided line, [task] has a bit for each worker who may do it. On other lines the array is empty."""
 
 
 def make_graph(times: Ints, arcs: Ints, cycle: int, sides: Ints | None = None) -> Graph:
+    """Make the graph of `arcs`, which has a row (predecessor, successor) for each."""
     size = len(times)
     first = np.zeros(size + 1, np.int64)
     np.cumsum(np.bincount(arcs[:, 0], minlength=size), out=first[1:])
@@ -33,12 +43,15 @@ def make_graph(times: Ints, arcs: Ints, cycle: int, sides: Ints | None = None) -
 
 
 def both_ways(line: ScaledLine) -> tuple[Graph, Graph]:
-    """The graph, and the one in which each task's "successors" are its predecessors."""
+    """Return the line's graph, and the graph with every arc reversed."""
     return make_graph(line.times, line.arcs, line.cycle), make_graph(line.times, line.arcs[:, ::-1], line.cycle)
 
 
 def positional_weights(line: ScaledLine) -> Ints:
-    """Each task's time and that of all its successors. On a very long line, that of its longest path to the end."""
+    """Return each task's time plus that of all the tasks that follow it, directly or not.
+
+    A very long line has no table of ancestors, so there the weight is the time of the task's longest path to the end.
+    """
     if line.size <= MOST_TASKS_FOR_PAIRS:
         return np.asarray(line.times + np.einsum("ji,j->i", line.ancestors, line.times))
     times = line.times.tolist()

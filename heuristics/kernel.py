@@ -1,4 +1,9 @@
-"""How functions are compiled, and the few that every heuristic needs."""
+"""The decorators that compile functions with numba, and the small helpers that most kernels need.
+
+A kernel allocates nothing. Its state is in arrays that Python makes and passes in, usually within a named tuple, so it
+can return at any point and be resumed. A bit set is an array of 64-bit words, with number n at bit n % 64 of word
+n // 64.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,12 +21,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Floats = NDArray[np.float64]
 
 UNLIMITED = 1 << 60
-"""More than any count or time, and still safe to add to."""
+"""This is more than any count or time, and can still be added to without overflow."""
 _DOCUMENTED_OPTIONS = ("nogil", "error_model", "inline", "forceinline", "pipeline_class")
 TESTED_NUMBA = "0.68."
+"""Only a numba whose version begins with this gets the shorter pipeline of `pipeline.py`."""
 
 DECLARED: list[Any] = []
-"""Every function that the modules imported so far have given to the compiler, whether it is compiled yet or not."""
+"""This lists every function that the modules imported so far have given to numba, compiled yet or not."""
 
 
 def _compile(function: Function, **options: object) -> Function:
@@ -41,14 +47,14 @@ def _compile(function: Function, **options: object) -> Function:
 
 
 def _is_option(name: str) -> bool:
-    """numba refuses an option that it does not know. The undocumented ones only save time, and may go."""
+    """Tell whether numba knows an option, since it refuses any other. The undocumented ones only save time."""
     with suppress(AttributeError):
         return name in _DOCUMENTED_OPTIONS or hasattr(numba.core.cpu.CPUTargetOptions, name)
     return False
 
 
 def _without_literals(template_for: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
-    """numba would compile a function once more for each constant that it is called with."""
+    """Type a call's constants as plain values. Otherwise numba compiles the callee once more for each constant."""
     with suppress(Exception):  # A numba that passes the types in another way gets its arguments as they were.
         arguments = (tuple(map(numba.types.unliteral, arguments[0])), *arguments[1:])
     return template_for(*arguments, **keywords)
@@ -65,24 +71,24 @@ def subroutine(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """As `subroutine`, for a function that is to be pasted into each kernel that calls it."""
+    """Compile a function that only kernels call, and paste it into each of them, so that the call costs nothing."""
     return _compile(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def view(function: Function) -> Function:
-    """As `inline`, for a function that returns a slice. Without the runtime it has to be pasted in before typing."""
+    """Inline a function that returns a slice. Without numba's runtime, it has to be pasted in before typing."""
     return _compile(function, inline="always")
 
 
 @inline
 def below(rng: np.random.Generator, count: int) -> int:
-    """A random integer from 0 to count − 1; several times faster than `rng.integers`."""
+    """Draw a random integer from 0 to count − 1, several times faster than `rng.integers` does."""
     return int(rng.random() * count)
 
 
 @inline
 def scramble(number: int) -> int:
-    """The finaliser of SplitMix64: a hash in which every bit depends on every bit of the number."""
+    """Hash a number with the finaliser of SplitMix64, so that every bit of the result depends on all its bits."""
     x = np.uint64(number) + np.uint64(0x9E3779B97F4A7C15)
     x = (x ^ x >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ x >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
@@ -91,13 +97,14 @@ def scramble(number: int) -> int:
 
 @inline
 def hash_of(words: NDArray[np.int64], mark: int) -> int:
+    """Hash an array of words, with `mark` as the seed."""
     for word in words:
         mark = scramble(mark ^ word)
     return mark
 
 
 def as_bits(marks: NDArray[np.bool_]) -> NDArray[np.int64]:
-    """The last axis, packed into words."""
+    """Pack the last axis of a boolean array into bit sets."""
     padded = np.zeros((*marks.shape[:-1], -(-marks.shape[-1] // 64) * 64), np.bool_)
     padded[..., : marks.shape[-1]] = marks
     return np.packbits(padded, axis=-1, bitorder="little").view("<i8").astype(np.int64)
@@ -129,27 +136,30 @@ def _trailing_zeros(context: Any, word: Any) -> Any:
 
 @inline
 def lowest_bit(word: int) -> int:
+    """Return the position of the lowest bit that is set, or 64 if none is."""
     return int(_trailing_zeros(word))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def count_bits(context: Any, word: Any) -> Any:
+    """Count the bits that are set in a word. Only kernels can call this."""
     return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 @inline
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
+    """Copy `source` over the start of `target`, element by element, without any temporary array."""
     for i in range(len(source)):
         target[i] = source[i]
 
 
 def record(count: int = 1, /, **fields: type) -> NDArray[Any]:
-    """An array of records. One of length 1 holds the scalars that a kernel changes and keeps between calls."""
+    """Make an array of zeroed records. One of length 1 holds the scalars that a kernel keeps between calls."""
     return np.zeros(count, np.dtype(list(fields.items()), align=True))
 
 
 def integers(shape: int | tuple[int, int], fields: str) -> NDArray[Any]:
-    """An array of records whose fields, named with spaces between, are all integers."""
+    """Make an array of zeroed records of integers. `fields` has their names, with spaces between."""
     return np.zeros(shape, _integer_record(fields))
 
 

@@ -1,4 +1,4 @@
-"""numba's compiler, without the work that kernels have no use for.
+"""Runs numba's compiler without the work that kernels have no use for.
 
 numba optimises every function and turns it into machine code, even a helper whose callers each take a copy and do all
 that again. It also runs a whole round of passes to prune reference counts, of which kernels have none. Leaving this
@@ -14,6 +14,7 @@ from numba.core.compiler import Compiler
 
 class _KernelCode(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
+        """Run the optimiser once, without the round that prunes reference counts."""
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
@@ -31,6 +32,8 @@ class _HelperCode(JITCodeLibrary):  # type: ignore[misc]
 
 
 class Pipeline(Compiler):  # type: ignore[misc]
+    """A compiler that makes machine code only for the functions that Python may call."""
+
     def define_pipelines(self) -> Any:
         state = self.state
         code = _HelperCode if state.flags.no_cpython_wrapper else _KernelCode

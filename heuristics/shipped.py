@@ -13,17 +13,19 @@ import numba
 
 FOLDER = Path(__file__).parent / "compiled"
 MANIFEST = "manifest.json"
-"""It lists what the code was compiled from and with, and its "processor"."""
+"""This file lists what the code was compiled from and with, and the processor that it is for."""
 
 
 class Processor(NamedTuple):
+    """A baseline processor, and the features that code compiled for it may use."""
+
     name: str
-    """As LLVM knows it."""
+    """LLVM knows the processor by this name."""
     features: tuple[str, ...]
 
     @property
     def switches(self) -> str:
-        """The features in the form that LLVM takes."""
+        """These are the features in the form that LLVM takes."""
         return ",".join(f"+{feature}" for feature in self.features)
 
 
@@ -35,15 +37,16 @@ BASELINES = {
     "aarch64": [Processor("generic", ("neon",))],
     "arm64": [Processor("generic", ("neon",))],
 }
-"""The best first. A build takes the best that it can run, since it compiles kernels by calling them."""
+"""Each list has the best first. A build takes the best that it can run, since it compiles kernels by calling them."""
 
 
 def architecture() -> str:
-    """That of this process. Under emulation, `platform.machine` may name the computer's."""
+    """Return the architecture of this process. Under emulation, `platform.machine` may name the computer's instead."""
     return str(llvm.get_process_triple()).partition("-")[0]
 
 
 def lacking_features(processor: Processor) -> list[str]:
+    """Return the features of a baseline that this computer's processor does not have."""
     if architecture() != "x86_64":  # Every 64-bit Arm processor has the baseline, and LLVM cannot ask on all systems.
         return []
     present = llvm.get_host_cpu_features()
@@ -52,7 +55,7 @@ def lacking_features(processor: Processor) -> list[str]:
 
 @cache
 def manifest() -> dict[str, str]:
-    """Empty if no code came with the package."""
+    """Read the manifest of the shipped code. It is empty if no code came with the package."""
     try:
         return dict(json.loads((FOLDER / MANIFEST).read_bytes()))
     except (OSError, ValueError, TypeError):
@@ -60,12 +63,12 @@ def manifest() -> dict[str, str]:
 
 
 def processor() -> Processor | None:
-    """The one for which the shipped code was compiled."""
+    """Return the baseline for which the shipped code was compiled, or None if there is no such code."""
     return next((one for one in BASELINES.get(architecture(), []) if one.name == manifest().get("processor")), None)
 
 
 def misfit(ingredients: dict[str, str]) -> str | None:
-    """Why the code that came with the package cannot be used, as a sentence. None if it can."""
+    """Say in a sentence why the code that came with the package cannot be used, or return None if it can."""
     if not (baseline := processor()):
         return "This install came without compiled code."
     for name, here in ingredients.items():

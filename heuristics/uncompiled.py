@@ -1,6 +1,6 @@
 """First plans in plain Python, for a solve that cannot wait for the compiler. They know nothing of rules."""
 
-from bisect import insort
+from bisect import bisect_left, insort
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.simple_line.plans import to_plan
 
 LOOKAHEAD = 50
-"""The available tasks that are tried before a station is closed. Trying all would take long on a wide line."""
+"""This many available tasks are tried before a station is closed. Trying all would take long on a wide line."""
 
 
 def _by_positional_weight(line: ScaledLine, times: list[int], cycle: int, allowed: Ints, crew: int) -> Schedule:
-    """The task of highest weight that fits goes to the worker who can start it first.
+    """Fill station after station: the task of highest weight that fits goes to the worker who can start it first.
 
     A task that is longer than the cycle gets a station to itself.
     """
@@ -54,13 +54,17 @@ def _by_positional_weight(line: ScaledLine, times: list[int], cycle: int, allowe
 
 
 def crewed_plan(line: CrewedLine) -> Plan:
+    """Return a plan for a multi-manned or two-sided line, by ranked positional weight."""
     scaled = line.scaled
     crew = min(line.largest_crew, LOOKAHEAD)
     return line.plan_of(*_by_positional_weight(scaled, scaled.times.tolist(), scaled.cycle, line.allowed_workers, crew))
 
 
 def simple_plan(line: SimpleLine) -> Plan:
-    """With the alternatives of least work. Without a cycle time, it bisects for one that suits the stations."""
+    """Return a plan for a straight line or U-line, by ranked positional weight, with the alternatives of least work.
+
+    Without a cycle time, it bisects for one at which the tasks fit the stations.
+    """
     pool = line.scaled
     choice = pool.choose(pool.work)
     chosen = pool.chosen(choice)
@@ -69,12 +73,9 @@ def simple_plan(line: SimpleLine) -> Plan:
     def stations_at(cycle: int) -> Ints:
         return _by_positional_weight(chosen, times, cycle, np.full(chosen.size, ANY_WORKER), 1).station
 
-    low = chosen.cycle
-    high = low
+    cycle = chosen.cycle
     if line.cycle_time is None:
-        low = max(*times, sum(times) // line.most_stations({}))
-        high = 2 * low + 1
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if stations_at(middle).max() < line.most_stations({}) else (middle + 1, high)
-    return to_plan(line, choice, stations_at(high))
+        most = line.most_stations({})
+        low = max(*times, sum(times) // most)
+        cycle = bisect_left(range(2 * low + 1), True, low, key=lambda trial: stations_at(trial).max() < most)
+    return to_plan(line, choice, stations_at(cycle))

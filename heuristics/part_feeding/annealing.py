@@ -1,4 +1,12 @@
-"""The paper's simulated annealing over strings of priority rules (section 5.2). One iteration decodes one string."""
+"""Simulated annealing over strings of priority rules. One iteration decodes one string.
+
+State. The current string has a rule for each bin, which `rules.decode` turns into deliveries.
+
+Invariant. A string that gives no plan has an infinite cost, so it never replaces one that gives a plan.
+
+Source. Section 5.2 of Fathi et al. (2014), "A multiobjective optimization algorithm to solve the part feeding problem
+in mixed-model assembly lines".
+"""
 
 from math import exp, inf, log
 
@@ -25,7 +33,7 @@ PARAMETERS = {
 
 @kernel
 def _mutate(string: Ints, chance: float, rng: np.random.Generator) -> None:
-    """The paper's INSERT, which gives an element a new rule, and its SWAP."""
+    """Apply the paper's INSERT, which gives an element a new rule, and its SWAP, each with this chance an element."""
     for position in range(len(string)):
         if rng.random() < chance:
             string[position] = below(rng, RULE_COUNT)
@@ -35,24 +43,24 @@ def _mutate(string: Ints, chance: float, rng: np.random.Generator) -> None:
 
 
 def _anneal(feeding: PartFeeding, settings: SearchSettings) -> Steps:
+    """Cool until the temperature is down to 1, or `patience` temperatures in a row bring no better string."""
     given = settings.with_defaults(PARAMETERS)
     rng = settings.rng
     decoder = make_decoder(feeding)
     most_excess = max(1, int((decoder.room - decoder.needed).sum()))
 
     def cost_of(string: Ints) -> float:
-        """Eq. 15, with each objective scaled to its whole range."""
+        """Decode a string and return its cost by Eq. 15, with each objective scaled to its whole range."""
         tours, excess = decode(decoder, string)
-        return (
-            inf
-            if tours < 0
-            else given["tours_weight"] * tours / feeding.tours + given["inventory_weight"] * excess / most_excess
-        )
+        if tours < 0:
+            return inf
+        return given["tours_weight"] * tours / feeding.tours + given["inventory_weight"] * excess / most_excess
 
     current = rng.integers(RULE_COUNT, size=string_length(decoder))
     trial = current
     cost = inf
     best = inf
+    # At first, a move that worsens both objectives by their whole range is accepted with the chance `acceptance`.
     temperature = -(given["tours_weight"] + given["inventory_weight"]) / log(given["acceptance"])
     done = 0
     levels_unchanged = 0
@@ -65,6 +73,7 @@ def _anneal(feeding: PartFeeding, settings: SearchSettings) -> Steps:
             if trial_cost <= cost or rng.random() <= exp((cost - trial_cost) / temperature):
                 current = trial
                 cost = trial_cost
+            # The first plan is yielded at once, and better ones at the end of their temperature.
             yield done, plan_of(feeding, decoder) if before == inf > cost else None
             trial = current.copy()
             _mutate(trial, given["mutation"], rng)
@@ -73,7 +82,7 @@ def _anneal(feeding: PartFeeding, settings: SearchSettings) -> Steps:
                 break
         levels_unchanged += 1
         if cost < best:
-            best = cost_of(current)
+            best = cost_of(current)  # This decodes it again, since the decoder holds the last trial.
             levels_unchanged = 0
             yield done, plan_of(feeding, decoder)
         temperature *= given["cooling"]

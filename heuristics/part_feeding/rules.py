@@ -1,4 +1,16 @@
-"""The paper's ten priority rules (Table 2), and its two stages that turn a string of rules into deliveries."""
+"""Ten priority rules, and the two stages that turn a string of such rules into deliveries.
+
+The first stage decides which tours run, by filling each tour as far as it can. The second keeps those tours, and
+delivers the bins as late as it can. Each time that a bin is chosen, the next rule of the string picks its part.
+
+State. The `Decoder` holds the deliveries as running totals for each period and part.
+
+Invariant. In a decoded plan every total lies between `needed` and `room`, and no tour carries more than the train
+holds. Where the second stage cannot achieve that, the plan of the first is kept.
+
+Source. Table 2 and Algorithms 1 and 2 of Fathi et al. (2014), "A multiobjective optimization algorithm to solve the
+part feeding problem in mixed-model assembly lines".
+"""
 
 from functools import partial
 from typing import NamedTuple
@@ -14,32 +26,40 @@ from taktline.problems.scaled import Ints
 from taktline.problems.support import Support
 
 RULES = ("mcr", "lcr", "srn", "grn", "masc", "misc", "mad", "mid", "mas", "mis")
-"""Most and least critical, smallest and greatest number, then the most and least storage, demand and slack."""
+"""The rules pick the most or least critical part, the smallest or greatest number, and the most or least storage,
+demand and slack.
+"""
 
 MOST_STEPS = 10**9
-"""Bins × parts, with at least 100 parts counted, for the memory.
+"""An instance is refused if its bins × parts exceed this, since a string is decoded without a look at the clock.
 
-One string is decoded without a look at the clock, so this keeps the time limit.
+At least 100 parts are counted, which also limits the memory of a string, with its one element for each bin.
 """
 
 
 class Decoder(NamedTuple):
+    """An instance in whole bins, and the working space in which a string becomes a plan."""
+
     train: int
+    """One tour carries at most this many bins."""
     needed: Ints
+    """[period, part] is the fewest bins that must have arrived by then."""
     room: Ints
-    """[period, part], as in `Bins`; but there is no room for more bins than are needed in all."""
+    """[period, part] is the most bins that can have arrived by then, and never more than are needed in all."""
     merit: Floats
-    """[rule, part]: a rule takes the candidate of the highest merit, and of several the first."""
+    """[rule, part] ranks the parts. A rule takes the candidate of the highest merit, and of several the first."""
     arrived: Ints
-    """[period, part]: the bins delivered up to and including the period. This is the plan."""
+    """[period, part] is the number of bins delivered up to and including the period. This is the plan."""
     filled: Ints
-    """The same after the first stage."""
+    """[period, part] is that number after the first stage."""
     loads: Ints
+    """[period] is the number of bins on its tour."""
     spare: Ints
-    """For each part, how many more bins the current tour can take of it."""
+    """[part] is how many more of its bins the current tour can take."""
 
 
 def make_decoder(feeding: PartFeeding) -> Decoder:
+    """Prepare an instance for decoding, or raise an InputError if it has too many bins."""
     bins = feeding.bins
     totals = bins.needed[:, -1]
     if int(totals.sum()) * max(100, len(totals)) > MOST_STEPS:
@@ -47,6 +67,7 @@ def make_decoder(feeding: PartFeeding) -> Decoder:
     capacity = np.array([float(part.capacity) for part in feeding.parts])
     demand = np.array([sum(f.demands) / f.bin for f in (part.quantities(feeding.tours) for part in feeding.parts)])
     slack = feeding.tours - np.ceil(totals / np.maximum(capacity, 1))
+    # Each trait gives two rules, for its highest and its lowest value. Criticality, the first, is set while decoding.
     traits = (np.zeros(len(totals)), -np.arange(len(totals)), capacity, demand, slack)
     merit = np.array([sign * trait for trait in traits for sign in (1.0, -1.0)])
     needed = bins.needed.T.copy()
@@ -58,7 +79,7 @@ def make_decoder(feeding: PartFeeding) -> Decoder:
 
 @inline
 def _set_criticality(decoder: Decoder, part: int, delivered: int) -> None:
-    """Eq. 11: the share of the part's bins that is still to be delivered."""
+    """Update the merits of the first two rules by Eq. 11, from the share of the part's bins still to be delivered."""
     total = decoder.needed[-1, part]
     decoder.merit[0, part] = (total - delivered) / (total + 1)
     decoder.merit[1, part] = -decoder.merit[0, part]
@@ -66,6 +87,7 @@ def _set_criticality(decoder: Decoder, part: int, delivered: int) -> None:
 
 @inline
 def _choose(decoder: Decoder, rule: int) -> int:
+    """Return the part that the rule picks among those of which the tour can take another bin, or −1."""
     chosen = -1
     highest = -np.inf
     for part in range(len(decoder.spare)):
@@ -77,7 +99,10 @@ def _choose(decoder: Decoder, rule: int) -> int:
 
 @inline
 def _fill_tours(decoder: Decoder, string: Ints) -> bool:
-    """Algorithm 1: a tour runs only when a part would run out, and is then filled up by the rules."""
+    """Run Algorithm 1: a tour runs only when a part would run out, and is then filled up by the rules.
+
+    Return False if more bins are due on one tour than the train holds.
+    """
     for period in range(len(decoder.loads)):
         filled = decoder.filled[period]
         load = 0
@@ -105,7 +130,7 @@ def _fill_tours(decoder: Decoder, string: Ints) -> bool:
 
 @inline
 def _just_in_time(decoder: Decoder) -> None:
-    """The first half of Algorithm 2: each tour keeps only what is needed before the next one."""
+    """Run the first half of Algorithm 2: each tour keeps only what is needed before the next one."""
     until = len(decoder.loads) - 1
     for period in range(until, -1, -1):
         copy_into(decoder.arrived[period], decoder.needed[until])
@@ -115,6 +140,7 @@ def _just_in_time(decoder: Decoder) -> None:
 
 @inline
 def _count_loads(decoder: Decoder) -> None:
+    """Work out each tour's load from the running totals in `arrived`."""
     before = 0
     for period in range(len(decoder.loads)):
         total = 0
@@ -126,7 +152,10 @@ def _count_loads(decoder: Decoder) -> None:
 
 @inline
 def _relieve(decoder: Decoder, string: Ints, period: int) -> bool:
-    """The second half: move bins from an overloaded tour to the nearest earlier one with space."""
+    """Run the second half of Algorithm 2: move bins from an overloaded tour to the nearest earlier ones with space.
+
+    Return whether the tour then fits the train.
+    """
     arrived = decoder.arrived
     position = 0
     for earlier in range(period - 1, -1, -1):
@@ -135,6 +164,7 @@ def _relieve(decoder: Decoder, string: Ints, period: int) -> bool:
         if not 0 < decoder.loads[earlier] < decoder.train:
             continue
         for part in range(len(decoder.spare)):
+            # A bin can move only if this tour has it, and if its rack has room in every period in between.
             decoder.spare[part] = arrived[period, part] - arrived[period - 1, part]
             for between in range(earlier, period):
                 decoder.spare[part] = min(decoder.spare[part], decoder.room[between, part] - arrived[between, part])
@@ -155,7 +185,10 @@ def _relieve(decoder: Decoder, string: Ints, period: int) -> bool:
 
 @kernel
 def decode(decoder: Decoder, string: Ints) -> tuple[int, int]:
-    """Set `decoder.arrived`. Returns the tours, −1 if the string gives no plan, and the inventory over its least."""
+    """Turn a string into the plan `decoder.arrived`, and return its tours and its inventory above the least.
+
+    The tours are −1 if the string gives no plan.
+    """
     if not _fill_tours(decoder, string):
         return -1, 0
     _just_in_time(decoder)
@@ -178,11 +211,12 @@ def decode(decoder: Decoder, string: Ints) -> tuple[int, int]:
 
 
 def string_length(decoder: Decoder) -> int:
+    """Return the number of rules in a string, which is one for each bin that is needed."""
     return max(1, int(decoder.needed[-1].sum()))
 
 
 def plan_of(feeding: PartFeeding, decoder: Decoder) -> FeedingPlan | None:
-    """The decoded plan, unless it breaks a rate cap, of which the paper's heuristics know nothing."""
+    """Return the decoded plan, or None if it breaks a rate cap, which the paper's heuristics ignore."""
     loading = np.diff(decoder.arrived, axis=0, prepend=0).T
     return to_plan(feeding, loading) if (loading <= feeding.bins.rate).all() else None
 

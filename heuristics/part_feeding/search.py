@@ -1,7 +1,14 @@
-"""Our own heuristic: an iterated local search over which tours run. One iteration judges one set of tours.
+"""Searches for the periods in which tours should run, by rounds of simulated annealing. One iteration judges one set.
 
 It starts from a smallest set that can be loaded, and loads every set in the best way, so only the tours' timing
 is searched. Its main move shifts a run of consecutive tours by a period, since one tour can rarely move alone.
+
+State. The `Annealer` holds the current set of tours, a trial and the best, each as running counts.
+
+Invariant. The current set and the best can always be loaded, if a rate cap is ignored: a trial that cannot has an
+infinite cost, and is never accepted. A plan that breaks the cap is not yielded.
+
+Source. The method is our own. `problems/part_feeding/bins.py` says when a set can be loaded.
 """
 
 from typing import NamedTuple
@@ -16,38 +23,48 @@ from taktline.problems.scaled import Ints
 from taktline.problems.support import Support
 
 
-class Timetable(NamedTuple):
+class Annealer(NamedTuple):
+    """The instance, the objective and the three sets of tours that the search keeps."""
+
     train: int
+    """One tour carries at most this many bins."""
     due: Ints
+    """[period] is the number of bins that must arrive by then, and need not arrive sooner."""
     covers: Ints
-    """Rows of first period, last period and tours needed."""
+    """Each row has a first period, a last period, and the tours that this range needs."""
     tour_price: float
+    """Each tour costs this much."""
     excess_price: float
+    """Each bin costs this much for each period by which it comes early."""
     most_tours: int
+    """A set with more tours than this is refused."""
     counts: Ints
-    """[CURRENT or TRIAL or BEST, t]: the tours before period t."""
+    """[CURRENT or TRIAL or BEST, t] is the number of tours before period t."""
     costs: Floats
+    """[CURRENT or BEST] is that set's cost, which is infinite before the first iteration."""
 
 
 CURRENT, TRIAL, BEST = range(3)
 
 
 @inline
-def _cost(table: Timetable, counts: Ints) -> float:
-    if counts[-1] > table.most_tours:
+def _cost(annealer: Annealer, counts: Ints) -> float:
+    """Return the cost of a set of tours when it is loaded in the best way, or infinity if it is not allowed."""
+    if counts[-1] > annealer.most_tours:
         return np.inf
     early = 0
     excess = 0
-    for period in range(len(table.due) - 1, -1, -1):
+    for period in range(len(annealer.due) - 1, -1, -1):
         runs = counts[period + 1] - counts[period]
         if not 0 <= runs <= 1:
             return np.inf
-        early = max(0, early + table.due[period] - table.train * runs)
+        # These bins are due in this period or later, and the tours from here on cannot carry them.
+        early = max(0, early + annealer.due[period] - annealer.train * runs)
         excess += early
-    for row in range(len(table.covers)):
-        if counts[table.covers[row, 1] + 1] - counts[table.covers[row, 0]] < table.covers[row, 2]:
+    for row in range(len(annealer.covers)):
+        if counts[annealer.covers[row, 1] + 1] - counts[annealer.covers[row, 0]] < annealer.covers[row, 2]:
             return np.inf
-    return float(table.tour_price * counts[-1] + table.excess_price * excess)
+    return float(annealer.tour_price * counts[-1] + annealer.excess_price * excess)
 
 
 @inline
@@ -56,7 +73,10 @@ def _move(counts: Ints, rng: np.random.Generator) -> None:
     periods = len(counts) - 1
     kind = below(rng, 4)
     first = 1 + below(rng, periods)
+    # The fourth power makes most ranges short, and still lets some reach the end.
     last = min(periods, first + int(2 * periods * rng.random() ** 4))
+    # Changing a range of counts by one moves a tour between its ends. If it reaches the last period, it adds or drops
+    # one. A move may leave a period with −1 or 2 tours, which `_cost` refuses.
     if kind < 2:
         for t in range(first, last + 1):
             counts[t] += 2 * kind - 1
@@ -69,16 +89,18 @@ def _move(counts: Ints, rng: np.random.Generator) -> None:
 
 
 @kernel
-def _walk(table: Timetable, iterations: int, temperature: float, rng: np.random.Generator) -> bool:
-    """Returns whether the best set improved."""
-    counts = table.counts
-    costs = table.costs
+def _anneal(annealer: Annealer, iterations: int, temperature: float, rng: np.random.Generator) -> bool:
+    """Try so many moves at one temperature, and return whether the best set improved."""
+    counts = annealer.counts
+    costs = annealer.costs
     improved = False
     for _ in range(iterations):
         copy_into(counts[TRIAL], counts[CURRENT])
+        # The very first iteration judges the starting set itself.
         if costs[BEST] < np.inf:
             _move(counts[TRIAL], rng)
-        cost = _cost(table, counts[TRIAL])
+        cost = _cost(annealer, counts[TRIAL])
+        # This is the Metropolis rule: a rise of d is accepted with the chance exp(−d / temperature).
         if cost < np.inf and cost <= costs[CURRENT] - temperature * np.log(1 - rng.random()):
             copy_into(counts[CURRENT], counts[TRIAL])
             costs[CURRENT] = cost
@@ -89,23 +111,25 @@ def _walk(table: Timetable, iterations: int, temperature: float, rng: np.random.
     return improved
 
 
-def _timetable(feeding: PartFeeding, settings: SearchSettings) -> Timetable:
+def _make_annealer(feeding: PartFeeding, settings: SearchSettings) -> Annealer:
+    """Start from a smallest set of tours, with prices that suit the first objective."""
     bins = feeding.bins
     first = settings.objectives[0]
     fewest = int(bins.latest_tours.sum())
-    prices = {"tours": (0.0, 1.0), "inventory": (0.5 / feeding.tours, 1.0), "weighted": feeding.weights}[first]
+    # With tours first, their number is capped and the inventory is minimised. With inventory first, all the tours
+    # together cost less than one bin, so they only break ties.
+    prices = {"tours": (0.0, 1.0), "inventory": (0.5 / feeding.tours, 1.0), "weighted": feeding.weights}
+    tour_price, excess_price = map(float, prices[first])
     most_tours = max(fewest, int(feeding.targets.get("tours", 0))) if first == "tours" else feeding.tours
     counts = np.tile(np.concatenate([[0], bins.latest_tours.cumsum()]), (3, 1))
-    return Timetable(
-        bins.train, bins.due, bins.covers, float(prices[0]), float(prices[1]), most_tours, counts, np.full(3, np.inf)
-    )
+    return Annealer(bins.train, bins.due, bins.covers, tour_price, excess_price, most_tours, counts, np.full(3, np.inf))
 
 
 def _search(feeding: PartFeeding, settings: SearchSettings) -> Steps:
-    table = _timetable(feeding, settings)
+    annealer = _make_annealer(feeding, settings)
     bins = feeding.bins
     done = 0
-    typical = table.excess_price * bins.due.mean() + table.tour_price
+    typical = annealer.excess_price * bins.due.mean() + annealer.tour_price
     # An evaluation reads every cover, and the clock is read only between rounds.
     cooling_step = min(200 * feeding.tours, 20_000, 1 + 10**7 // (len(bins.covers) + feeding.tours))
     while True:
@@ -114,9 +138,9 @@ def _search(feeding: PartFeeding, settings: SearchSettings) -> Steps:
         improved = False
         for temperature in (heat, heat / 3, heat / 10, 0.0):
             chunk = settings.left(done, cooling_step)
-            improved |= _walk(table, chunk, temperature, settings.rng)
+            improved |= _anneal(annealer, chunk, temperature, settings.rng)
             done += chunk
-        loading = bins.load(np.diff(table.counts[BEST])) if improved else None
+        loading = bins.load(np.diff(annealer.counts[BEST])) if improved else None
         yield done, to_plan(feeding, loading) if loading is not None and (loading <= bins.rate).all() else None
         if not settings.left(done, 1):
             return

@@ -1,6 +1,11 @@
-"""The priority rules on a long line: the choices of `rules._fill`, without its look at every available task.
+"""The priority rules on a long line. They choose as `rules._fill` does, without looking at every available task.
 
-A random rule chooses with the same chances as there, but draws other numbers.
+State. `Candidates` keeps the available tasks in a tournament tree, whose slots are sorted by task time.
+
+Invariant. A slot is filled exactly while its task has no station and is available from its side. Ties go to the task
+that became available first, as in `rules._fill`. A random rule has the same chances as there, but draws other numbers.
+
+Source. The rules are credited in `rules.py`. This way to run them is our own.
 """
 
 from typing import NamedTuple
@@ -8,34 +13,28 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.heuristics.graph import Graph, both_ways, successors_of
-from taktline.heuristics.kernel import Floats, below, inline, kernel
-from taktline.heuristics.tournament import (
-    NOBODY,
-    Tournament,
-    best_of_first,
-    leave_seat,
-    make_tournament,
-    take_seat,
-    taken_seat,
-)
+from taktline.heuristics.kernel import Floats, below, kernel
+from taktline.heuristics.tournament import EMPTY, Tournament, best_of_first, insert, make_tournament, nth_filled, remove
 from taktline.problems.scaled import Ints, ScaledLine, scale_line
 
 
 class Candidates(NamedTuple):
-    """Each task has a seat for each side. Seats go by time, so the tasks that fit a station have the first ones."""
+    """The available tasks. Each has a slot for each side, in order of time, so those that fit have the first slots."""
 
     tournament: Tournament
+    """A task's slot is sides × its place + the side."""
     times: Ints
-    """In rising order."""
+    """These are the task times in rising order."""
     tasks: Ints
-    """In that order."""
+    """These are the tasks in that order."""
     place: Ints
-    """Each task's place in that order."""
+    """[task] is its index in that order."""
     waiting: Ints
-    """[side, task]: how many tasks must still be placed before it is available from that side."""
+    """[side, task] is the number of tasks that must still be placed before it is available from that side."""
 
 
 def make_candidates(line: ScaledLine, sides: int) -> Candidates:
+    """Make the working space for a line that is filled from one side, or from two if it is a U-line."""
     tasks = np.argsort(line.times, kind="stable")
     return Candidates(
         tournament=make_tournament(sides * line.size),
@@ -44,20 +43,6 @@ def make_candidates(line: ScaledLine, sides: int) -> Candidates:
         place=np.argsort(tasks),
         waiting=np.zeros((sides, line.size), np.int64),
     )
-
-
-@inline
-def _fitting(times: Ints, room: int) -> int:
-    """How many of the rising times are at most `room`."""
-    low = 0
-    high = len(times)
-    while low < high:
-        middle = (low + high) // 2
-        if times[middle] <= room:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 @kernel
@@ -69,41 +54,42 @@ def fill_long_line(
     stations: Ints,
     rng: np.random.Generator,
 ) -> int:
-    """Takes and returns what `rules._fill` does. It leaves every seat empty, ready for the next call."""
+    """Write each task's station and return the heaviest load, as `rules._fill` does. Every slot ends up empty again."""
     tournament = candidates.tournament
     sides = len(priority)
     stations[:] = -1
-    turn = 0
+    arrivals = 0
     for side in range(sides):
         for task in range(len(stations)):
             candidates.waiting[side, task] = graphs[side].predecessor_counts[task]
             if candidates.waiting[side, task] == 0:
-                take_seat(tournament, sides * candidates.place[task] + side, priority[side, task], turn)
-                turn += 1
+                insert(tournament, sides * candidates.place[task] + side, priority[side, task], arrivals)
+                arrivals += 1
     station = 0
     placed = 0
     heaviest = 0
     room = cycle
     while placed < len(stations):
-        seat, choices = best_of_first(tournament, sides * _fitting(candidates.times, room))
-        if seat == NOBODY:
+        fitting = int(np.searchsorted(candidates.times, room + 1))  # So many tasks take at most `room`.
+        slot, choices = best_of_first(tournament, sides * fitting)
+        if slot == EMPTY:
             station += 1
             room = cycle
             continue
-        if tournament.priority[seat] < 0:
-            seat = taken_seat(tournament, below(rng, choices))
-        chosen = candidates.tasks[seat // sides]
+        if tournament.priority[slot] < 0:  # A negative priority asks for a random choice.
+            slot = nth_filled(tournament, below(rng, choices))
+        chosen = candidates.tasks[slot // sides]
         stations[chosen] = station
         placed += 1
         room -= graphs[0].times[chosen]
         heaviest = max(heaviest, cycle - room)
         for side in range(sides):
-            leave_seat(tournament, sides * candidates.place[chosen] + side)
+            remove(tournament, sides * candidates.place[chosen] + side)
             for after in successors_of(graphs[side], chosen):
                 candidates.waiting[side, after] -= 1
                 if candidates.waiting[side, after] == 0 and stations[after] < 0:
-                    take_seat(tournament, sides * candidates.place[after] + side, priority[side, after], turn)
-                    turn += 1
+                    insert(tournament, sides * candidates.place[after] + side, priority[side, after], arrivals)
+                    arrivals += 1
     return heaviest
 
 

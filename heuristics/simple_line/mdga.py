@@ -1,7 +1,15 @@
-"""The paper's multi-stage decision based genetic algorithm, and the two hierarchical methods that it is compared with.
+"""The multi-stage decision based genetic algorithm, and the two hierarchical methods that its paper compares it with.
 
-An individual is two chromosomes: an alternative for each subassembly, and a priority for each task of those
-alternatives. One iteration decodes one individual.
+The hierarchical methods first choose the alternatives with the fewest tasks, and then balance that one line.
+
+State. An individual is two chromosomes: an alternative for each subassembly, and a priority for each task of those
+alternatives. A `Population` has a row for each individual. One iteration decodes one individual.
+
+Invariant. The priorities are always a permutation with one gene for each task of the chosen alternatives, and any such
+permutation decodes to a plan that keeps precedence and the cycle time.
+
+Source. Özmehmet Tasan (2012), "Multi-stage decision based approach for balancing bi-objective U-shaped assembly lines
+with alternative subassembly graphs". The fuzzy rules and the selection are not in its text, and are our own.
 """
 
 from dataclasses import replace
@@ -33,72 +41,82 @@ PARAMETERS = {
 }
 
 
-class Network(NamedTuple):
+class Decoder(NamedTuple):
+    """The tasks of all the alternatives, and the working space in which an individual becomes a plan."""
+
     graphs: tuple[Graph, Graph]
+    """These are the precedence graph and its reverse."""
     sides: int
+    """Tasks are taken from 1 end of a straight line, and from 2 ends of a U-line."""
     alternative_of: Ints
+    """[task] is the alternative that it belongs to."""
     subassembly_of: Ints
+    """[alternative] is the subassembly that it builds."""
     alternative_sizes: Ints
+    """[alternative] is the number of its tasks."""
     options: Ints
-    """[subassembly]: its first alternative, and how many it has."""
+    """[subassembly] has the first alternative that may be chosen, and how many may be."""
     priority: Ints
+    """[task] is its gene, or −1 if its alternative is not chosen."""
     waiting: Ints
+    """This is scratch space for `order_by_priority`."""
     order: Ints
+    """This lists the chosen tasks in the order of their placing. Crossover borrows it as scratch space."""
     stations: Ints
+    """[task] is its station in the individual that was decoded last."""
     available: Tournament
+    """This holds the tasks that may come next."""
 
 
 class Population(NamedTuple):
+    """Individuals, with a row for each."""
+
     choices: Ints
+    """[member, subassembly] is the chosen alternative."""
     genes: Ints
-    """A permutation as long as the choice has tasks, and then −1."""
-
-
-@inline
-def _length(network: Network, choice: Ints) -> int:
-    length = 0
-    for alternative in choice:
-        length += network.alternative_sizes[alternative]
-    return length
+    """[member] is a permutation with a priority for each chosen task, padded with −1."""
 
 
 @kernel
-def decode(network: Network, choice: Ints, genes: Ints) -> float:
+def decode(decoder: Decoder, choice: Ints, genes: Ints) -> float:
     """Order the tasks by priority, then open a station whenever the next does not fit.
 
-    Returns stations + 1 − efficiency.
+    Return the cost, which is stations + 1 − efficiency: fewer stations come first, and efficiency breaks ties.
     """
-    graph = network.graphs[0]
+    graph = decoder.graphs[0]
     length = 0
-    for task in range(len(network.alternative_of)):
-        active = choice[network.subassembly_of[network.alternative_of[task]]] == network.alternative_of[task]
-        network.priority[task] = genes[length] if active else -1
+    for task in range(len(decoder.alternative_of)):
+        active = choice[decoder.subassembly_of[decoder.alternative_of[task]]] == decoder.alternative_of[task]
+        decoder.priority[task] = genes[length] if active else -1
         length += active
     order_by_priority(
-        network.graphs, network.sides, network.priority, network.waiting, network.available, network.order[:length]
+        decoder.graphs, decoder.sides, decoder.priority, decoder.waiting, decoder.available, decoder.order[:length]
     )
     station = 0
     load = 0
     work = 0
-    for task in network.order[:length]:
+    for task in decoder.order[:length]:
         if load + graph.times[task] > graph.cycle:
             station += 1
             load = 0
-        network.stations[task] = station
+        decoder.stations[task] = station
         load += graph.times[task]
         work += graph.times[task]
     return station + 2 - work / ((station + 1) * graph.cycle)
 
 
 @kernel
-def _evaluate(network: Network, members: Population, costs: Floats) -> None:
+def _evaluate(decoder: Decoder, members: Population, costs: Floats) -> None:
     for member in range(len(costs)):
-        costs[member] = decode(network, members.choices[member], members.genes[member])
+        costs[member] = decode(decoder, members.choices[member], members.genes[member])
 
 
 @kernel
 def position_based_crossover(child: Ints, other: Ints, free: Ints, rng: np.random.Generator) -> None:
-    """The child keeps some genes and takes the rest in the other parent's order; any that one lacks come last."""
+    """Keep each of the child's genes with a chance of a half, and refill the gaps in the other parent's order.
+
+    The parents may differ in length. Genes that the other parent lacks come last. `free` is scratch space.
+    """
     length = 0
     free[:] = 0
     while length < len(child) and child[length] >= 0:
@@ -133,15 +151,16 @@ def _resize(genes: Ints, length: int, rng: np.random.Generator) -> None:
 
 
 @kernel
-def _mutate(network: Network, members: Population, member: int, anew: bool, rng: np.random.Generator) -> None:
-    """Random mutation of one choice, or of all if `anew`, and then swap mutation of the priorities."""
+def _mutate(decoder: Decoder, members: Population, member: int, anew: bool, rng: np.random.Generator) -> None:
+    """Draw a new alternative for one subassembly, or for all if `anew`, and then swap two priorities."""
     choice = members.choices[member]
     genes = members.genes[member]
-    changed = below(rng, len(network.options))
+    changed = below(rng, len(decoder.options))
+    length = 0
     for part in range(len(choice)):
         if anew or part == changed:
-            choice[part] = network.options[part, 0] + below(rng, network.options[part, 1])
-    length = _length(network, choice)
+            choice[part] = decoder.options[part, 0] + below(rng, decoder.options[part, 1])
+        length += decoder.alternative_sizes[choice[part]]
     _resize(genes, length, rng)
     one = below(rng, length)
     other = below(rng, length)
@@ -149,8 +168,8 @@ def _mutate(network: Network, members: Population, member: int, anew: bool, rng:
 
 
 @kernel
-def _breed(network: Network, parents: Population, children: Population, rates: Floats, rng: np.random.Generator) -> int:
-    """Each parent has a child by crossover, and one by mutation, each by its chance. Returns how many there are."""
+def _breed(decoder: Decoder, parents: Population, children: Population, rates: Floats, rng: np.random.Generator) -> int:
+    """Give each parent a child by crossover and one by mutation, each at its rate. Return the number of children."""
     count = 0
     for parent in range(len(parents.genes)):
         for operator in range(2):
@@ -158,51 +177,47 @@ def _breed(network: Network, parents: Population, children: Population, rates: F
                 copy_into(children.choices[count], parents.choices[parent])
                 copy_into(children.genes[count], parents.genes[parent])
                 if operator:
-                    _mutate(network, children, count, False, rng)
+                    _mutate(decoder, children, count, False, rng)
                 else:
-                    position_based_crossover(
-                        children.genes[count], parents.genes[below(rng, len(parents.genes))], network.order, rng
-                    )
+                    mate = below(rng, len(parents.genes))
+                    position_based_crossover(children.genes[count], parents.genes[mate], decoder.order, rng)
                 count += 1
     return count
 
 
 def _diversity(members: Population, best: int) -> float:
-    """The mean share of genes in which a member differs from the best."""
+    """Return the mean share of genes in which a member differs from the best."""
     return float(np.mean([(part != part[best]).mean() for part in members]))
 
 
 def _survivors(
     members: Population, costs: Floats, count: int, preserve_diversity: bool, rng: np.random.Generator
 ) -> Ints:
-    """An elite, and the rest by roulette. To preserve diversity, the elite shrinks as the members grow alike."""
+    """Pick an elite, and the rest by roulette. To preserve diversity, the elite shrinks as the members grow alike."""
     ranked = np.argsort(costs, kind="stable")
     elite = max(1, round(count * _diversity(members, int(ranked[0])))) if preserve_diversity else 1
     return np.concatenate([ranked[:elite], roulette(1 / costs, count - elite, rng)])
 
 
 def _fewest_tasks(pool: Pool) -> tuple[int, ...]:
+    """Choose each subassembly's alternative with the fewest tasks."""
     return pool.choose(np.bincount(pool.alternative_of))
 
 
-def _network(line: SimpleLine, hierarchical: bool) -> Network:
+def _make_decoder(line: SimpleLine, hierarchical: bool) -> Decoder:
     if line.cycle_time is None:
         raise InputError("the genetic algorithms balance for a given cycle time; add --cycle-time, or use search")
     pool = line.scaled
-    size = line.scaled.line.size
-    options = (
-        [(alternative, 1) for alternative in _fewest_tasks(pool)]
-        if hierarchical
-        else [(group[0], len(group)) for group in pool.groups]
-    )
+    size = pool.line.size
+    allowed = [[alternative] for alternative in _fewest_tasks(pool)] if hierarchical else pool.groups
     parts = np.repeat(np.arange(len(pool.groups)), [len(group) for group in pool.groups])
-    return Network(
+    return Decoder(
         both_ways(pool.line),
         1 + line.u_shaped,
         pool.alternative_of,
         parts,
         np.bincount(pool.alternative_of),
-        np.array(options),
+        np.array([(group[0], len(group)) for group in allowed]),
         priority=np.zeros(size, np.int64),
         waiting=np.zeros((2, size), np.int64),
         order=np.zeros(size, np.int64),
@@ -212,42 +227,44 @@ def _network(line: SimpleLine, hierarchical: bool) -> Network:
 
 
 def _evolve(hierarchical: bool, line: SimpleLine, settings: SearchSettings) -> Steps:
+    """Run the genetic algorithm. The hierarchical one has fixed alternatives, fixed rates and an elite of one."""
     given = settings.with_defaults(PARAMETERS)
     rng = settings.rng
-    network = _network(line, hierarchical)
+    decoder = _make_decoder(line, hierarchical)
     size = line.scaled.line.size
     count = int(given["population"])
     rates = np.array([given["crossover"], given["mutation"]], float)
-    everyone = Population(np.zeros((3 * count, len(network.options)), np.int64), np.full((3 * count, size), -1))
+    # The parents have the first `count` rows, and each has at most two children.
+    everyone = Population(np.zeros((3 * count, len(decoder.options)), np.int64), np.full((3 * count, size), -1))
     costs = np.zeros(3 * count)
 
     def rows(first: int, last: int) -> Population:
         return Population(*(part[first:last] for part in everyone))
 
     for member in range(count):
-        _mutate(network, everyone, member, True, rng)
+        _mutate(decoder, everyone, member, True, rng)
     done = 0
     judged = 0
-    living = count
     best = np.inf
     stalled = 0
     means = list[float]()
     for generation in range(int(given["generations"]) + 1):
-        born = _breed(network, rows(0, count), rows(count, 3 * count), rates * (generation > 0), rng)
+        # Generation 0 has no children: it only evaluates the random individuals.
+        born = _breed(decoder, rows(0, count), rows(count, 3 * count), rates * (generation > 0), rng)
         living = count + born
         stalled += 1
         while judged < living:
             if not (chunk := min(living - judged, settings.left(done, 1 + 10**7 // size**2))):
                 return
-            _evaluate(network, rows(judged, judged + chunk), costs[judged : judged + chunk])
+            _evaluate(decoder, rows(judged, judged + chunk), costs[judged : judged + chunk])
             done += chunk
             judged += chunk
             plan = None
             if costs[fittest := costs[:judged].argmin()] < best:
-                best = decode(network, everyone.choices[fittest], everyone.genes[fittest])
+                best = decode(decoder, everyone.choices[fittest], everyone.genes[fittest])
                 stalled = 0
                 choice = everyone.choices[fittest]
-                stations = network.stations[line.scaled.tasks_of(choice)]
+                stations = decoder.stations[line.scaled.tasks_of(choice)]
                 plan = to_plan(line, choice.tolist(), stations) if stations.max() < line.most_stations({}) else None
             yield done, plan
         if stalled >= given["patience"]:
@@ -259,23 +276,21 @@ def _evolve(hierarchical: bool, line: SimpleLine, settings: SearchSettings) -> S
         means.append(float(costs[:count].mean()))
         judged = count
         if generation >= given["warm_up"] and not hierarchical:
+            # The fuzzy controller moves the rates of crossover and mutation, each within its range.
             gains = -np.diff(means)
             change = adjustment(*gains[-2:] / max(1e-12, np.abs(gains).max()))
             rates = np.clip(rates + change * np.array([0.08, 0.008]), [0.3, 0.01], [1, 0.5])
 
 
 def _choose_then_solve(line: SimpleLine, settings: SearchSettings) -> Steps:
+    """Keep only the alternatives with the fewest tasks, and balance that line with a MILP."""
     names = dict(line.scaled.names[alternative] for alternative in _fewest_tasks(line.scaled))
     parts = tuple(
         replace(p, alternatives=tuple(one for one in p.alternatives if one.id == names[p.id]))
         for p in line.subassemblies
     )
-    yield (
-        1,
-        settings.solve_by_milp(
-            replace(line, subassemblies=parts), "cycle_time" if line.cycle_time is None else "stations"
-        ),
-    )
+    objective = "cycle_time" if line.cycle_time is None else "stations"
+    yield 1, settings.solve_by_milp(replace(line, subassemblies=parts), objective)
 
 
 SUPPORT = Support(features="stations subassemblies")

@@ -6,8 +6,13 @@ fits. On a U-line that is also a task whose successors are all placed. Of altern
 - `most-following`: the task that the most others follow, directly or not.
 - `shortest-task`: the shortest first.
 - `kilbridge-wester`: by the columns of the precedence diagram, and within one the longest first, after Kilbridge and
-  Wester (1961). Their exchanges between stations are done by eye, and are left out, as in the course books.
+  Wester (1961). Their exchanges between stations are done by eye, and are left out, as in the textbooks.
 - `comsoal`: at random, again and again, after Arcus (1966). One iteration is one line.
+
+State. `_fill` keeps a list of the available tasks, and for each task and side the number of tasks that it waits for.
+
+Invariant. A task is listed only once all its predecessors are placed, or on a U all its successors, and is chosen only
+if it fits. So every plan keeps precedence and the cycle time.
 """
 
 from collections.abc import Callable
@@ -29,6 +34,7 @@ from taktline.problems.support import Support
 
 @inline
 def _release(graph: Graph, task: int, waiting: Ints, stations: Ints, listed: Ints, count: int, side: int) -> int:
+    """List the successors that waited only for this task, and return the new length of the list."""
     for after in successors_of(graph, task):
         waiting[after] -= 1
         if waiting[after] == 0 and stations[after] < 0:
@@ -39,6 +45,7 @@ def _release(graph: Graph, task: int, waiting: Ints, stations: Ints, listed: Int
 
 @inline
 def _drop_placed(listed: Ints, count: int, stations: Ints) -> int:
+    """Remove the placed tasks from the list, keeping its order, and return its new length."""
     kept = 0
     for entry in listed[:count]:
         if stations[entry // 2] < 0:
@@ -49,7 +56,7 @@ def _drop_placed(listed: Ints, count: int, stations: Ints) -> int:
 
 @inline
 def _choose(times: Ints, priority: Floats, listed: Ints, room: int, rng: np.random.Generator) -> int:
-    """The best task that fits, or −1. An entry of the list is twice its task, plus its side."""
+    """Return the listed task of highest priority that fits, or −1. An entry of the list is 2 × task + side."""
     chosen = -1
     highest = -1.0
     fitting = 0
@@ -69,9 +76,10 @@ def _choose(times: Ints, priority: Floats, listed: Ints, room: int, rng: np.rand
 def _fill(
     graphs: tuple[Graph, Graph], priority: Floats, cycle: int, scratch: Ints, stations: Ints, rng: np.random.Generator
 ) -> int:
-    """`priority` is [side, task], with a row for the back only on a U; a negative one means a random choice.
+    """Write each task's station into `stations`, and return the heaviest load.
 
-    Returns the heaviest load.
+    `priority` is [side, task], with a row for the back only on a U. A negative priority asks for a random choice.
+    The first half of `scratch` holds the counts of tasks waited for, side after side, and the second half the list.
     """
     size = len(stations)
     sides = len(priority)
@@ -106,6 +114,7 @@ def _fill(
 
 
 def by_positional_weight(line: ScaledLine) -> Floats:
+    """Return the positional weights as [side, task]: seen from the front of the line, and from its back."""
     return np.array([positional_weights(line), positional_weights(line.mirrored)[::-1]], float)
 
 
@@ -118,12 +127,12 @@ def _by_shortness(line: ScaledLine) -> Floats:
 
 
 def _by_followers(line: ScaledLine) -> Floats:
-    """These are the positional weights of tasks that each take one tick."""
+    """Rank tasks by the number that follow them, which gives the positional weights if each task takes one tick."""
     return by_positional_weight(replace(line, times=np.ones_like(line.times)))
 
 
 def _by_column(line: ScaledLine) -> Floats:
-    """A task's column is one past the last of its predecessors'."""
+    """Rank tasks by earliest column, then by longest time. A task's column is one past its predecessors' last."""
     columns = np.zeros((2, line.size))
     for row, graph in zip((columns[0], columns[1, ::-1]), (line, line.mirrored), strict=True):
         for before, after in graph.arcs_in_order():
@@ -135,7 +144,10 @@ def _by_column(line: ScaledLine) -> Floats:
 def balancer(
     line: SimpleLine, chosen: ScaledLine, priority: Floats, rng: np.random.Generator
 ) -> Callable[[], tuple[Ints, int]]:
-    """Gives each task's station and the heaviest load. Without a cycle time, it bisects for one that suits the rule."""
+    """Return a function that applies a rule once, and gives each task's station and the heaviest load.
+
+    Without a cycle time, that function bisects for one at which the rule needs no more stations than the line has.
+    """
     graphs = both_ways(chosen)
     most = line.most_stations({})
     sides = 1 + line.u_shaped
@@ -160,19 +172,20 @@ def balancer(
 
 
 def _run(rule: Callable[[ScaledLine], Floats], repeats: bool, line: SimpleLine, settings: SearchSettings) -> Steps:
+    """Apply a rule once, or again and again. Yield each plan whose heaviest load is the least yet for its length."""
     choice = line.scaled.choose(line.scaled.work)
     chosen = line.scaled.chosen(choice)
     balance = balancer(line, chosen, rule(chosen), settings.rng)
     done = 0
-    fronts = dict[int, int]()
+    lightest_by_length = dict[int, int]()
     while settings.left(done, 1) and (repeats or not done):
-        (stations, heaviest) = balance()
+        stations, heaviest = balance()
         done += 1
         length = int(stations.max()) + 1
-        is_news = length <= line.most_stations({}) and heaviest < fronts.get(length, heaviest + 1)
-        if is_news:
-            fronts[length] = heaviest
-        yield done, to_plan(line, choice, stations) if is_news else None
+        is_better = length <= line.most_stations({}) and heaviest < lightest_by_length.get(length, heaviest + 1)
+        if is_better:
+            lightest_by_length[length] = heaviest
+        yield done, to_plan(line, choice, stations) if is_better else None
 
 
 SUPPORT = Support(features="stations subassemblies")
