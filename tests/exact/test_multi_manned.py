@@ -132,6 +132,6 @@ def test_the_packing_lp_refutes_what_would_take_the_tree_long(data):
     assert answers(Decider(line), {"stations": 11, "workers": 30}) == ([], NONE_EXISTS)
 
 
-def test_a_question_whose_nodes_would_outlast_the_clock_is_not_asked():
+def test_a_decision_problem_whose_nodes_would_outlast_the_clock_is_not_searched():
     line = taktline.build(random_tasks(1000, reach=3), cycle_time=101, max_workers=500)
     assert list(Decider(line).decide({"stations": 300, "workers": 700}, 300)) == [None, NONE_FOUND]

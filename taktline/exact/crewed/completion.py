@@ -16,12 +16,16 @@ from taktline.problems.scaled import Ints
 Row = dict[str, Any]
 
 EFFORT = 10**9
+"""The scheduler gets this many steps for one station and crew, before the user is asked for the starts."""
 MOST_NAMED_WORKERS = 60
 """The workers who may do a task are the bits of one integer."""
 
 
 def complete(line: CrewedLine, plan: dict[str, Any]) -> list[Violation]:
-    """Each station gets the smallest crew that can do it. One that no crew can do is reported, with made-up starts."""
+    """Fill in the workers and starts that the plan lacks, giving each station the smallest crew that can do it.
+
+    Return a violation for each station that no crew can do. Its tasks get the start 0, so that the plan can be read.
+    """
     stations = defaultdict(list)
     for row in plan.get("assignments", ()):
         if line.place not in row:
@@ -55,7 +59,7 @@ def _complete_station(line: CrewedLine, station: int, rows: list[Row], number: d
 
 
 def _staff(line: CrewedLine, rows: dict[int, Row]) -> None:
-    """With the starts given, each task goes to the first worker who is free for it."""
+    """Give each task, whose start is known, to the first worker who is free for it."""
     starts = {task: row["start"] for task, row in rows.items()}
     ends = {task: start + int(line.scaled.times[task]) * line.scaled.tick for task, start in starts.items()}
     names = line.seat_names(count=len(rows) + 1)
@@ -70,7 +74,7 @@ def _staff(line: CrewedLine, rows: dict[int, Row]) -> None:
 
 
 def _schedule(line: CrewedLine, rows: dict[int, Row]) -> list[str]:
-    """Fills in the rows, or returns the tasks to blame."""
+    """Fill in the rows' workers and starts, or else return the tasks that cannot be scheduled together."""
     tasks = np.array(sorted(rows))
     given = {row[line.seat] for row in rows.values() if line.seat in row}
     names = line.seat_names(given)
@@ -93,6 +97,7 @@ def _schedule(line: CrewedLine, rows: dict[int, Row]) -> list[str]:
 
 
 def _tied_as_given(line: CrewedLine, rows: dict[int, Row], names: list[Any]) -> Ints:
+    """Return the workers who may do each task, a bit each, when a task whose row names a worker must keep that one."""
     if len(names) > MOST_NAMED_WORKERS:
         raise InputError(
             f"start times can be found for given crews of up to {MOST_NAMED_WORKERS} workers; add the starts"
@@ -105,6 +110,7 @@ def _tied_as_given(line: CrewedLine, rows: dict[int, Row], names: list[Any]) -> 
 
 
 def _with_those_between(line: CrewedLine, some: Ints, tasks: Ints) -> list[int]:
+    """Return `some`, and each of the `tasks` that comes after one of them and before another."""
     ancestors = line.scaled.ancestors
     between = ancestors[np.ix_(tasks, some)].any(axis=1) & ancestors[np.ix_(some, tasks)].any(axis=0)
     return sorted({*some.tolist(), *tasks[between].tolist()})

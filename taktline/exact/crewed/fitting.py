@@ -1,29 +1,38 @@
-"""Whether a crew can schedule some tasks of a line, for a compiled search to ask."""
+"""Lets a compiled search ask the scheduler whether a crew can do some tasks of a line within the cycle.
+
+State: a `Fitter` is scratch space, in which the listed tasks are turned into the scheduler's jobs.
+
+Invariant: the jobs have the tasks' times and sides, and the arcs among them. The verdict is that of `scheduler.py`,
+where the method is described.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from taktline.exact.crewed.scheduler import Scheduler, make_scheduler, schedule
+from taktline.exact.crewed.scheduler import NO_JOB, Scheduler, make_scheduler, schedule
 from taktline.heuristics.graph import Graph, has_sides, successors_of
 from taktline.heuristics.kernel import inline, subroutine
 from taktline.problems.scaled import Ints
 
 MOST_JOBS = 63
-"""A set of them is one integer. Of a larger load nothing is decided."""
-NO_JOB = -1
+"""A set of jobs must fit one integer. The caller has to leave a larger load undecided."""
 
 
 class Fitter(NamedTuple):
+    """A fitter holds a scheduler, and the map between its jobs and the line's tasks."""
+
     scheduler: Scheduler
     tasks: Ints
     """The caller lists the load here. Afterwards it is in the order of the scheduler's jobs."""
     tails: Ints
+    """Each listed task gets the time of the longest path that starts with it and stays within the load."""
     job_of: Ints
-    """For each task of the line; NO_JOB between calls."""
+    """Each task of the load gets its job's number. Between calls every entry is NO_JOB."""
 
 
 def make_fitter(size: int, cycle: int, crew: int, are_alike: bool) -> Fitter:
+    """Make a fitter for a line of `size` tasks, with up to `crew` workers at a station."""
     # Made as a thorough one, it has the same type on every line, and so is compiled once.
     scheduler = make_scheduler(cycle, crew, MOST_JOBS, are_alike, thorough=True)
     tasks = np.zeros(MOST_JOBS, np.int64)
@@ -32,7 +41,7 @@ def make_fitter(size: int, cycle: int, crew: int, are_alike: bool) -> Fitter:
 
 @inline
 def _sort_by_tail(fitter: Fitter, count: int) -> None:
-    """The longest first. Ties go by number, which keeps precedence."""
+    """Sort the listed tasks by falling tail. Ties go by rising number, which keeps precedence."""
     tasks = fitter.tasks
     for end in range(1, count):
         task = tasks[end]
@@ -45,7 +54,7 @@ def _sort_by_tail(fitter: Fitter, count: int) -> None:
 
 @subroutine
 def fit_listed(graph: Graph, backward: Graph, fitter: Fitter, count: int, crew: int, effort: int) -> int:
-    """FITS, FAILS or UNDECIDED, for the first `count` of the fitter's tasks."""
+    """Return FITS, FAILS or UNDECIDED for the first `count` of the fitter's tasks, within about `effort` steps."""
     scheduler = fitter.scheduler
     for task in fitter.tasks[:count]:
         fitter.tails[task] = task
@@ -56,7 +65,7 @@ def fit_listed(graph: Graph, backward: Graph, fitter: Fitter, count: int, crew: 
         for after in successors_of(graph, task):
             tail = tail if fitter.job_of[after] == NO_JOB else max(tail, fitter.tails[after])
         fitter.tails[task] = tail + graph.times[task]
-        fitter.job_of[task] = 0
+        fitter.job_of[task] = 0  # This marks the task as part of the load, until it has its number.
     _sort_by_tail(fitter, count)
     for number in range(count):
         task = fitter.tasks[number]

@@ -1,7 +1,12 @@
 """Decides exactly whether a crew can do some jobs within the cycle, by a depth-first search over their order of start.
 
-If the jobs fit, one of their schedules has the lexicographically earliest starts, in the order of the jobs' numbers.
-Each rule here skips only moves that this schedule cannot contain.
+State: a job is a task of one station. A partial schedule is a stack of `moves`, each of which gives one job to one
+worker, who starts it as early as possible. For each depth, `options` holds the moves that are still to be tried.
+
+Invariant: if the jobs fit, one of their schedules has the lexicographically earliest starts, in the order of the jobs'
+numbers. Each rule here skips only moves that this schedule cannot contain, so FAILS is a proof.
+
+Source: the search is our own. Its strongest bound is the energetic reasoning of constraint-based scheduling.
 """
 
 from typing import Any, NamedTuple
@@ -13,41 +18,48 @@ from taktline.heuristics.kernel import clear_bit, has_bit, inline, integers, ker
 from taktline.problems.scaled import Ints
 
 FITS, FAILS, UNDECIDED = range(3)
+"""The verdicts are: a schedule was found; none exists; the budget of steps ran out first."""
 NO_JOB = -1
 
 
 Count = tuple[int] | Ints
-"""A number, given as a length. numba knows a tuple's length when it compiles, and so drops the loops over it."""
+"""A count is given as a length. numba knows a tuple's length when it compiles, and so drops the loops over it."""
 
 
 class Scheduler(NamedTuple):
-    """The caller lists the jobs by falling tail, which is a precedence order, and their predecessors."""
+    """A scheduler holds the jobs and the partial schedule.
+
+    The caller lists the jobs by falling tail, each after its predecessors, and fills in `before`.
+    """
 
     cycle: int
     words: Count
-    """Of a set of jobs."""
+    """Its length is the number of 64-bit words in a set of jobs."""
     kinds: Count
-    """Of workers: one if any worker may do any job, else one for each."""
+    """Its length is the number of kinds of worker: 1 if any worker may do any job, and else the size of the crew."""
     thorough: bool
-    """Whether to use energetic reasoning, which pays only on loads that are hard to schedule."""
+    """If true, the search uses energetic reasoning, which pays only on loads that are hard to schedule."""
     steps: Ints
-    """One counter, of all the work done."""
+    """This one counter adds up the steps of all calls. Steps stand in for time, so that a run can be repeated."""
     jobs: NDArray[Any]
-    """Given: `source`, by which the caller knows it; `time`; `tail`, the longest path from its start to the end;
-    `allowed` workers, a bit each; and `is_last` if none waits for it. Found: `worker`, `start`."""
+    """The caller gives each job its `time`; its `tail`, the longest path from its start to the end; the `allowed`
+    workers, a bit each, if they differ; and `is_last` if no job waits for it. `source` is the caller's own number for
+    it. The search sets `worker` and `start`. Until a job is started, `start` is a lower bound, as is `ready`, the end
+    of its last predecessor."""
     before: Ints
-    """[job]: as a bit set, its direct predecessors."""
+    """Row j is the bit set of job j's direct predecessors."""
     left: Ints
-    """As a bit set, the jobs that have not started."""
+    """This is the bit set of the jobs that have not started."""
     workers: NDArray[Any]
-    """When each is `free`, and the `last` job that each took."""
+    """Each worker's record says when that worker is `free`, and which job came `last`."""
     moves: NDArray[Any]
-    """For each depth, the job started and what undoes that."""
+    """Each depth has the `job` started, its `worker`, and that worker's earlier record (`was_free`, `was_last`)."""
     options: Ints
-    """[depth, kind]: as a bit set, the jobs still to be tried."""
+    """Entry [depth, kind] is the bit set of the jobs that are still to be tried on that kind of worker."""
 
 
 def make_scheduler(cycle: int, crew: int, jobs: int, alike: bool, thorough: bool) -> Scheduler:
+    """Make room for up to `crew` workers and `jobs` jobs. The plainest case gets machine code of its own."""
     words = jobs // 64 + 1
     is_plain = alike and words == 1 and not thorough
     return Scheduler(
@@ -72,7 +84,7 @@ def _are_alike(scheduler: Scheduler) -> bool:
 
 @inline
 def _ready_at(scheduler: Scheduler, number: int) -> int:
-    """When a job's predecessors end at the earliest."""
+    """Return the earliest time by which all of a job's predecessors can have ended."""
     ready = 0
     for word in range(len(scheduler.words)):
         bits = scheduler.before[number, word]
@@ -85,6 +97,7 @@ def _ready_at(scheduler: Scheduler, number: int) -> int:
 
 @inline
 def _waits(scheduler: Scheduler, number: int) -> bool:
+    """Say whether a job has a predecessor that has not started."""
     for word in range(len(scheduler.words)):  # noqa: SIM110 (numba has no generators)
         if scheduler.before[number, word] & scheduler.left[word]:
             return True
@@ -93,7 +106,7 @@ def _waits(scheduler: Scheduler, number: int) -> bool:
 
 @inline
 def _has_room(scheduler: Scheduler, crew: int, now: int) -> bool:
-    """Whether each path left, and all the work left, can end in time. Each job left gets its earliest start."""
+    """Say whether each path left, and all the work left, can end in time. Give each job left its earliest start."""
     cycle = scheduler.cycle
     work = 0
     shortest = cycle
@@ -104,8 +117,10 @@ def _has_room(scheduler: Scheduler, crew: int, now: int) -> bool:
             number = 64 * word + lowest_bit(bits)
             bits &= bits - 1
             job = scheduler.jobs[number]
+            # Predecessors have lower numbers, so their earliest starts are up to date.
             job.ready = _ready_at(scheduler, number)
             job.start = max(job.ready, now)
+            # A job that only one worker may do has to wait for that worker.
             if not _are_alike(scheduler) and job.allowed & job.allowed - 1 == 0:
                 job.start = max(job.start, scheduler.workers[lowest_bit(job.allowed)].free)
             scheduler.steps[0] += 1
@@ -122,10 +137,10 @@ def _has_room(scheduler: Scheduler, crew: int, now: int) -> bool:
 
 @subroutine
 def _has_too_much_work(scheduler: Scheduler, count: int, crew: int, now: int, among: int) -> bool:
-    """Energetic reasoning on the workers `among`, a bit each, and the jobs that no one else may do.
+    """Apply energetic reasoning to the workers `among`, a bit each, and the jobs that no one else may do.
 
-    Each job's earliest start and latest end bound a span that reaches to an end of the cycle. The part of every job
-    that must lie within such a span cannot exceed the workers' free time there.
+    Each job in turn gives two spans: from its earliest start to the end of the cycle, and from `now` to its latest end.
+    The work that must lie within a span cannot exceed the workers' free time there.
     """
     jobs = scheduler.jobs
     for pivot in range(count):
@@ -138,6 +153,7 @@ def _has_too_much_work(scheduler: Scheduler, count: int, crew: int, now: int, am
         for number in range(count):
             job = jobs[number]
             if has_bit(scheduler.left, number) and not job.allowed & ~among:
+                # The least of a job lies in the late span if it starts earliest, and in the early span if latest.
                 late_work += min(job.time, max(0, job.start + job.time - since))
                 early_work += min(job.time, max(0, until - scheduler.cycle + job.tail))
                 scheduler.steps[0] += 1
@@ -153,10 +169,11 @@ def _has_too_much_work(scheduler: Scheduler, count: int, crew: int, now: int, am
 
 @inline
 def _may_fit(scheduler: Scheduler, count: int, crew: int, now: int) -> bool:
+    """Return False only if a bound shows that the jobs left cannot fit, when none starts before `now`."""
     if not _has_room(scheduler, crew, now):
         return False
     if scheduler.thorough:
-        # First the whole crew, and then each worker who differs from the others.
+        # Test first the whole crew (−1), and then each worker who differs from the others.
         for worker in range(-1, 0 if _are_alike(scheduler) else crew):
             if _has_too_much_work(scheduler, count, crew, now, -1 if worker < 0 else 1 << worker):
                 return False
@@ -165,14 +182,15 @@ def _may_fit(scheduler: Scheduler, count: int, crew: int, now: int) -> bool:
 
 @inline
 def _list_options(scheduler: Scheduler, depth: int, worker: int, kind: int) -> None:
-    """The jobs that this worker may start next."""
+    """Write the jobs that this worker may start next into `options[depth, kind]`."""
     jobs = scheduler.jobs
     free = scheduler.workers[worker].free
     own = scheduler.workers[worker].last
     latest = scheduler.moves[depth - 1].job if depth else 0
     now = jobs[latest].start if depth else -1
-    # If none waits for the worker's last job, a job of lower number that was ready then could have gone before it.
-    tradable = own != NO_JOB and jobs[own].is_last != 0 and jobs[own].time > 0
+    # If no job waits for the worker's last one, a job of lower number that was ready then could swap with it. The pair
+    # would end no later, and the starts would be lexicographically earlier.
+    may_swap = own != NO_JOB and jobs[own].is_last != 0 and jobs[own].time > 0
     first_end = scheduler.cycle + 1
     for word in range(len(scheduler.words)):
         bits = scheduler.left[word]
@@ -186,16 +204,18 @@ def _list_options(scheduler: Scheduler, depth: int, worker: int, kind: int) -> N
                 continue
             start = max(free, job.ready)
             first_end = min(first_end, start + max(1, job.time))
-            # Each schedule is built once: starts never fall, and jobs that start together come by number.
+            # Each schedule is built once: starts never fall, and jobs that start together come by number. Any job may
+            # follow one of no time, since a worker may have to do that one first.
             in_order = start > now or (start == now and (number > latest or jobs[latest].time == 0))
-            could_trade = tradable and number < own and job.ready <= jobs[own].start
-            if in_order and not could_trade and start + job.tail <= scheduler.cycle:
+            is_better_swapped = may_swap and number < own and job.ready <= jobs[own].start
+            if in_order and not is_better_swapped and start + job.tail <= scheduler.cycle:
                 options |= bit
         scheduler.options[depth, kind, word] = options
     for word in range(len(scheduler.words)):
         bits = scheduler.options[depth, kind, word]
         while bits:
-            # Another job fits into the wait for this one, and would start earlier there.
+            # Drop a job if another fits wholly into the wait for it. That other job would start earlier there, and
+            # delay nothing.
             if max(free, jobs[64 * word + lowest_bit(bits)].ready) >= first_end:
                 scheduler.options[depth, kind, word] ^= bits & -bits
             bits &= bits - 1
@@ -203,7 +223,7 @@ def _list_options(scheduler: Scheduler, depth: int, worker: int, kind: int) -> N
 
 @inline
 def _plan_move(scheduler: Scheduler, count: int, crew: int, depth: int) -> bool:
-    """False if the jobs left cannot fit."""
+    """List the options at a new depth. Return False if the jobs left cannot fit."""
     workers = scheduler.workers
     first_free = 0
     for worker in range(1, crew):
@@ -221,7 +241,7 @@ def _plan_move(scheduler: Scheduler, count: int, crew: int, depth: int) -> bool:
 
 @inline
 def _take_next_option(scheduler: Scheduler, depth: int) -> bool:
-    """Start the job with the longest tail that is still to be tried here. False if there is none."""
+    """Start the job with the longest tail that is still to be tried at this depth. Return False if there is none."""
     options = scheduler.options
     move = scheduler.moves[depth]
     chosen = NO_JOB
@@ -261,7 +281,10 @@ def _undo(scheduler: Scheduler, move: Any) -> None:
 
 @kernel
 def schedule(scheduler: Scheduler, count: int, crew: int, budget: int) -> int:
-    """The verdict on the first `count` jobs, within about `budget` steps."""
+    """Return the verdict on the first `count` jobs, within about `budget` steps.
+
+    If they fit, each has its `worker` and `start`.
+    """
     for worker in range(crew):
         scheduler.workers[worker].free = 0
         scheduler.workers[worker].last = NO_JOB
@@ -270,7 +293,7 @@ def schedule(scheduler: Scheduler, count: int, crew: int, budget: int) -> int:
         set_bit(scheduler.left, number)
     limit = scheduler.steps[0] + budget
     depth = 0
-    arrived = True
+    arrived = True  # The search has just gone deeper, and not come back up.
     while depth < count:
         if arrived and scheduler.steps[0] > limit:
             return UNDECIDED

@@ -1,4 +1,4 @@
-"""Whether a crew can do a set of a line's tasks within the cycle, and if not, which tasks are to blame."""
+"""Decides whether a crew can do a set of a line's tasks within the cycle, and if not, which tasks are to blame."""
 
 import numpy as np
 
@@ -6,17 +6,18 @@ from taktline.exact.crewed.scheduler import FAILS, UNDECIDED, Scheduler, make_sc
 from taktline.problems.crewed.line import Crew, CrewedLine
 from taktline.problems.scaled import Ints, part_of
 
-FIRST_TURN = 100_000
-"""The steps of the first search from each end. Most loads need far fewer."""
+FIRST_BUDGET = 100_000
+"""The first search from each end gets this many steps, and each later pair three times as many as the last. Most loads
+need far fewer."""
 
 
 def sequence(
     line: CrewedLine, tasks: Ints, crew: Crew, effort: int = 10**7, allowed: Ints | None = None
 ) -> tuple[int, Ints, Ints]:
-    """The verdict on `tasks`, which are in ascending order, and if they fit, each one's worker and start.
+    """Return the verdict on `tasks`, which are in ascending order, and if they fit, each one's worker and start.
 
-    Only arcs among the tasks count, so a task between two of them must be among them too. `allowed` replaces the
-    line's own `allowed_workers`.
+    Only arcs among the tasks count, so a task between two of them must be among them too. `allowed` replaces the line's
+    own `allowed_workers`. The search gives up after about `effort` steps.
     """
     scaled = line.scaled
     times = scaled.times[tasks]
@@ -24,27 +25,30 @@ def sequence(
     alike = line.workers_are_alike and allowed is None
     workers = (line.allowed_workers if allowed is None else allowed)[tasks]
     if not alike:
+        # Keep the bits of this crew's workers, and number them from 0.
         workers = workers >> crew.start & (1 << len(crew)) - 1
     if not workers.all():
         return FAILS, np.zeros_like(tasks), np.zeros_like(tasks)
     scheduler = make_scheduler(scaled.cycle, len(crew), len(tasks), alike, thorough=True)
     # A search that never goes back takes up to this many steps, and is always allowed.
     one_dive = sum(left + left * left * (1 if alike else 2) for left in range(len(tasks) + 1))
-    turn = min(FIRST_TURN, effort)
+    budget = min(FIRST_BUDGET, effort)
     backward = False
     while True:
         _list_jobs(scheduler, times, arcs, workers, backward)
-        verdict = schedule(scheduler, len(tasks), len(crew), one_dive + turn)
+        verdict = schedule(scheduler, len(tasks), len(crew), one_dive + budget)
         if verdict != UNDECIDED or scheduler.steps[0] > effort:
             break
-        # The search is slow to see a bottleneck at its far end, so it runs from either end in turn.
-        turn *= 3 if backward else 1
+        # The search is slow to see a bottleneck at its far end, so it runs from either end in turn. A schedule for the
+        # reversed arcs, mirrored in time, is a schedule for the tasks.
+        budget *= 3 if backward else 1
         backward = not backward
     jobs = scheduler.jobs[np.argsort(scheduler.jobs["source"])]
     return verdict, crew.start + jobs["worker"], scaled.cycle - jobs["start"] - times if backward else jobs["start"]
 
 
 def _list_jobs(scheduler: Scheduler, times: Ints, arcs: Ints, workers: Ints, backward: bool) -> None:
+    """Write the tasks into the scheduler by falling tail. If `backward`, every arc is reversed."""
     size = len(times)
     source = np.arange(size)[::-1] if backward else np.arange(size)
     if backward:
@@ -66,10 +70,11 @@ def _list_jobs(scheduler: Scheduler, times: Ints, arcs: Ints, workers: Ints, bac
 
 
 def culprits(line: CrewedLine, tasks: Ints, crew: Crew, order: Ints) -> Ints:
-    """Of tasks that do not fit the crew, a few that cannot share its station either.
+    """Shrink a set of tasks that does not fit the crew to a few that cannot share its station either.
 
-    Tasks at the edge of the set are dropped in the given order while the rest still fails. Only those at the edge
-    are returned, since a task between two others is at their station anyway.
+    A task is at the edge of the set unless it has both an ancestor and a descendant in it. Such tasks are dropped in
+    the given order while the rest still fails. Only those at the edge are returned, since a task between two others is
+    at their station anyway.
     """
 
     def at_edge(task: int, among: Ints) -> bool:

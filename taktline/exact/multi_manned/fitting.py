@@ -1,6 +1,11 @@
-"""Whether a load fits its crew, fast enough to be asked at every node: a greedy try, and then the exact scheduler.
+"""Decides whether a load fits its crew, fast enough for every node: by a greedy try, and then by the exact scheduler.
 
-A load is one word of bits over the candidates for a station.
+State: the candidates of a station are the tasks that could stand there. A load is one word of bits over them.
+
+Invariant: a load holds every candidate that comes before one of its own. FITS comes with a schedule, and FAILS comes
+only from the exact search of `crewed/scheduler.py`.
+
+Source: the greedy try is list scheduling.
 """
 
 from typing import Any
@@ -9,15 +14,23 @@ from numpy.typing import NDArray
 
 from taktline.exact.crewed.scheduler import FITS, UNDECIDED, Scheduler, make_scheduler, schedule
 from taktline.heuristics.kernel import inline, integers, kernel, lowest_bit
-from taktline.problems.crewed.line import ANY_WORKER
 
 MOST_CANDIDATES = 62
-FIRST_TURN = 300
-"""The steps of the first search from each end."""
+"""A set of candidates must fit one integer."""
+FIRST_BUDGET = 300
+"""The first search from each end gets this many steps, and each later pair three times as many as the last."""
 STEPS_TO_LIST_A_JOB = 8
+"""Steps stand in for time. This is the rough cost of handing one task to the scheduler."""
 
 Candidates = NDArray[Any]
-"""Records in precedence order. `before` and `after` are the direct neighbours, a bit each."""
+"""The candidates of one station are records, in precedence order.
+
+- `task`, `time`, `weight` and `priority` are the task's own.
+- `before`, `after`, `ancestors` and `descendants` are bit sets of candidates; the first two are direct neighbours.
+- `earliest_end` is a lower bound on the task's end within the cycle.
+- `by_priority` of the i-th record is the number of the candidate with the i-th highest priority.
+- `tail` and `job` are scratch space for the scheduler, and `worker` and `start` are the last schedule tried.
+"""
 
 
 def make_candidates(stations: int) -> Candidates:
@@ -41,7 +54,10 @@ def _latest_end(candidates: Candidates, among: int) -> int:
 
 @inline
 def fits_greedily(scheduler: Scheduler, candidates: Candidates, load: int, crew: int) -> bool:
-    """Give each task in turn to the worker who can start it first, and of several to the one who waits least."""
+    """Say whether the load fits when each task in turn goes to the worker who can start it first.
+
+    Of several such workers, the one who waits least gets it. False proves nothing.
+    """
     workers = scheduler.workers
     for worker in range(crew):
         workers[worker].free = 0
@@ -66,7 +82,10 @@ def fits_greedily(scheduler: Scheduler, candidates: Candidates, load: int, crew:
 
 @inline
 def _sort_by_tail(scheduler: Scheduler, candidates: Candidates, load: int, backward: bool) -> int:
-    """Give the scheduler's jobs their sources, and return their number. A task goes before others of equal tail."""
+    """Give the scheduler's jobs their sources by falling tail, and return their number.
+
+    Successors are sorted in first, and a task goes before others of equal tail, so the order keeps precedence.
+    """
     jobs = scheduler.jobs
     count = 0
     for place in range(MOST_CANDIDATES):
@@ -90,6 +109,7 @@ def _sort_by_tail(scheduler: Scheduler, candidates: Candidates, load: int, backw
 
 @inline
 def _list_jobs(scheduler: Scheduler, candidates: Candidates, load: int, backward: bool) -> int:
+    """Write the load into the scheduler, with every arc reversed if `backward`. Return the number of jobs."""
     count = _sort_by_tail(scheduler, candidates, load, backward)
     for number in range(count):
         job = scheduler.jobs[number]
@@ -97,7 +117,6 @@ def _list_jobs(scheduler: Scheduler, candidates: Candidates, load: int, backward
         task.job = number
         job.time = task.time
         job.tail = task.tail
-        job.allowed = ANY_WORKER
         job.is_last = not (task.before if backward else task.after) & load
         scheduler.before[number, 0] = 0
         before = (task.after if backward else task.before) & load
@@ -110,24 +129,24 @@ def _list_jobs(scheduler: Scheduler, candidates: Candidates, load: int, backward
 
 @kernel
 def fit(scheduler: Scheduler, candidates: Candidates, load: int, crew: int, budget: int) -> int:
-    """The verdict on a load that holds its own ancestors. If it fits, its candidates get a worker and a start.
+    """Return the verdict on a load, within about `budget` steps. If it fits, its candidates get a worker and a start.
 
     The search runs forwards and backwards in turn, since it is slow to see a bottleneck at its far end.
     """
     if fits_greedily(scheduler, candidates, load, crew):
         return FITS
     limit = scheduler.steps[0] + budget
-    turn = FIRST_TURN
+    steps = FIRST_BUDGET
     backward = False
     while scheduler.steps[0] < limit:
         count = _list_jobs(scheduler, candidates, load, backward)
-        verdict = schedule(scheduler, count, crew, turn)
+        verdict = schedule(scheduler, count, crew, steps)
         for number in range(count if verdict == FITS else 0):
             job = scheduler.jobs[number]
             candidates[job.source].worker = job.worker
             candidates[job.source].start = scheduler.cycle - job.start - job.time if backward else job.start
         if verdict != UNDECIDED:
             return verdict
-        turn *= 3 if backward else 1
+        steps *= 3 if backward else 1
         backward = not backward
     return UNDECIDED

@@ -1,4 +1,14 @@
-"""Goes through the loads that a crew could take at one station, deciding on the tasks in order of priority."""
+"""Enumerates the loads that a crew could take at one station, deciding on the tasks in order of priority.
+
+State: each level of the tree has its candidates and a stack of branches. A branch stands for all the loads that hold
+its `taken` candidates and any of its `open` ones. It is split on one task: with the task and its ancestors, or without
+the task and its descendants.
+
+Invariant: every maximal load that is not yet tried, can be scheduled and leaves no more than the other stations can do,
+lies in a branch on the stack. Where that cannot be promised, the level is marked `incomplete`.
+
+Source: maximal loads are those of the simple line, as in Sewell and Jacobson (2012). Their use for crews is our own.
+"""
 
 from typing import Any, NamedTuple
 
@@ -21,44 +31,54 @@ from taktline.heuristics.kernel import count_bits, has_bit, inline, integers, lo
 from taktline.problems.scaled import Ints
 
 FIT_STEPS = 3_000
-"""A load that takes longer to schedule is assumed to fit, until a whole line rests on it."""
+"""A load that takes more steps to schedule is assumed to fit, until a whole line rests on it. That loses no plan. More
+steps would prune more, but slow every node."""
 MANY_OPEN = 4
-"""A part of a load is scheduled only while so many tasks are still to be decided."""
+"""A partial load is scheduled only while at least so many tasks are open. With fewer, a failure would prune little."""
+# Steps stand in for time. These are the rough costs of one call of `branch`, and of a look into the memory.
 STEPS_TO_BRANCH = 8
 STEPS_TO_RECALL = 20
 
 NOTHING, PART, WHOLE = range(3)
+"""One call of `branch` gives no load, a partial load that is worth scheduling, or a whole load."""
 
 
 class Strategy(NamedTuple):
+    """A strategy sets the order of a search, and whether it is exhaustive."""
+
     priority: Ints
-    """[end, task]."""
+    """Entry [end, task] is the task's priority at that end of the line. The highest is decided first."""
     contrary: int
-    """The number of first stations that go to the end with more choice."""
+    """So many first stations go to the end with more choice of tasks, against the usual rule."""
     diving: bool
-    """A dive drops every load that is hard to schedule, and tests no parts. It finds lines sooner, but no proof."""
+    """A dive drops each load that is hard to schedule, and tests no parts. It finds lines sooner, but no proof."""
 
 
 class Loader(NamedTuple):
-    """The first three have a row for each station on the search's path."""
+    """A loader enumerates the loads. Its first three arrays have a row for each station on the search's path."""
 
     states: NDArray[Any]
+    """A level has a `crew`, `count` candidates and `depth` branches. Its loads need `least_work` and `least_weight`.
+    The latest is `load`, with its `work` and `weight` if it is whole. `incomplete` says that a failure is no proof."""
     candidates: Candidates
     branches: NDArray[Any]
-    """A stack of partial loads: the candidates `taken`, those still `open`, and those `passed` over by choice."""
+    """A branch has bit sets of the candidates `taken`, still `open`, and `passed` over by choice. `work` and `weight`
+    are those of the taken ones. In the order of priority, no candidate before `place` is open."""
     number_of: Ints
-    """Each task's number among the candidates, or −1."""
+    """Each task has its number among the newest level's candidates, or −1."""
     tasks: Ints
-    """A load as a bit set over the whole line."""
+    """This is scratch space for a load as a bit set over the whole line, which is how the memory knows it."""
     scheduler: Scheduler
     strategy: Strategy
     fit_steps: int
     memory: Ints
     key: int
-    """The memory's key for loads that fail. Its negative is for the others, with the crew negated: more is easier."""
+    """Under this key the memory holds loads that fail with a crew, and so with any smaller one. Under its negative it
+    holds loads that may fit, with the crew negated, since those carry over to any larger crew."""
 
 
 def make_loader(network: Network, strategy: Strategy, stations: int, crew: int, memory: Ints, key: int) -> Loader:
+    """Make a loader for up to `stations` levels, with crews of up to `crew`."""
     return Loader(
         states=integers(stations, "crew count depth least_work least_weight load work weight incomplete"),
         candidates=make_candidates(stations),
@@ -75,6 +95,7 @@ def make_loader(network: Network, strategy: Strategy, stations: int, crew: int, 
 
 @inline
 def _totals(candidates: Candidates, tasks: int) -> tuple[int, int]:
+    """Return the work and the weight of a bit set of candidates."""
     work = 0
     weight = 0
     while tasks:
@@ -86,7 +107,7 @@ def _totals(candidates: Candidates, tasks: int) -> tuple[int, int]:
 
 
 @inline
-def _spell_out(loader: Loader, level: int, load: int) -> None:
+def _write_task_set(loader: Loader, level: int, load: int) -> None:
     loader.tasks[:] = 0
     while load:
         set_bit(loader.tasks, loader.candidates[level, lowest_bit(load)].task)
@@ -95,19 +116,21 @@ def _spell_out(loader: Loader, level: int, load: int) -> None:
 
 @inline
 def remember_failure(loader: Loader, level: int, load: int) -> None:
-    _spell_out(loader, level, load)
+    """Record that the level's crew cannot schedule this load."""
+    _write_task_set(loader, level, load)
     remember(loader.memory, loader.key, loader.tasks, (loader.states[level].crew, 0, 0, 0))
 
 
 @inline
 def may_fit(loader: Loader, level: int) -> bool:
-    """False only if the level's load is proven not to fit, or a dive gives it up."""
+    """Return False only if the level's load is proven not to fit, or a dive gives it up."""
     crew = loader.states[level].crew
     load = loader.states[level].load
     candidates = loader.candidates[level]
+    # A single worker never waits, and no load has more work than its crew has time.
     if crew == 1 or fits_greedily(loader.scheduler, candidates, load, crew):
         return True
-    _spell_out(loader, level, load)
+    _write_task_set(loader, level, load)
     loader.scheduler.steps[0] += STEPS_TO_RECALL
     if recalls(loader.memory, loader.key, loader.tasks, (crew, 0, 0, 0)):
         return False
@@ -122,7 +145,7 @@ def may_fit(loader: Loader, level: int) -> bool:
 
 @inline
 def _link(candidates: Candidates, newest: int) -> None:
-    """Tell the earlier candidates of the newest, and sort it into the order of priority."""
+    """Enter the newest candidate among its ancestors' descendants, and sort it into the order of priority."""
     new = candidates[newest]
     for number in range(newest):
         candidates[number].after |= (new.before >> number & 1) << newest
@@ -136,7 +159,7 @@ def _link(candidates: Candidates, newest: int) -> None:
 
 @inline
 def _admit(network: Network, loader: Loader, level: int, end: int, left: Ints, task: int) -> bool:
-    """Make a task the next candidate, if the crew has time for it after its ancestors."""
+    """Make a task the next candidate, if the crew has time for it after its ancestors. Say whether it became one."""
     state = loader.states[level]
     candidates = loader.candidates[level]
     before = 0
@@ -175,7 +198,10 @@ def _admit(network: Network, loader: Loader, level: int, end: int, left: Ints, t
 
 @inline
 def begin_loads(network: Network, loader: Loader, level: int, end: int, left: Ints, due: Ints) -> None:
-    """Start on the loads for the crew and the least work that the level's state gives. All hold the tasks `due`."""
+    """List the level's candidates among the tasks `left`, and start its stack with one branch for all their loads.
+
+    Every load must hold the tasks that are `due`. If those cannot fit, the stack stays empty.
+    """
     state = loader.states[level]
     candidates = loader.candidates[level]
     size = len(network.times)
@@ -201,11 +227,11 @@ def begin_loads(network: Network, loader: Loader, level: int, end: int, left: In
 
 
 @inline
-def _leaves_room(loader: Loader, level: int, fullest: int, passed: int, room: int) -> bool:
-    """Whether a task that was passed over fits beside the fullest load of a branch.
+def _is_never_maximal(loader: Loader, level: int, fullest: int, passed: int, room: int) -> bool:
+    """Say whether a task that was passed over fits beside the fullest load of a branch, which leaves `room`.
 
-    Then it fits beside every load of the branch that holds its ancestors, so none of those is maximal: a plan with
-    one stays valid when that task moves forward into it.
+    Then every load of the branch is part of a larger one that fits. A plan with the smaller load stays valid when the
+    missing tasks move forward into it, so the branch can be dropped.
     """
     crew = loader.states[level].crew
     candidates = loader.candidates[level]
@@ -219,8 +245,11 @@ def _leaves_room(loader: Loader, level: int, fullest: int, passed: int, room: in
 
 
 @inline
-def _close_what_is_too_large(candidates: Candidates, top: Any, room: int, spare: int) -> tuple[int, int]:
-    """A task that no longer fits takes its descendants with it. Returns the work and the weight still open."""
+def _close_what_is_too_large(candidates: Candidates, top: Any, room: int, weight_room: int) -> tuple[int, int]:
+    """Close each open task that exceeds the time or weight left, and its descendants, which cannot come without it.
+
+    Return the work and the weight that are still open.
+    """
     rest = top.open
     work = 0
     weight = 0
@@ -228,7 +257,7 @@ def _close_what_is_too_large(candidates: Candidates, top: Any, room: int, spare:
         number = lowest_bit(rest)
         rest &= rest - 1
         task = candidates[number]
-        if task.time > room or task.weight > spare:
+        if task.time > room or task.weight > weight_room:
             top.open &= ~(task.descendants | 1 << number)
             rest &= ~task.descendants
         else:
@@ -238,8 +267,8 @@ def _close_what_is_too_large(candidates: Candidates, top: Any, room: int, spare:
 
 
 @inline
-def _split(loader: Loader, level: int, room: int, spare: int) -> int:
-    """Decide on the open task of highest priority: the top goes on without it, and the branch with it goes above."""
+def _split(loader: Loader, level: int, room: int, weight_room: int) -> int:
+    """Branch on the open task of highest priority: the top goes on without it, and the branch with it goes above."""
     state = loader.states[level]
     candidates = loader.candidates[level]
     top = loader.branches[level, state.depth - 1]
@@ -250,7 +279,7 @@ def _split(loader: Loader, level: int, room: int, spare: int) -> int:
     still_open = top.open ^ added
     top.open &= ~(candidates[number].descendants | 1 << number)
     work, weight = _totals(candidates, added)
-    if work > room or weight > spare:
+    if work > room or weight > weight_room:
         return NOTHING
     above = loader.branches[level, state.depth]
     above.taken = top.taken | added
@@ -267,23 +296,24 @@ def _split(loader: Loader, level: int, room: int, spare: int) -> int:
 
 @inline
 def branch(network: Network, loader: Loader, level: int) -> int:
-    """Work on the top of the stack, and say what the level's state now has as its load.
+    """Drop, split or finish the top branch, and say what the level's `load` is: NOTHING, PART or WHOLE.
 
-    A PART is the new top. The caller should schedule it, and drop it if that fails.
+    A PART is what the new top has taken. The caller should schedule it, and drop that branch if it fails.
     """
     state = loader.states[level]
     top = loader.branches[level, state.depth - 1]
     room = state.crew * network.cycle - top.work
-    spare = state.crew * network.capacity - top.weight
-    work, weight = _close_what_is_too_large(loader.candidates[level], top, room, spare)
+    weight_room = state.crew * network.capacity - top.weight
+    work, weight = _close_what_is_too_large(loader.candidates[level], top, room, weight_room)
     loader.scheduler.steps[0] += STEPS_TO_BRANCH
     # Even with every open task, the load would leave more than the other stations can do.
     too_light = top.work + work < state.least_work or top.weight + weight < state.least_weight
-    if too_light or (room >= work and _leaves_room(loader, level, top.taken | top.open, top.passed, room - work)):
+    fullest = top.taken | top.open
+    if too_light or (room >= work and _is_never_maximal(loader, level, fullest, top.passed, room - work)):
         state.depth -= 1
         return NOTHING
     if top.open:
-        return _split(loader, level, room, spare)
+        return _split(loader, level, room, weight_room)
     state.depth -= 1
     state.load = top.taken
     state.work = top.work

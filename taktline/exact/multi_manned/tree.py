@@ -1,7 +1,17 @@
 """Branch, bound and remember for multi-manned lines: a depth-first search that adds a station at a time.
 
-A node is the set of tasks left, with its allowance. Its next station goes to the end of the line at which fewer tasks
-could stand, so that the idle time which both ends force is known before the search enters the wide middle.
+State: a node is the set of tasks left, with its allowance of stations, workers and smoothness. `Path` holds the nodes
+from the root down, and the `Loader` the crews and loads that each has still to try. A node's next station goes to the
+end of the line at which fewer tasks could stand, so that the idle time which both ends force is known before the search
+enters the wide middle.
+
+Invariant: except in a dive, which has keys of its own, a node enters the memory only if no line can be completed from
+it. A node below which a load was left untried or undecided is `incomplete`: it is not remembered, and at the root it
+gives no proof. A load that is hard to schedule is assumed to fit, but a line is returned only once all its loads have
+schedules.
+
+Source: the scheme is that of Sewell and Jacobson (2012) for the simple line, with the dominance rule of Jackson (1956),
+"A computing procedure for a line balancing problem". The extension to crews is our own.
 """
 
 from collections.abc import Generator
@@ -26,7 +36,7 @@ from taktline.exact.multi_manned.loads import (
     remember_failure,
 )
 from taktline.exact.multi_manned.network import Network
-from taktline.exact.multi_manned.reach import Reach, find_least_loads, find_most_work, find_starts, make_reach
+from taktline.exact.multi_manned.reach import Bounds, find_least_loads, find_most_work, find_starts, make_bounds
 from taktline.exact.multi_manned.staffing import Allowance, DecisionProblem, after_station, smallest_useful, unevenness
 from taktline.heuristics.graph import BACK, FRONT
 from taktline.heuristics.kernel import (
@@ -45,10 +55,11 @@ from taktline.problems.crewed.schedule import Schedule
 from taktline.problems.scaled import Ints
 
 LAST_FIT_STEPS = 3_000_000
-"""For a load on which a whole line rests."""
+"""The scheduler gets this many steps for a load on which a whole line rests. If they run out, the proof is lost."""
 LP_DELAY = 300_000
-"""The steps before the first LP, since most searches end sooner."""
+"""The search takes this many steps before its first LP, since most searches end sooner."""
 LP_WORK_A_STEP = 10
+"""So many units of the LP's work count as one step."""
 
 # Steps stand in for time, so that a seed repeats. These are the rough costs of the parts that count none themselves.
 STEPS_TO_EXTEND = 15
@@ -57,19 +68,23 @@ STEPS_TO_TRY_A_SWAP = 5
 
 
 class Path(NamedTuple):
-    """The nodes from the root down, a row each."""
+    """The path holds the nodes from the root down, a row each."""
 
     level: Ints
-    """One number: the row in use, or −1 before the search begins."""
-    credit: Ints
-    """One number: what the LP has earned, less what it has wasted."""
+    """This one number is the row in use, or −1 before the search begins."""
+    lp_credit: Ints
+    """This one number is the work of the LPs that refuted their node, less that of the others, less LP_DELAY."""
     nodes: NDArray[Any]
+    """A node has the fields of its `Allowance`; the `work`, `weight` and number of the `tasks` left; and the `end` of
+    the line at which its next station goes."""
     left: Ints
+    """Each row is the bit set of the tasks that have no station yet."""
     due: Ints
+    """Each row is the bit set of the tasks that the node's next station must take."""
     least_work: Ints
-    """[level, crew]."""
+    """Entry [level, crew] is the work that the next station must do if it has that crew."""
     key: int
-    """The memory's key for nodes that fail."""
+    """Under this key the memory holds the nodes that fail."""
 
 
 @inline
@@ -79,7 +94,11 @@ def _allowance(node: Any) -> Allowance:
 
 @inline
 def _resources(decision: DecisionProblem, allowance: Allowance) -> Resources:
-    """A line can be made a station longer at the price of a smallest crew, so that much is set aside for each."""
+    """Restate an allowance so that a failure carries over to any node that has no more of each resource.
+
+    A line with fewer stations can be padded with stations of the smallest crew. So the workers and the smoothness that
+    such a crew costs are set aside for each station, and only the surplus is compared.
+    """
     stations, workers, smoothness, has_largest = allowance
     smoothness -= stations * unevenness(decision, decision.smallest)
     return stations, workers - stations * decision.smallest, smoothness, has_largest
@@ -87,40 +106,43 @@ def _resources(decision: DecisionProblem, allowance: Allowance) -> Resources:
 
 @inline
 def _may_pack(network: Network, path: Path, tasks: Ints, steps: Ints) -> bool:
-    """The LP bound on the workers, which runs as long as it pays its way."""
+    """Return False if the LP bound of bin packing shows that the tasks need more workers than the node has.
+
+    The LP is skipped while its fruitless work exceeds its fruitful work plus the search's steps beyond LP_DELAY.
+    """
     packer = network.packer
-    if not len(packer.sizes) or steps[0] + path.credit[0] < 0:
+    if not len(packer.sizes) or steps[0] + path.lp_credit[0] < 0:
         return True
     packer.counts[:] = 0
     for task in tasks:
         packer.counts[packer.size_of[task]] += 1
     refuted, work = needs_more_than(packer, path.nodes[path.level[0]].workers, NODE_WORK)
     steps[0] += work // LP_WORK_A_STEP
-    path.credit[0] += work if refuted else -work
+    path.lp_credit[0] += work if refuted else -work
     return not refuted
 
 
 @inline
-def _open(network: Network, decision: DecisionProblem, path: Path, loader: Loader, reach: Reach) -> None:
+def _open(network: Network, decision: DecisionProblem, path: Path, loader: Loader, bounds: Bounds) -> None:
     """Bound the newest node, choose its end, and find the tasks that are due there."""
     level = path.level[0]
     node = path.nodes[level]
     state = loader.states[level]
     steps = loader.scheduler.steps
     cycle = network.cycle
-    # Until the bounds are passed, the node stands as one that has tried every crew.
+    # Until the bounds are passed, the node is marked as having tried every crew, so that a return here fails it.
     state.crew = decision.largest
     state.depth = 0
     state.incomplete = 0
     for end in range(2):
-        count = find_starts(network, reach, end, path.left[level], decision.largest)
-        find_most_work(network, reach, end, count, node.stations)
+        count = find_starts(network, bounds, end, path.left[level], decision.largest)
+        find_most_work(network, bounds, end, count, node.stations)
     steps[0] += count * (8 + count // 16)
-    tasks = reach.by_start[:count]
+    tasks = bounds.by_start[:count]
     more_at_front = 0
     for task in tasks:
-        front = reach.starts[FRONT, task]
-        back = reach.starts[BACK, task]
+        front = bounds.starts[FRONT, task]
+        back = bounds.starts[BACK, task]
         # What must come before a task, the task itself and what must follow it have to fit the stations left.
         if front + network.times[task] + back > node.stations * cycle or not node.stations:
             return
@@ -131,20 +153,23 @@ def _open(network: Network, decision: DecisionProblem, path: Path, loader: Loade
     state.crew = 0
     path.due[level] = 0
     for task in tasks:
-        # From the far end, it cannot be reached within the other stations.
-        if reach.starts[1 - node.end, task] + network.times[task] > (node.stations - 1) * cycle:
+        # A task is due if, counted from the far end, it cannot end within the other stations.
+        if bounds.starts[1 - node.end, task] + network.times[task] > (node.stations - 1) * cycle:
             set_bit(path.due[level], task)
-    steps[0] += find_least_loads(decision, _allowance(node), reach, cycle, node.end, node.work, path.least_work[level])
+    least = path.least_work[level]
+    steps[0] += find_least_loads(decision, _allowance(node), bounds, cycle, node.end, node.work, least)
 
 
 @inline
 def _next_crew(network: Network, decision: DecisionProblem, path: Path, loader: Loader) -> None:
+    """Move on to the node's next larger crew, and begin its loads unless they would need more than it can hold."""
     level = path.level[0]
     node = path.nodes[level]
     state = loader.states[level]
     state.crew = max(state.crew + 1, smallest_useful(decision, _allowance(node)))
     workers_later = min(node.workers - state.crew, (node.stations - 1) * decision.largest)
     state.least_work = path.least_work[level, state.crew]
+    # Each later worker holds at most `capacity`, so this station must take the rest of the weight.
     state.least_weight = node.weight - workers_later * network.capacity
     if state.least_work <= state.crew * network.cycle and state.least_weight <= state.crew * network.capacity:
         begin_loads(network, loader, level, node.end, path.left[level], path.due[level])
@@ -152,7 +177,11 @@ def _next_crew(network: Network, decision: DecisionProblem, path: Path, loader: 
 
 @inline
 def _failed_with_a_swap(network: Network, path: Path, loader: Loader, other: Any, resources: Resources) -> bool:
-    """Whether the search has failed with a task of the load left over in place of `other`, which dominates it."""
+    """Say whether the search has failed with a task of the load left over in place of `other`, which dominates it.
+
+    The caller has taken `other` out of the child's tasks. In any line for the child, the dominated task could take the
+    place of `other`: it is no longer, and its successors all wait for `other` too. So the child fails as well.
+    """
     level = path.level[0]
     state = loader.states[level]
     left = path.left[level + 1]
@@ -172,10 +201,11 @@ def _failed_with_a_swap(network: Network, path: Path, loader: Loader, other: Any
 
 @inline
 def _is_dominated(network: Network, path: Path, loader: Loader, resources: Resources) -> bool:
-    """Whether the search has failed before on tasks that are no harder than those which this load leaves.
+    """Say whether the search has failed before on tasks that are no harder than those which this load leaves.
 
-    They are no harder with one task less, or with one swapped for a task that it dominates. Whether such a load
-    could be scheduled does not matter, since only what it leaves is compared.
+    They are no harder with one task less, or with one swapped for a task that it dominates. Whether the load with that
+    change could be scheduled does not matter, since only what it leaves is compared. The tests on `room` only save
+    looks into the memory.
     """
     level = path.level[0]
     state = loader.states[level]
@@ -198,7 +228,7 @@ def _is_dominated(network: Network, path: Path, loader: Loader, resources: Resou
 
 @inline
 def _extend(network: Network, decision: DecisionProblem, path: Path, loader: Loader) -> bool:
-    """Write the node that the load leads to into the next row. False if it need not be searched."""
+    """Write the node that the load leads to into the next row. Return False if that node is known to fail."""
     level = path.level[0]
     node = path.nodes[level]
     child = path.nodes[level + 1]
@@ -226,9 +256,10 @@ def _extend(network: Network, decision: DecisionProblem, path: Path, loader: Loa
 
 @inline
 def _try_next_load(network: Network, decision: DecisionProblem, path: Path, loader: Loader) -> bool:
-    """One step through the loads. True if the next row now holds a child that is to be searched."""
+    """Take one step through the loads. Return True if the next row then holds a child that is to be searched."""
     level = path.level[0]
     kind = branch(network, loader, level)
+    # A whole load is scheduled only after the memory has failed to rule out its child.
     if kind != PART and not (kind == WHOLE and _extend(network, decision, path, loader)):
         return False
     if may_fit(loader, level):
@@ -239,14 +270,19 @@ def _try_next_load(network: Network, decision: DecisionProblem, path: Path, load
 
 
 @kernel
-def _advance(network: Network, decision: DecisionProblem, path: Path, loader: Loader, reach: Reach, budget: int) -> int:
-    """FITS if the path is a whole line, FAILS if the tree is exhausted, and UNDECIDED if the budget is."""
+def _advance(
+    network: Network, decision: DecisionProblem, path: Path, loader: Loader, bounds: Bounds, budget: int
+) -> int:
+    """Search on for about `budget` steps.
+
+    Return FITS if the path is a whole line, FAILS if the tree is exhausted, and UNDECIDED if the budget is.
+    """
     limit = loader.scheduler.steps[0] + budget
     deeper = path.level[0] < 0
     while deeper or loader.scheduler.steps[0] < limit:
         if deeper:
             path.level[0] += 1
-            _open(network, decision, path, loader, reach)
+            _open(network, decision, path, loader, bounds)
             deeper = False
         level = path.level[0]
         state = loader.states[level]
@@ -257,6 +293,7 @@ def _advance(network: Network, decision: DecisionProblem, path: Path, loader: Lo
         elif state.crew < decision.largest:
             _next_crew(network, decision, path, loader)
         else:
+            # Every crew and load of this node has been tried, so the search backtracks.
             if not state.incomplete:
                 resources = _resources(decision, _allowance(path.nodes[level]))
                 remember(loader.memory, path.key, path.left[level], resources)
@@ -269,7 +306,7 @@ def _advance(network: Network, decision: DecisionProblem, path: Path, loader: Lo
 
 @kernel
 def _confirm(path: Path, loader: Loader, level: int, budget: int) -> bool:
-    """Schedule a load of a whole line in earnest. If that does not succeed, the search goes on from its level."""
+    """Say whether a load of a whole line can be scheduled within `budget`. If not, the search resumes at its level."""
     state = loader.states[level]
     verdict = fit(loader.scheduler, loader.candidates[level], state.load, state.crew, budget)
     if verdict == FAILS:
@@ -294,14 +331,15 @@ def _make_path(network: Network, decision: DecisionProblem, key: int) -> Path:
 def search(
     network: Network, decision: DecisionProblem, strategy: Strategy, memory: Ints, keys: tuple[int, int], chunk: int
 ) -> Generator[None, None, Schedule | bool]:
-    """Pause after every chunk of steps. Returns a line, or else whether it is proven that there is none.
+    """Yield after every `chunk` of steps. Return a line, or else whether it is proven that there is none.
 
-    The memory's `keys` are for the network's loads, and for its nodes under the decision problem's crews.
+    The memory's `keys` are for the network's loads, and for its nodes under the decision problem's crews. A dive drops
+    loads that may fit, so its True is no proof.
     """
     path = _make_path(network, decision, keys[1])
     loader = make_loader(network, strategy, len(path.nodes), decision.largest, memory, keys[0])
-    reach = make_reach(len(network.times), decision)
-    while (verdict := _advance(network, decision, path, loader, reach, chunk)) != FAILS:
+    bounds = make_bounds(len(network.times), decision)
+    while (verdict := _advance(network, decision, path, loader, bounds, chunk)) != FAILS:
         if verdict == FITS and (yield from _confirm_line(path, loader, chunk)):
             return _schedule(network, path, loader)
         yield
@@ -309,6 +347,7 @@ def search(
 
 
 def _confirm_line(path: Path, loader: Loader, chunk: int) -> Generator[None, None, bool]:
+    """Schedule every load on the path, some of which were only assumed to fit. Return whether all of them do."""
     for level in range(path.level[0] + 1):
         before = loader.scheduler.steps[0]
         if not _confirm(path, loader, level, LAST_FIT_STEPS):
@@ -319,6 +358,7 @@ def _confirm_line(path: Path, loader: Loader, chunk: int) -> Generator[None, Non
 
 
 def _schedule(network: Network, path: Path, loader: Loader) -> Schedule:
+    """Read the line off the path. Stations that were added from the back come last, reversed and mirrored in time."""
     schedule = Schedule.blank(len(network.times))
     ends = path.nodes["end"][: path.level[0] + 1]
     levels = [*np.flatnonzero(ends == FRONT), *np.flatnonzero(ends == BACK)[::-1]]

@@ -1,7 +1,13 @@
 """Branch, bound and remember for two-sided lines: a depth-first search that adds a position at a time, at either end.
 
-A node is the set of tasks left, with the stations and positions that it may still use. While positions are not
-scarce, two stations share one only if each waits for the other: any other pair can stand one after the other.
+State: a node is the set of tasks left, with the stations and positions that it may still use. `Path` holds the nodes
+from the root down, and the `Loader` their loads. A node tries each choice of sides in turn: left, right or both.
+
+Invariant: every load on the path has a schedule, and a node enters the memory only if no line can be completed from it.
+A node below which a load was left untried or undecided is `incomplete`: it is not remembered, and at the root it gives
+no proof. Every node of a dive is incomplete.
+
+Source: the scheme is that of Sewell and Jacobson (2012) for the simple line. The extension to two sides is our own.
 """
 
 from collections.abc import Generator
@@ -32,60 +38,77 @@ from taktline.problems.crewed.schedule import Schedule
 from taktline.problems.scaled import Ints
 
 FIT_STEPS = 1_000_000
+"""The scheduler gets this many steps for one load. If they run out, the load is dropped and the proof is lost."""
 STEPS_TO_EXTEND = 5
+"""Steps stand in for time, so that a seed repeats. This is the rough cost of making a child."""
 EITHER_END = 2
 KEY = 1
-"""The memory's, for nodes that fail."""
+"""Under this key the memory holds the nodes that fail."""
 
 
 class DecisionProblem(NamedTuple):
-    """Whether the tasks fit so many positions and stations, with at least `least_load` at each station in use."""
+    """The problem is whether the tasks fit so many positions and stations, with `least_load` or more a station."""
 
     positions: int
     stations: int
     least_load: int
     fewest_stations: int
-    """It is known that no plan within those limits has fewer."""
+    """The caller knows that no plan within those limits has fewer stations. The memory's facts rest on that."""
 
 
 class Strategy(NamedTuple):
+    """A strategy sets the order and the limits of a search. Any strategy but THOROUGH is a dive, and proves nothing."""
+
     end: int
-    """FRONT, BACK, or EITHER_END for the one at which fewer tasks could stand."""
-    patience: int
-    """The steps for one node and choice of sides. A search that has a limit on them is a dive, and proves nothing."""
-    quota: int
-    """The children of one node, over all its rounds."""
+    """Positions are added at the FRONT, at the BACK, or with EITHER_END at the one where fewer tasks could stand."""
+    most_steps: int
+    """A node gives up a choice of sides after this many steps."""
+    most_children: int
+    """A node gives up after this many children, over all its rounds."""
     rounds: int = 1
-    """How often a node goes through the choices of sides, each time with its tasks in a new order."""
+    """A node goes through the choices of sides this often, each time with its tasks in a new order."""
     seed: int = 0
+    """The random orders come from this seed. With 0, the tasks keep the network's order."""
 
 
 THOROUGH = Strategy(EITHER_END, UNLIMITED, UNLIMITED)
 
 
 def draw_dive(rng: np.random.Generator) -> Strategy:
-    """No one setting suits every line, so they range widely."""
-    patience = int(10 ** rng.uniform(2, 3.3))
+    """Draw the strategy of a dive. No one setting suits every line, so they range widely."""
+    most_steps = int(10 ** rng.uniform(2, 3.3))
     rounds = int(10 ** rng.uniform(0.5, 2))
-    return Strategy(int(rng.integers(3)), patience, int(rng.integers(2, 6)), rounds, int(rng.integers(1, UNLIMITED)))
+    return Strategy(int(rng.integers(3)), most_steps, int(rng.integers(2, 6)), rounds, int(rng.integers(1, UNLIMITED)))
 
 
 class Path(NamedTuple):
+    """The path holds the nodes from the root down, and the memory."""
+
     state: NDArray[Any]
+    """This one record has the `level` in use, and the `steps` taken so far."""
     nodes: NDArray[Any]
-    """From the root down. `tied_left` and `tied_right` are the work left that only one side may do."""
+    """Each level has a record.
+
+    - The node may still use so many `positions` and `stations`, and is known to need `fewest` stations.
+    - So many `tasks` are left, with so much `work`. Of that, `tied_left` and `tied_right` may be done from one side
+      only.
+    - It has begun `turn` choices of sides, and had so many `children`. If it is `incomplete`, its failure is no proof.
+    """
     memory: Ints
 
 
 @inline
 def _resources(decision: DecisionProblem, node: Any) -> Resources:
-    """A lower least load makes a line easier, as more of a resource does."""
+    """Restate a node's limits so that a failure carries over to any node that has no more of each resource.
+
+    Positions beyond the number of stations are of no use. A lower least load makes a line easier, so it is negated.
+    """
     return node.stations, min(node.positions, node.stations), -decision.least_load, 0
 
 
 @inline
 def _stations_needed(node: Any, cycle: int) -> int:
-    """Or UNLIMITED if one side needs more positions than there are."""
+    """Return a lower bound on the stations for the tasks left, or UNLIMITED if a side needs too many positions."""
     on_left = -(-node.tied_left // cycle)
     on_right = -(-node.tied_right // cycle)
     if max(on_left, on_right, 1) > node.positions:
@@ -95,12 +118,14 @@ def _stations_needed(node: Any, cycle: int) -> int:
 
 @inline
 def _most_stations(decision: DecisionProblem, node: Any) -> int:
+    """Return the most stations that the node can use: two at a position, and each with the least load."""
     most = min(node.stations, 2 * node.positions)
     return int(min(most, node.work // decision.least_load) if decision.least_load else most)
 
 
 @inline
 def _open(network: Network, strategy: Strategy, path: Path, loader: Loader, level: int) -> None:
+    """Reset a new node, and choose the end of the line at which its position goes."""
     node = path.nodes[level]
     state = loader.states[level]
     node.turn = 0
@@ -117,7 +142,11 @@ def _open(network: Network, strategy: Strategy, path: Path, loader: Loader, leve
 def _next_sides(
     network: Network, decision: DecisionProblem, strategy: Strategy, path: Path, loader: Loader, level: int
 ) -> None:
-    """Begin the node's next choice of sides. The side with more work tied to it goes first."""
+    """Set the window for the node's next choice of sides, and begin its loads unless the window is empty.
+
+    The side with more work tied to it goes before the other. Both together go first if positions are scarce, and else
+    last.
+    """
     node = path.nodes[level]
     state = loader.states[level]
     cycle = network.graphs[FRONT].cycle
@@ -135,8 +164,11 @@ def _next_sides(
     state.most_total = node.work - max(0, _stations_needed(node, cycle) - count) * decision.least_load
     state.least = max(decision.least_load, state.least_total - (count - 1) * cycle)
     state.most = min(cycle, state.most_total - (count - 1) * decision.least_load)
-    # Moving a task forward keeps a plan valid, unless that leaves its station too light.
+    # A single station need only take maximal loads, since moving a task forward into it keeps a plan valid. With a
+    # least load that does not hold: the task's old station might become too light.
     state.maximal = count == 1 and not decision.least_load
+    # If there is a position for every station, two stations need share one only if each waits for the other. Any other
+    # pair can stand one after the other.
     state.must_cross = count == 2 and not is_scarce
     if state.least <= state.most:
         state.sides = sides
@@ -146,7 +178,10 @@ def _next_sides(
 
 @inline
 def _extend(network: Network, decision: DecisionProblem, path: Path, loader: Loader, level: int) -> bool:
-    """Write the node that the load leads to into the next row. False if it need not be searched."""
+    """Write the node that the load leads to into the next row.
+
+    Return False if the bounds or the memory rule that node out, or if no schedule is found for the load.
+    """
     node = path.nodes[level]
     child = path.nodes[level + 1]
     state = loader.states[level]
@@ -179,6 +214,7 @@ def _extend(network: Network, decision: DecisionProblem, path: Path, loader: Loa
 
 @inline
 def _give_up_sides(path: Path, loader: Loader, level: int) -> None:
+    """Abandon the loads of the node's current sides, which a dive does at its limits."""
     state = loader.states[level]
     while state.top > state.base:
         take_back(loader, level)
@@ -190,7 +226,10 @@ def _give_up_sides(path: Path, loader: Loader, level: int) -> None:
 def _advance(
     network: Network, decision: DecisionProblem, strategy: Strategy, path: Path, loader: Loader, budget: int
 ) -> int:
-    """FITS if the path is a whole line, FAILS if the tree is exhausted, and UNDECIDED if the budget is."""
+    """Search on for about `budget` steps.
+
+    Return FITS if the path is a whole line, FAILS if the tree is exhausted, and UNDECIDED if the budget is.
+    """
     search = path.state[0]
     until = search.steps + budget
     if not search.steps:
@@ -200,11 +239,11 @@ def _advance(
         level = search.level
         node = path.nodes[level]
         state = loader.states[level]
-        if state.sides and (state.steps >= strategy.patience or node.children >= strategy.quota):
+        if state.sides and (state.steps >= strategy.most_steps or node.children >= strategy.most_children):
             _give_up_sides(path, loader, level)
         elif state.sides:
             before = state.steps
-            outcome = next_load(network, loader, level, min(strategy.patience, before + until - search.steps + 1))
+            outcome = next_load(network, loader, level, min(strategy.most_steps, before + until - search.steps + 1))
             search.steps += state.steps - before
             if outcome == EXHAUSTED:
                 state.sides = 0
@@ -213,12 +252,13 @@ def _advance(
                     return FITS
                 node.children += 1
                 # A dive's next child comes from a new order, since its neighbours in this one would fail alike.
-                state.steps += strategy.patience * loader.greedy_only
+                state.steps += strategy.most_steps * loader.greedy_only
                 search.level += 1
                 _open(network, strategy, path, loader, level + 1)
-        elif node.turn < 3 * strategy.rounds and node.children < strategy.quota:
+        elif node.turn < 3 * strategy.rounds and node.children < strategy.most_children:
             _next_sides(network, decision, strategy, path, loader, level)
         else:
+            # The node has nothing more to try, so the search backtracks.
             node.incomplete |= loader.greedy_only
             if not node.incomplete:
                 remember(path.memory, KEY, loader.left, _resources(decision, node))
@@ -242,8 +282,9 @@ def _make_path(network: Network, decision: DecisionProblem, memory: Ints) -> Pat
 def search(
     network: Network, decision: DecisionProblem, strategy: Strategy, memory: Ints, chunk: int
 ) -> Generator[None, None, Schedule | bool]:
-    """Pause after every chunk of steps. Returns a line, or else whether it is proven that there is none."""
+    """Yield after every `chunk` of steps. Return a line, or else whether it is proven that there is none."""
     forward, backward = network.graphs
+    # Several searches share the network, so each needs its own array for the sides that it chooses.
     network = network._replace(graphs=(forward._replace(sides=np.zeros_like(network.allowed)), backward))
     path = _make_path(network, decision, memory)
     loader = make_loader(network, len(path.nodes), greedy_only=strategy != THOROUGH)
@@ -252,5 +293,6 @@ def search(
     if verdict == FAILS:
         return not path.nodes["incomplete"][0]
     ends = loader.states["end"][: path.state["level"][0] + 1]
+    # Positions that were added from the back come last, in reverse.
     position_of = np.argsort([*np.flatnonzero(ends == FRONT), *np.flatnonzero(ends == BACK)[::-1]])
     return Schedule(position_of[loader.tasks["level"]], network.graphs[FRONT].sides - LEFT, loader.tasks["start"])
