@@ -13,7 +13,7 @@ import numpy as np
 from taktline.heuristics.base import Heuristic, SearchSettings, Steps
 from taktline.heuristics.crewed.beam import START, STATION, WORKER, Limits, advance, make_beam, time_to_end
 from taktline.heuristics.crewed.loading import make_station
-from taktline.heuristics.crewed.ranking import make_ranking
+from taktline.heuristics.crewed.ranking import Totals, make_ranking
 from taktline.heuristics.crewed.weights import draw_weights
 from taktline.heuristics.graph import Graph, make_graph, positional_weights
 from taktline.heuristics.kernel import UNLIMITED
@@ -24,34 +24,41 @@ from taktline.problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, part_of
 Pass = Generator[tuple[int, Plan | None], None, None]
 
 PIECE = 400
-"""The tasks in each piece of a long line's first plan. Longer pieces waste fewer stations, but take longer."""
+"""Each piece of a long line's first plan has this many tasks. Longer pieces waste fewer stations, but take longer."""
 SHORT_LINE = 50
+"""On a line of more tasks than this, most passes on idle time go over stretches."""
 BUCKETS = 12
+"""A level of the beam has this many buckets. More keep a wider range of workers alive, but take longer."""
 MOST_TASKS_A_BUCKET = 100_000
 """Each node holds a row for every task, so this caps the beam's memory."""
 MOST_WORK_A_NODE = 2e8
+"""A node may look at about this many tasks. The retries of its loads are cut to fit."""
 WORK_A_CHUNK = 5e7
-"""Both count tasks looked at. The clock is read only between chunks."""
+"""A chunk looks at about this many tasks. The clock is read only between chunks."""
 
 
 class BeamSearch:
+    """This search runs passes of the beam on one line, and keeps the best plan that it has found or been given."""
+
     def __init__(self, line: CrewedLine, settings: SearchSettings) -> None:
         self.line = line
         self.scaled = line.scaled
         self.settings = settings
         self.rng = settings.rng
         self.ranking = make_ranking(line, settings.objectives)
-        self.followers = {False: positional_weights(self.scaled), True: positional_weights(self.scaled.mirrored)[::-1]}
+        self.positional = (positional_weights(self.scaled), positional_weights(self.scaled.mirrored)[::-1])
+        """These are the positional weights for a pass forwards, and for one backwards."""
         self.done = 0
         self.decisions = 0
-        """The tasks chosen and placed so far. A priority decoder makes one such decision a task for each plan."""
+        """This counts the tasks chosen and placed. A priority decoder makes one such decision a task for each plan."""
         self.rows = np.zeros((3, self.scaled.size), np.int64)
-        """The line that the stretches change. It matches the best line up to the objective in focus."""
+        """This is the line that the stretches change. It matches the best line up to the objective in focus."""
         self.best_rows = self.rows
         self.best_key = (UNLIMITED,) * len(settings.objectives)
         self.seen: object = None
 
     def steps(self) -> Steps:
+        """Build a first plan, and then run passes until the iterations are spent or every objective is at its bound."""
         size = self.scaled.size
         if size > MOST_TASKS_FOR_PAIRS:
             yield from self._first_plan_in_pieces()
@@ -75,7 +82,7 @@ class BeamSearch:
             failures = failures + 1 if self.best_key == before else failures // 2
 
     def _first_plan_in_pieces(self) -> Pass:
-        """A pass takes time in the square of its tasks, so a long line first gets a plan made of short ones."""
+        """Join a long line's first plan from short pieces, since a pass takes time in the square of its tasks."""
         scaled = self.scaled
         limits = self._line_limits([scaled.size, scaled.size, UNLIMITED], slice(None))
         rows = np.empty_like(self.rows)
@@ -85,7 +92,7 @@ class BeamSearch:
         for first in range(0, scaled.size, PIECE):
             tasks = np.arange(first, min(first + PIECE, scaled.size))
             graph = self._graph(tasks, arcs)
-            built = yield from self._build(graph, self.followers[False][tasks], limits, effort=0)
+            built = yield from self._build(graph, self.positional[0][tasks], limits, effort=0)
             assert built is not None  # Nothing caps it.
             rows[:, tasks] = built
             rows[STATION, tasks] += stations
@@ -95,6 +102,7 @@ class BeamSearch:
         yield from self._keep_if_best(rows)
 
     def _sweep(self, focus: int, backward: bool, effort: int) -> Pass:
+        """Rebuild stretches of one random length along the whole line, each sharing a station with the one before."""
         length = int(self.rng.integers(2, min(self.rows[STATION].max(), 8) + 1))
         passed = -int(self.rng.integers(length - 1))
         while passed + 1 < (stations := int(self.rows[STATION].max()) + 1) and self.settings.left(self.done, 1):
@@ -112,7 +120,7 @@ class BeamSearch:
         self.seen = plan
 
     def _focus(self) -> int | None:
-        """A stage that is still open, most often the first. None if all are closed."""
+        """Choose a stage that is still open, most often the first. Return None if all are closed."""
         floors = np.maximum(self._bounds(), self.ranking.targets)[self.ranking.order]
         still_open = [stage for stage, value in enumerate(self.best_key) if value > floors[stage]]
         if not still_open:
@@ -127,7 +135,7 @@ class BeamSearch:
         return [self.line.in_ticks(name, bounds[name]) if name in bounds else 0 for name in self.line.objectives]
 
     def _staffing(self, rows: Ints) -> tuple[Ints, Ints]:
-        """Each station's crew, and the work of its lightest worker."""
+        """Return each station's crew, and the work of its lightest worker."""
         shape = (rows[STATION].max() + 1, rows[WORKER].max() + 1)
         loads = np.zeros(shape, np.int64)
         used = np.zeros(shape, np.bool_)
@@ -136,12 +144,14 @@ class BeamSearch:
         return used.sum(axis=1), loads.min(axis=1, where=used, initial=UNLIMITED)
 
     def _key(self, rows: Ints) -> tuple[int, ...]:
+        """Return a line's objectives in their order, each raised to its target. A lower key is a better line."""
         crews, lightest = self._staffing(rows)
         uneven = self.line.unevenness(crews, lightest)
         score = np.array([len(crews), crews.sum(), uneven])
         return tuple(np.maximum(score, self.ranking.targets)[self.ranking.order].tolist())
 
     def _caps(self, focus: int, gain: int) -> list[int]:
+        """Return caps on a score that keep the stages before `focus` as they are, and improve that one by `gain`."""
         caps = [self.scaled.size, self.scaled.size, UNLIMITED]
         for stage, value in enumerate(self._key(self.rows)[: focus + 1]):
             objective = self.ranking.order[stage]
@@ -149,11 +159,13 @@ class BeamSearch:
         return caps
 
     def _line_limits(self, caps: list[int], rebuilt: slice) -> Limits:
+        """Return the limits for a pass that replaces the stations `rebuilt`."""
         stations, workers, unevenness = caps
         stations = min(stations, workers)
         crew = self.line.largest_crew
         cycle = self.scaled.cycle
         most_load = cycle
+        # Most passes under a limit on unevenness draw a lower cap on the crews or the loads, which evens them out.
         if unevenness < UNLIMITED and self.rng.random() < 0.7:
             if self.line.workers_are_alike:
                 crew = int(self.rng.integers(min(-(-self.line.fewest_workers // max(1, stations)), crew), crew + 1))
@@ -166,7 +178,7 @@ class BeamSearch:
         fewest = self.line.fewest({first: self.settings.bounds().get(first, 0)})
         crews, lightest = (np.delete(column, rebuilt) for column in self._staffing(self.rows))
         sums = (len(crews), crews.sum(), crews @ crews, crews.max(initial=0), lightest.min(initial=cycle))
-        return Limits(stations, workers, unevenness, *fewest, most_load, crew, *map(int, sums))
+        return Limits(stations, workers, unevenness, *fewest, most_load, crew, Totals(*map(int, sums)))
 
     def _pass(self, first: int, last: int, backward: bool, caps: list[int], effort: int) -> Pass:
         """Build stations `first` to `last` − 1 anew, within the caps on the whole line."""
@@ -174,7 +186,7 @@ class BeamSearch:
         tasks = np.flatnonzero((first <= old[STATION]) & (old[STATION] < last))[:: -1 if backward else 1]
         graph = self._graph(tasks, self.scaled.arcs[:, ::-1] if backward else self.scaled.arcs)
         limits = self._line_limits(caps, slice(first, last))
-        new = yield from self._build(graph, self.followers[backward][tasks], limits, effort)
+        new = yield from self._build(graph, self.positional[backward][tasks], limits, effort)
         if new is None:
             return
         length = new[STATION].max() + 1
@@ -200,19 +212,21 @@ class BeamSearch:
         return make_graph(scaled.times[tasks], part_of(arcs, tasks, scaled.size), scaled.cycle, sides)
 
     def _build(
-        self, graph: Graph, followers: Ints, limits: Limits, effort: int
+        self, graph: Graph, positional: Ints, limits: Limits, effort: int
     ) -> Generator[tuple[int, None], None, Ints | None]:
-        """One beam search. Returns the rows of its best line, if it finds one within the limits."""
+        """Run one beam search, and return the rows of its best line, if it finds one within the limits.
+
+        Each step of `effort` doubles the beam's width. An effort of 0 builds a single line.
+        """
         rng = self.rng
         size = len(graph.times)
         tails = np.zeros(size, np.int64)
         time_to_end(graph, tails)
-        weights = draw_weights(graph, tails, followers, effort, rng)
-        shape = (
-            (min(2 ** (effort - 1), 1 + MOST_TASKS_A_BUCKET // size), BUCKETS, 1 + effort // 2) if effort else (1, 1, 1)
-        )
+        weights = draw_weights(graph, tails, positional, effort, rng)
+        widest = 1 + MOST_TASKS_A_BUCKET // size
+        shape = (min(2 ** (effort - 1), widest), BUCKETS, 1 + effort // 2) if effort else (1, 1, 1)
         beam = make_beam(graph, limits, shape, rng.random() if effort else 0.3, rng)
-        beam.due[:] = limits.stations - limits.fixed_stations - np.maximum(1, -(-tails // graph.cycle))
+        beam.due[:] = limits.stations - limits.fixed.stations - np.maximum(1, -(-tails // graph.cycle))
         station = make_station(graph, self.line.largest_crew)
         # One load costs about the tasks placed times the tasks looked at. A node must stay well under a second.
         per_load = min((1 + graph.cycle / max(1, graph.times.mean())) * limits.crew, size) * (size + limits.crew)

@@ -1,6 +1,13 @@
-"""The paper's solution builder (Algorithm 2): from a permutation of priorities to a line.
+"""Builds a line from a permutation of priorities.
 
-It runs one assignment of the tasks a call, since one build takes many and a long line must stay interruptible.
+State: a configuration says how many workers each station has on offer. A build assigns all the tasks once for each of
+many configurations, and the `Builder` keeps the best line. It runs one assignment a call, since a long line must stay
+interruptible.
+
+Invariant: after each call, `best` is a valid whole line, and the best of this build so far.
+
+Source: Algorithm 2 of Kellegöz (2016), "Balancing lexicographic multi-objective assembly lines with multi-manned
+stations".
 """
 
 from typing import Any, NamedTuple
@@ -10,14 +17,14 @@ from numpy.typing import NDArray
 
 from taktline.heuristics.crewed.loading import (
     Station,
-    crew_in_use,
     first_free,
     make_station,
     open_station,
     place,
     resume_line,
+    write_station,
 )
-from taktline.heuristics.crewed.ranking import Ranking, Score, better, smoothness
+from taktline.heuristics.crewed.ranking import NO_STATIONS, Ranking, better, smoothness, with_station
 from taktline.heuristics.graph import Graph
 from taktline.heuristics.kernel import UNLIMITED, copy_into, inline, kernel, record, subroutine
 from taktline.problems.crewed.schedule import Schedule
@@ -25,29 +32,34 @@ from taktline.problems.scaled import Ints
 
 
 class Layout(NamedTuple):
-    """One assignment of all the tasks."""
+    """A layout holds one assignment of all the tasks."""
 
     schedule: Schedule
     crews: Ints
-    """The workers in use at each station."""
+    """This counts the workers in use at each station."""
     lightest: Ints
-    """The least work of a worker in use, at each station."""
+    """This is the work of the least busy worker in use at each station."""
     score: Ints
+    """These are the line's stations, workers and smoothness."""
 
 
 class Builder(NamedTuple):
+    """A builder holds a build between its assignments."""
+
     state: NDArray[Any]
+    """This one record has the `step`, which counts the assignments of this build."""
     ranking: Ranking
     station: Station
     configuration: Ints
-    """The workers on offer at each station: the paper's LConf."""
+    """This counts the workers on offer at each station. It is the paper's LConf."""
     tried: NDArray[np.bool_]
-    """The stations that have left the paper's list LR."""
+    """A station is marked once it has left the paper's list LR, of stations to try with one worker less."""
     current: Layout
     best: Layout
 
 
 def make_layout(size: int) -> Layout:
+    """Make a blank layout, whose score any real line beats."""
     return Layout(Schedule.blank(size), np.zeros(size, np.int64), np.zeros(size, np.int64), np.full(3, UNLIMITED))
 
 
@@ -62,11 +74,6 @@ def make_builder(graph: Graph, ranking: Ranking, crew: int) -> Builder:
         current=make_layout(size),
         best=make_layout(size),
     )
-
-
-@inline
-def score_of(layout: Layout) -> Score:
-    return layout.score[0], layout.score[1], layout.score[2]
 
 
 @subroutine
@@ -101,21 +108,6 @@ def _load_station(graph: Graph, station: Station, priority: Ints) -> None:
         place(graph, station, chosen, worker)
 
 
-@inline
-def _note_station(builder: Builder, level: int) -> None:
-    station = builder.station
-    layout = builder.current
-    for depth in range(station.state[0].placed):
-        entry = station.stack[depth]
-        layout.schedule.station[entry.task] = level
-        layout.schedule.worker[entry.task] = entry.worker
-        layout.schedule.start[entry.task] = entry.start
-    layout.crews[level] = crew_in_use(station)
-    layout.lightest[level] = UNLIMITED
-    for worker in range(layout.crews[level]):
-        layout.lightest[level] = min(layout.lightest[level], station.loads[worker])
-
-
 @kernel
 def assign(graph: Graph, builder: Builder, priority: Ints) -> None:
     """Assign all tasks to a line of the builder's configuration, as `builder.current`."""
@@ -123,29 +115,27 @@ def assign(graph: Graph, builder: Builder, priority: Ints) -> None:
     layout = builder.current
     layout.schedule.station[:] = -1
     resume_line(graph, station, layout.schedule.station)
-    stations = 0
-    workers = 0
-    squares = 0
-    largest = 0
+    totals = NO_STATIONS
     while station.state[0].available:
-        open_station(graph, station, 0, builder.configuration[stations])
+        level = totals.stations
+        open_station(graph, station, 0, builder.configuration[level])
         _load_station(graph, station, priority)
-        _note_station(builder, stations)
-        crew = layout.crews[stations]
-        stations += 1
-        workers += crew
-        squares += crew * crew
-        largest = max(largest, crew)
-    layout.score[0] = stations
-    layout.score[1] = workers
-    layout.score[2] = smoothness(stations, workers, squares, largest)
+        write_station(station, level, layout.schedule)
+        alone = with_station(NO_STATIONS, station)
+        layout.crews[level] = alone.workers
+        layout.lightest[level] = alone.lightest
+        totals = with_station(totals, station)
+    layout.score[0] = totals.stations
+    layout.score[1] = totals.workers
+    layout.score[2] = smoothness(totals, totals.largest)
 
 
 @inline
 def _next_restriction(builder: Builder) -> bool:
-    """Configure the best line with one worker less at the first station of LR; False if LR is empty.
+    """Configure the best line with one worker less at the first station of LR. Return False if LR is empty.
 
-    LR starts with the lightest worker. The paper's text says the reverse, but its worked example does this.
+    LR starts with the station of the lightest worker. The paper's text says the reverse, but its worked example does
+    this.
     """
     best = builder.best
     chosen = -1
@@ -174,7 +164,7 @@ def build_step(graph: Graph, builder: Builder, priority: Ints) -> bool:
     if state.step < crew:
         builder.configuration[:] = crew - state.step
     assign(graph, builder, priority)
-    if state.step == 0 or better(builder.ranking, score_of(builder.current), score_of(builder.best)):
+    if state.step == 0 or better(builder.ranking, builder.current.score, builder.best.score):
         copy_layout(builder.best, builder.current)
         builder.tried[:] = False
     state.step += 1

@@ -8,7 +8,7 @@ from support.multi_manned import NAMES, instances, outcomes
 from taktline.heuristics.crewed.ranking import make_ranking
 from taktline.heuristics.graph import make_graph
 from taktline.heuristics.multi_manned.builder import assign, build_step, make_builder
-from taktline.heuristics.multi_manned.vns import NOWHERE, make_walk, shake
+from taktline.heuristics.multi_manned.vns import NOWHERE, make_search, shake
 
 # Figure 1 of the paper is lost from its text. This line is one that fits every step of Tables 1 and 2.
 ARCS = [(1, 2), (1, 3), (1, 4), (1, 5), (2, 6), (3, 7), (5, 8), (6, 9), (7, 10), (8, 10), (9, 11), (11, 12)]
@@ -57,11 +57,11 @@ def test_the_builder_restricts_stations_in_the_order_of_the_worked_example():
 @pytest.mark.parametrize("k", [2, 3, 10])
 def test_a_shake_changes_exactly_k_priorities(k):
     rng = np.random.default_rng(k)
-    walk = make_walk(small_line(max_workers=2), NOWHERE, 10, rng)
+    search = make_search(small_line(max_workers=2), NOWHERE, 10, rng)
     for _ in range(50):
-        shake(walk, k, rng)
-        changed = np.flatnonzero((walk.trial != walk.incumbent)[walk.rows])
-        assert sorted(walk.trial) == list(range(1, 11))
+        shake(search, k, rng)
+        changed = np.flatnonzero((search.trial != search.incumbent)[search.rows])
+        assert sorted(search.trial) == list(range(1, 11))
         assert len(changed) == k
         assert changed[-1] - changed[0] > 1
 
