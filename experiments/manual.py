@@ -1,4 +1,7 @@
-"""Writes the manual's pages of formulations from the code: python -m taktline.experiments.manual docs/formulations"""
+"""This module writes the manual's pages of formulations from the code.
+
+Run it as `python -m taktline.experiments.manual docs/formulations`.
+"""
 
 import sys
 from collections.abc import Iterator
@@ -23,6 +26,7 @@ _SAMPLES: dict[str, tuple[str, dict[str, object]]] = {
 
 
 def pages() -> dict[str, str]:
+    """Return the Markdown of each page, by its file's name."""
     written = {}
     for name, (example, options) in _SAMPLES.items():
         lines = [
@@ -38,7 +42,7 @@ def pages() -> dict[str, str]:
 
 
 def _page_of_rules() -> str:
-    """What rules add to any formulation."""
+    """Return the page on what rules add to any formulation."""
     ruled = model(generate("straight", rules=True, tasks=40), "textbook", limits={"stations": 16})
     about = "Every formulation of a line adds these for its [rules](../rules.md)."
     return "\n".join(
@@ -66,7 +70,7 @@ def _heading(title: str, about: str) -> list[str]:
 
 
 def _additions(larger: Any, level: int, also: set[str]) -> Iterator[str]:
-    """What a model has beyond that of a plain straight line, and `also` some parts that both have."""
+    """Describe what a model has beyond that of a plain straight line, and `also` some parts that both have."""
     plain = describe(model(generate("straight", subassemblies=0, tasks=12), "textbook"))
     whole = describe(larger)
     parts: dict[str, Any] = {}

@@ -1,4 +1,7 @@
-"""The speed of the multi-manned `search` on one core: python -m taktline.experiments.speed ARC111.IN2 5755 4"""
+"""This module measures the speed of the multi-manned `search` on one core.
+
+Run it as `python -m taktline.experiments.speed ARC111.IN2 5755 4`.
+"""
 
 import sys
 from time import perf_counter
@@ -12,7 +15,7 @@ from taktline.problems.multi_manned.instance import OBJECTIVES, MultiMannedLine
 
 
 def plans_a_second(line: MultiMannedLine, iterations: int) -> float:
-    """The search builds stations, not whole plans, so a plan is counted for as many decisions as there are tasks."""
+    """Time the search. It builds stations, not whole plans, so as many decisions as there are tasks count as one."""
     search = BeamSearch(line, SearchSettings(OBJECTIVES, np.random.default_rng(0), iterations))
     steps = search.steps()
     next(steps)  # Loads the compiled code.

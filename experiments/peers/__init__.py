@@ -1,1 +1,1 @@
-"""Other solvers, as baselines for the benchmarks only. They need the extra `peers`."""
+"""This package wraps other solvers, as baselines for the benchmarks only. They need the extra `peers`."""

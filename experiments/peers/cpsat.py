@@ -1,4 +1,4 @@
-"""CP-SAT on lines, with or without rules.
+"""This module solves lines with CP-SAT, with or without rules.
 
 On a multi-manned or two-sided line, one clock runs along the line. Each task is an optional interval on each worker who
 might do it, and one cumulative constraint spans them all. The model also gets the station windows and the cheap bounds
@@ -27,10 +27,16 @@ from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.support import Support
 
 WORKERS = 8
-"""With fewer, CP-SAT drops searches from its portfolio, and is weaker even on two cores."""
+"""CP-SAT gets this many threads. With fewer it drops searches from its portfolio, and is weaker even on two cores."""
 
 
 class _Model:
+    """This is the model of a line with crews, on at most `stations` stations.
+
+    `clock[i]` is when task i starts, counted from the start of the line. `does[s, w][i]` is true if worker w of station
+    s does it. `goals` holds each objective's expression.
+    """
+
     def __init__(self, line: CrewedLine, stations: int, objectives: tuple[str, ...]) -> None:
         scaled = line.scaled
         model = cp_model.CpModel()
@@ -87,7 +93,7 @@ class _Model:
             self.goals[EQUIPMENT] = add_rules(model, scale_rules(line, line.ordered_tasks), at, stations)
 
     def _max_idle(self, staffed: dict[tuple[int, int], Any]) -> Any:
-        """In ticks."""
+        """Return a variable that is at least the idle time of every worker who has a task, in ticks."""
         scaled = self.line.scaled
         idle = self.model.new_int_var(0, scaled.cycle, "")
         for seat, tasks in self.does.items():
@@ -96,6 +102,7 @@ class _Model:
         return idle
 
     def _smoothness(self, crews: list[list[Any]], used: list[Any]) -> Any:
+        """Return the sum over the used stations of the square of what their crew lacks to the largest."""
         if "smoothness" not in self.line.objectives:
             return None
         model = self.model
@@ -124,6 +131,7 @@ SUPPORT = Support(
 
 
 def _model_of(line: CrewedLine | SimpleLine, objectives: tuple[str, ...], spare: int) -> _Model | SimpleModel:
+    """Build a model with `spare` stations over the first objective's bound or, for transfers, with today's."""
     if TRANSFERS in objectives and isinstance(line, SimpleLine):
         return SimpleModel(line, max(task.current_station or 0 for task in line.tasks), closes_stations=True)
     problem = definition(line.problem)
@@ -135,8 +143,11 @@ def _model_of(line: CrewedLine | SimpleLine, objectives: tuple[str, ...], spare:
 def cpsat(
     line: CrewedLine | SimpleLine, objectives: tuple[str, ...], time_limit: float, seed: int
 ) -> Iterator[Plan | Claim]:
-    """The first objective must be the line's length or its workers. It starts with two to spare, and doubles them if
-    need be."""
+    """Minimise the objectives in turn, and yield a bound and a plan for each.
+
+    The first objective must be the line's length or its workers. The model starts with two stations to spare, and
+    doubles that number while it finds no plan.
+    """
     deadline = perf_counter() + time_limit
     spare = 2
     problem = definition(line.problem)

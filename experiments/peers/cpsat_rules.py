@@ -1,4 +1,4 @@
-"""For CP-SAT: the rules of any line, and the model of a straight line or a U-line."""
+"""This module gives CP-SAT the rules of any line, and the model of a straight line or a U-line."""
 
 from collections import defaultdict
 from typing import Any
@@ -13,11 +13,11 @@ from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.simple_line.plans import to_plan
 
 Literals = dict[tuple[int, int], list[Any]]
-"""For a task and a station, both from 0: the variables of which one is true if the task is there."""
+"""This maps a task and a station, both from 0, to the variables of which one is true if the task is there."""
 
 
 def add_rules(model: Any, rules: ScaledRules, at: Literals, stations: int) -> Any:
-    """Returns the objective `equipment`."""
+    """Add a line's rules to a model, and return the expression for the objective `equipment`."""
     size = len(rules.row_of)
     number = [sum(s * x for s in range(stations) for x in at[i, s]) for i in range(size)]
     for (i, s), literals in at.items():
@@ -41,7 +41,7 @@ def add_rules(model: Any, rules: ScaledRules, at: Literals, stations: int) -> An
 
 
 class SimpleModel:
-    """Each task has a leg, numbered along the way. On a straight line it has its station window too.
+    """This model gives each task a leg, numbered along the way. On a straight line it keeps to its station window.
 
     If it `closes_stations`, the stations are today's, numbered from 1, and any of them may close. None can open.
     """

@@ -1,4 +1,4 @@
-"""How a peer says what its bounds are right for."""
+"""This module lets a peer declare what its bounds are right for."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,7 +9,7 @@ Solver = TypeVar("Solver", bound=Callable[..., Any])
 
 
 def peer(support: Support) -> Callable[[Solver], Solver]:
-    """A peer runs as a user's own heuristic does, and the solve looks for this attribute on such a function."""
+    """Attach a `Support` to a peer. It runs as a user's own heuristic does, on which the solve looks for that."""
 
     def declare(solver: Solver) -> Solver:
         vars(solver)["support"] = support

@@ -1,4 +1,4 @@
-"""didppy's complete anytime beam search on straight lines.
+"""This module solves straight lines with didppy's complete anytime beam search.
 
 The model is that of Kuroiwa and Beck (2023), "Domain-independent dynamic programming: generic state space search for
 combinatorial optimization": a state is the tasks left and the open station's idle time, with three dual bounds.
@@ -20,6 +20,7 @@ from taktline.problems.support import Support
 
 @peer(Support(objectives="stations", problems="straight"))
 def didp(line: SimpleLine, time_limit: float, threads: int) -> Iterator[Plan | Claim]:
+    """Minimise the stations. Yield the bound if the search has proven it, and then the best plan if there is one."""
     scaled = line.scaled.line
     model = dp.Model()
     task = model.add_object_type(number=scaled.size)

@@ -1,1 +1,1 @@
-"""Runs a study, on this machine or on a cluster, and keeps its folder."""
+"""This package runs a study, on this machine or on a cluster, and keeps its folder."""

@@ -1,4 +1,4 @@
-"""Runs on a Dask cluster, whose scheduler may go away at any time."""
+"""This module runs a study on a Dask cluster, whose scheduler may go away at any time."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -15,7 +15,7 @@ CLOSE_SECONDS = 2
 
 
 class _Cluster(Executor):
-    """Dask's executor, with one error for the many ways in which Dask reports a lost scheduler."""
+    """This wraps Dask's executor, to give one error for the many ways in which Dask reports a lost scheduler."""
 
     def __init__(self, client: Any, address: str) -> None:
         self._client = client
@@ -28,7 +28,7 @@ class _Cluster(Executor):
         return future
 
     def width(self) -> int:
-        """How many runs to keep under way."""
+        """Return how many runs to keep under way: two for each of the cluster's threads."""
         with self._talking():
             threads: dict[str, int] = self._client.nthreads(callback_timeout=ANSWER_SECONDS)
         return max(2, 2 * sum(threads.values()))
@@ -49,7 +49,10 @@ class _Cluster(Executor):
 
 @contextmanager
 def cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    """Instances and results travel with the tasks, so no disk is shared. Dask reruns the tasks of a lost worker."""
+    """Yield a cluster's executor, and a function that says how many runs to keep under way.
+
+    Instances and results travel with the tasks, so no disk is shared. Dask reruns the tasks of a lost worker.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -70,7 +73,7 @@ def cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
 
 @contextmanager
 def _without_tracebacks() -> Iterator[None]:
-    """Dask's threads log a traceback for each call that a lost connection breaks."""
+    """Silence Dask's threads, which log a traceback for each call that a lost connection breaks."""
     loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado.application")]
     levels = [logger.level for logger in loggers]
     for logger in loggers:

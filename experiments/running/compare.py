@@ -1,4 +1,4 @@
-"""Runs a study: every method on every instance with every seed."""
+"""This module runs a study: every method on every instance with every seed."""
 
 import inspect
 import logging
@@ -85,7 +85,7 @@ def _with_solver(methods: list[Method], solver: str) -> list[Method]:
 
 
 def read_study(path: str | os.PathLike[str]) -> "pd.DataFrame":
-    """A saved study's runs, as `compare` returns them."""
+    """Return a saved study's runs, as `compare` returns them."""
     from taktline.experiments.statistics.analysis import analyse
 
     return analyse(Path(path)).runs
@@ -101,7 +101,10 @@ def run_comparison(
     out: str | os.PathLike[str] | None,
     place: tuple[int, str | None, Progress | None],
 ) -> "Study":
-    """`varied` is the factors, the fraction and the response; `place` the jobs, the scheduler and the progress."""
+    """Run and analyse a study for `compare`, in a temporary folder if `out` is None.
+
+    `varied` is the factors, the fraction and the response. `place` is the jobs, the scheduler and the progress.
+    """
     from taktline.experiments.statistics.analysis import analyse  # pandas is slow to import.
 
     (factors, fraction, response) = varied
@@ -123,6 +126,7 @@ def run_study(
     progress: Progress | None = None,
     extra: Mapping[str, Any] | None = None,
 ) -> None:
+    """Do the runs that a study's folder lacks, and save each as it ends. `extra` joins the saved settings."""
     import cloudpickle
 
     design = _checked(design)
@@ -167,7 +171,7 @@ def _listed(items: Any) -> Iterable[Any]:
 
 
 def _checked(design: Design) -> Design:
-    """With each case's objectives fixed for all methods. A mistake is reported now, not once for each run."""
+    """Fix each case's objectives for all methods. Report a mistake in the options here, not once for each run."""
     names = [method.name for method in design.methods]
     if not names or len(set(names)) < len(names) or design.seeds < 1:
         raise InputError("give at least one method, none twice, and at least one seed")
@@ -194,7 +198,7 @@ def _checked(design: Design) -> Design:
 
 
 def _sendable(method: Method, cloudpickle: Any) -> dict[str, Any]:
-    """The user's functions, to be sent with their code: a worker on another machine cannot import them."""
+    """Return the user's functions, set to be sent with their code: another machine cannot import them."""
     functions = {
         key: load_function(value)
         for key, value in method.options.items()
@@ -214,7 +218,7 @@ def _sendable(method: Method, cloudpickle: Any) -> dict[str, Any]:
 
 
 def _fingerprint(function: Any) -> str:
-    """Of a heuristic's module; or of the function alone in a script or notebook, where the rest is the study itself."""
+    """Hash a function's module. In a script or notebook hash only the function, as the rest is the study itself."""
     try:
         alone = getattr(function, "__module__", "") == "__main__"
         source = inspect.getsource(function) if alone else Path(inspect.getfile(function)).read_text(errors="replace")
@@ -224,6 +228,8 @@ def _fingerprint(function: Any) -> str:
 
 
 def _settings(design: Design) -> dict[str, Any]:
+    """Return the settings for study.json, which must be the same for a study to be resumed."""
+
     def plain(options: Mapping[str, Any]) -> dict[str, Any]:
         return {
             key: to_method(value).name if callable(value) else list(value) if isinstance(value, tuple) else value

@@ -1,4 +1,4 @@
-"""What a study runs: instances, methods and seeds."""
+"""This module defines what a study runs: instances, methods and seeds."""
 
 import csv
 import glob
@@ -29,12 +29,14 @@ def digest(text: str) -> str:
 
 @dataclass(frozen=True)
 class Case:
+    """A case is an instance under its name in a study."""
+
     name: str
     instance: Instance
     known: Mapping[str, float] = field(default_factory=dict)
-    """The best known value of some objectives."""
+    """These are the best known values of some objectives."""
     options: Mapping[str, Any] = field(default_factory=dict)
-    """Keywords of `solve` that hold for this instance only."""
+    """These keywords of `solve` hold for this instance only."""
 
     @property
     def fingerprint(self) -> str:
@@ -43,14 +45,18 @@ class Case:
 
 @dataclass(frozen=True)
 class Method:
+    """A method is one way of solving, under its name in a study."""
+
     name: str
     options: Mapping[str, Any]
-    """Keywords of `solve`."""
+    """These are its keywords for `solve`."""
     seeds: int | None = None
-    """If it needs fewer than the study's."""
+    """This replaces the study's number of seeds, for a method that needs fewer."""
 
 
 class RunKey(NamedTuple):
+    """A run is known by the indices of its case and its method, and by its seed."""
+
     case: int
     method: int
     seed: int
@@ -61,11 +67,13 @@ class RunKey(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
+    """A design runs every method on every case, with seeds from 0."""
+
     cases: list[Case]
     methods: list[Method]
     seeds: int
     options: Mapping[str, Any]
-    """Keywords of `solve` that hold for every run."""
+    """These keywords of `solve` hold for every run."""
 
     def runs(self) -> Iterator[RunKey]:
         for case in range(len(self.cases)):
@@ -76,10 +84,12 @@ class Design:
         return len(self.cases) * sum(method.seeds or self.seeds for method in self.methods)
 
     def options_for(self, key: RunKey) -> dict[str, Any]:
+        """Return a run's keywords for `solve`. The method's win over the case's, and those over the study's."""
         return {**self.options, **self.cases[key.case].options, **self.methods[key.method].options, "seed": key.seed}
 
 
 def parse_number(text: str, where: str) -> float:
+    """Read a number, as an int if it is whole. An error begins with `where`."""
     try:
         number = float(text)
     except ValueError:
@@ -88,7 +98,7 @@ def parse_number(text: str, where: str) -> float:
 
 
 def to_method(spec: str | Callable[..., Any] | Mapping[str, Any] | Method) -> Method:
-    """From a name, "milp,formulation=textbook,warm_start=none", "vns,k_max=5", a function, or keywords of `solve`."""
+    """Make a method from a name, a text such as "vns,k_max=5", a function, or keywords of `solve`."""
     if isinstance(spec, Method):
         return spec
     if isinstance(spec, Mapping):
@@ -111,7 +121,7 @@ def to_method(spec: str | Callable[..., Any] | Mapping[str, Any] | Method) -> Me
 
 
 def to_cases(sources: Iterable[Any], overrides: Mapping[str, object]) -> list[Case]:
-    """From instances, files, folders of files, and lists of rows. Cases that share a name are numbered."""
+    """Make cases from instances, files, folders of files, and CSV lists. Cases that share a name are numbered."""
     cases = []
     counts = dict[str, int]()
     for case in (case for source in sources for case in _cases_in(source, overrides)):
@@ -146,7 +156,7 @@ def _cases_in(source: Any, overrides: Mapping[str, object]) -> Iterator[Case]:
 
 
 def _matches(pattern: str) -> list[str]:
-    """cmd and PowerShell leave wildcards to the program. As on Windows, a bracket is an ordinary character."""
+    """Expand wildcards, which cmd and PowerShell leave to us. As on Windows, a bracket is an ordinary character."""
     matches = sorted(glob.glob(pattern.replace("[", "[[]")))  # noqa: PTH207 (pathlib takes no absolute pattern)
     if not matches:
         raise InputError(f"{pattern}: no file matches this pattern; check the folder and the ending")
@@ -154,7 +164,7 @@ def _matches(pattern: str) -> list[str]:
 
 
 def _listed_rows(path: Path) -> list[dict[str, str]]:
-    """The rows of a CSV that has a column `instance`; none for any other file."""
+    """Return the rows of a CSV that has a column `instance`, and none for any other file."""
     if path.suffix.lower() != ".csv":
         return []
     with naming(path):
@@ -169,6 +179,7 @@ def _listed_rows(path: Path) -> list[dict[str, str]]:
 
 
 def _case_of(row: dict[str, str], folder: Path, overrides: Mapping[str, object]) -> Case:
+    """Read the instance that a row names. Its other cells give best known values, options and overrides."""
     if None in row or "instance" not in row:
         raise InputError("the row has no instance, or more cells than headings; correct it")
     source = row.pop("instance")

@@ -1,4 +1,4 @@
-"""Hands runs to an executor, and the executor for this machine."""
+"""This module hands runs to an executor, and provides the executor for this machine."""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -13,12 +13,12 @@ from taktline.warmstart.milp.child import stop_idle
 Key = TypeVar("Key")
 
 WAKE_SECONDS = 0.5
-"""On Windows, Ctrl-C does not end a wait; it is noticed only afterwards. Nor need a lost scheduler end one."""
+"""A wait is broken off this often, since neither Ctrl-C on Windows nor a lost scheduler is sure to end it."""
 
 
 @contextmanager
 def local(jobs: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    """Each thread only waits for a child process. Gives the executor, and how many runs to keep under way."""
+    """Yield an executor whose threads each wait for a child, and a function that gives the runs to keep under way."""
     worker.cancelled.clear()
     try:
         with ThreadPoolExecutor(jobs) as threads:
@@ -34,7 +34,7 @@ def local(jobs: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
 def outcomes(
     executor: Executor, width: Callable[[], int], jobs: Iterable[tuple[Key, bytes, float]]
 ) -> Iterator[tuple[Key, Outcome]]:
-    """Each job's outcome as it ends. Only a few are under way at once, so memory does not grow with the study."""
+    """Yield each job's outcome as it ends. Only a few are under way at once, so memory stays bounded."""
     under_way: dict[Future[Outcome], Key] = {}
     waiting = iter(jobs)
     while True:

@@ -1,4 +1,7 @@
-"""A study's folder. A run counts as done when its row in runs.csv is whole, and its result is written before that."""
+"""This module keeps a study's folder.
+
+A run counts as done when its row in runs.csv is whole, and its result is written before that.
+"""
 
 import csv
 import io
@@ -25,6 +28,8 @@ LAST_COLUMNS = ("iterations", *SOLVER_COLUMNS, "nodes", "rows", "columns", "nonz
 
 
 class Folder:
+    """This is a study's open folder. `done` holds the ids of the runs that it has."""
+
     def __init__(self, path: Path, file: io.FileIO, columns: list[str], done: set[str]) -> None:
         self.path = path
         self._file = file
@@ -32,6 +37,7 @@ class Folder:
         self.done = done
 
     def save(self, run: str, identity: dict[str, Any], outcome: Outcome) -> None:
+        """Write a run's result, and then its row, which marks it as done."""
         if outcome.result is not None:
             write_whole(self.path / "results" / f"{run}.json", outcome.result.encode(errors="backslashreplace"))
         row = {"run": run, **identity, **outcome.row}
@@ -41,6 +47,7 @@ class Folder:
         self.done.add(run)
 
     def append(self, cells: list[Any]) -> None:
+        """Append a row to runs.csv. It stays on one line, so that a row that was cut short can be told."""
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerow(
             inert(" ".join(cell.split())) if isinstance(cell, str) else cell for cell in cells

@@ -1,4 +1,4 @@
-"""One run, in a child process, so that a crash or a hang costs nothing but that run."""
+"""This module does one run in a child process, so that a crash or a hang costs nothing but that run."""
 
 import logging
 import pickle
@@ -17,16 +17,18 @@ from taktline.warmstart.preparing import load_code
 from taktline.warmstart.solve import solve
 
 GRACE = 5.0
-"""The seconds, beyond 110% of its limit, after which a run counts as hung."""
+"""A run counts as hung this many seconds after 110% of its time limit."""
 LONGEST_START = 600.0
 
 cancelled = threading.Event()
 
 
 class Outcome(NamedTuple):
+    """An outcome is a run's row for runs.csv, and its result."""
+
     row: dict[str, Any]
     result: str | None = None
-    """As JSON."""
+    """This is the result as JSON, or None if the run gave none."""
 
 
 @cache
@@ -35,7 +37,7 @@ def _say_that_runs_wait() -> None:
 
 
 def execute(payload: bytes, time_limit: float) -> Outcome:
-    """`payload` is a pickled instance and the keywords of `solve`."""
+    """Have a child do one run, and wait for it. `payload` is a pickled instance and the keywords of `solve`."""
     child = Child.take(__name__)
     child.send(payload)
     began = monotonic()
@@ -62,6 +64,7 @@ def execute(payload: bytes, time_limit: float) -> Outcome:
 
 
 def handle(payload: bytes, tell: Callable[..., None]) -> None:
+    """Do one run in the child, and `tell` the parent when it starts and how it ends."""
     try:
         instance, options = pickle.loads(payload)
         load_code(instance, options, lambda _: tell("compiling"))
@@ -82,7 +85,7 @@ def handle(payload: bytes, tell: Callable[..., None]) -> None:
 
 
 def _solver_figures(result: Result) -> dict[str, Any]:
-    """Under `milp` only. The values are of the first objective, and `closed` is of all."""
+    """Return the solver's own figures under `milp`. Values and bounds are the first objective's; `closed` is of all."""
     if result.settings["method"] != "milp":
         return {}
     first = [one for one in result.passes if one.objective == result.objectives[0].name]

@@ -1,1 +1,1 @@
-"""Turns the runs of a study into gaps, summaries, tests and scores."""
+"""This package turns the runs of a study into gaps, summaries, tests and scores."""

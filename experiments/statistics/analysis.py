@@ -1,4 +1,4 @@
-"""The summary of a study, from its folder alone."""
+"""This module sums a study up, from its folder alone."""
 
 from itertools import combinations
 from pathlib import Path
@@ -18,11 +18,12 @@ from taktline.reports.writers.study_files import write_study
 
 
 def shifted_geometric_mean(seconds: Any) -> float:
-    """With a shift of 1 s."""
+    """Return the geometric mean of the times plus 1 s, less 1 s, so that very short runs do not dominate it."""
     return float(np.expm1(np.log1p(seconds).mean()))
 
 
 def analyse(path: Path, response: str | None = None, save: bool = False) -> Study:
+    """Judge each run in a study's folder, and build the tables. With `save`, write the report there too."""
     settings = read_settings(path)
     with naming(path / "runs.csv"):
         runs = pd.read_csv(
@@ -76,7 +77,7 @@ def analyse(path: Path, response: str | None = None, save: bool = False) -> Stud
 
 
 def _judge_solver(row: dict[str, Any], standard: Standard, limit: float) -> dict[str, float]:
-    """The time counts the build and the solver, and neither the heuristic's start nor any check of the answer."""
+    """Return the root gap and the time to close, which counts only the model's build and the solver."""
     root_bound = standard.signs[0] * row["root_bound"]
     return {
         "seconds_to_close": row["build_seconds"] + row["solver_seconds"] if row["closed"] else limit,
@@ -115,7 +116,7 @@ def _summary(runs: pd.DataFrame) -> "pd.Series[Any]":
 
 
 def _paired_tests(runs: pd.DataFrame) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test over instances, with seeds averaged, and Holm's correction within each measure."""
+    """Run Wilcoxon's signed-rank test over instances, with seeds averaged and Holm's correction for each measure."""
     from scipy.stats import wilcoxon
 
     rows = []

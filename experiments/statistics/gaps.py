@@ -1,4 +1,4 @@
-"""Sets each run of a study against the best that any run found or proved on its instance."""
+"""This module sets each run of a study against the best that any run found or proved on its instance."""
 
 import json
 import logging
@@ -14,11 +14,11 @@ from taktline.problems.registry import definition
 
 Key = tuple[float, ...]
 MOMENTS = np.geomspace(1e-4, 1, 41)
-"""The shares of the time limit at which convergence is read."""
+"""Convergence is read at these shares of the time limit."""
 
 
 def relative(value: float, reference: float) -> float:
-    """The primal gap of Berthold (2013), "Measuring the impact of primal heuristics": from 0 to 1."""
+    """Return the primal gap of Berthold (2013), "Measuring the impact of primal heuristics", from 0 to 1."""
     if isclose(value, reference):
         return 0.0
     return (
@@ -29,7 +29,10 @@ def relative(value: float, reference: float) -> float:
 
 
 class Standard:
-    """One instance's best values and bounds. All are minimised here, and a value under its target is the target."""
+    """This holds one instance's best values and bounds, against which its runs are judged.
+
+    Every objective is minimised here, and a value under its target counts as the target.
+    """
 
     def __init__(self, case: Document, rows: Iterable[Document]) -> None:
         self.case = case
@@ -60,9 +63,11 @@ class Standard:
         ]
 
     def key(self, row: Document, suffix: str = "") -> Key:
+        """Return a row's values, or with "_bound" its bounds, as a tuple that sorts best first. A blank is inf."""
         return tuple(self._signed(i, row.get(name + suffix)) for i, name in enumerate(self.names))
 
     def judge(self, row: Document, trace: list[Document], limit: float) -> Document:
+        """Return a run's gaps, whether and when it reached the best values, and its primal integral."""
         key = self.key(row)
         columns = dict[str, Any]()
         for i, name in enumerate(self.names):
@@ -88,6 +93,7 @@ class Standard:
         return round(max(self.signs[i] * value, self.case["targets"].get(self.names[i], -inf)), 10)
 
     def _history(self, trace: list[Document]) -> tuple[list[float], list[Key]]:
+        """Return the times at which a run's trace has values, and the run's key at each."""
         values = dict[str, float]()
         history = dict[float, Key]()
         for point in trace:
@@ -98,7 +104,7 @@ class Standard:
 
 
 def read_saved(folder: Path, run: str) -> Document:
-    """A run's result as plain values; nothing for a run that left none."""
+    """Return a run's result as plain values, which are empty for a run that left none."""
     try:
         saved: Document = json.loads((folder / "results" / f"{run}.json").read_bytes())
     except (OSError, ValueError):

@@ -1,4 +1,4 @@
-"""The tables of a study that list its runs: by instance, and those that failed."""
+"""This module lists a study's runs: by instance, and those that failed."""
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ FAILURES = ("invalid", "cuts_off", "error", "refused", "crashed", "hung")
 
 
 def tables_of_runs(runs: pd.DataFrame, settings: Document) -> dict[str, pd.DataFrame]:
+    """Return the table "instances" and, if any run failed or gave no plan, the table "failures"."""
     objectives = {case["name"]: case["objectives"] for case in settings["instances"]}
     rows: dict[str, dict[str, str]] = {}
     for (instance, method), own in runs.groupby(["instance", "method"], sort=False):
@@ -22,7 +23,7 @@ def tables_of_runs(runs: pd.DataFrame, settings: Document) -> dict[str, pd.DataF
 
 
 def _outcome(runs: pd.DataFrame, objectives: list[str]) -> str:
-    """The mean over the seeds. Under `milp` a star means that the solver itself closed every gap."""
+    """Give the mean values over the seeds, with a star if proven: under `milp`, by the solver itself."""
     good = runs[runs["status"].isin(("optimal", "feasible"))]
     if not len(good):
         return str(runs["status"].iloc[0])

@@ -1,4 +1,4 @@
-"""The score between `auto` and a peer, and the rows on which `auto` falls behind."""
+"""This module keeps the score between `auto` and a peer, and lists the rows on which `auto` falls behind."""
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ LARGE = 70
 
 
 def race_tables(runs: pd.DataFrame, peer: str, tasks: dict[str, int]) -> dict[str, pd.DataFrame]:
-    """`tasks` gives each instance's size."""
+    """Return the table "score" and, if `auto` falls behind anywhere, "behind". `tasks` gives each instance's size."""
     ours, theirs = (
         runs[runs["method"] == method].set_index("instance").assign(proven=lambda own: own["status"] == "optimal")
         for method in ("auto", peer)

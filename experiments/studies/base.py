@@ -1,4 +1,4 @@
-"""What a ready-made study is."""
+"""This module defines what a ready-made study is."""
 
 import csv
 from collections.abc import Callable, Iterable, Mapping
@@ -17,15 +17,17 @@ def objective_values(result: Document) -> list[float]:
 
 @dataclass(frozen=True)
 class Recipe:
+    """A recipe is a ready-made study: what to run, and which published figures to set beside the results."""
+
     about: str
-    """The source, and which data are stand-ins."""
+    """This names the source, and says which data are stand-ins."""
     design: Design
     published: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """[case][method]: the paper's figure. Where there is a method "auto", it gives the optimum or the bound."""
+    """These are the paper's figures, by case and then by method. Our method "auto" adds the optimum or the bound."""
     figures: Callable[[Document], list[float]] = objective_values
-    """What the paper prints of a result."""
+    """This picks from a result the figures that the paper prints."""
     peer: str | None = None
-    """The other solver, if the study is a race between it and `auto`."""
+    """This names the other solver, if the study is a race between it and `auto`."""
 
 
 def design(
@@ -36,6 +38,7 @@ def design(
     threads: int = 1,
     **options: Any,
 ) -> Design:
+    """Make a design from methods in any form that `to_method` takes."""
     return Design(
         list(cases),
         [to_method(spec) for spec in methods],
@@ -45,6 +48,7 @@ def design(
 
 
 def public(data: Path | None, name: str) -> Path:
+    """Return the path of a public file or folder under `--data`, or say where to get it."""
     if data is None or not (data / name).exists():
         raise InputError(
             f"this study needs {name} in the folder given by --data; docs/benchmarks.md says where to get it"

@@ -1,4 +1,4 @@
-"""The benchmarks of docs/benchmarks.md. Each takes the folder of public data, if any."""
+"""This module defines the benchmarks of docs/benchmarks.md. Each takes the folder of public data, if any."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -23,7 +23,7 @@ MILPS = [
 def _known(
     data: Path | None, table: str, keys: tuple[str, ...], names: tuple[str, ...]
 ) -> dict[tuple[str, ...], dict[str, float]]:
-    """From a table of best known values in `reference` beside the data folder, if there is one."""
+    """Read a table of best known values from `reference`, beside the data folder. It is empty if there is none."""
     path = Path(data or "").resolve().parent / "reference" / table
     return (
         {tuple(row[key] for key in keys): {name: float(row[name]) for name in names} for row in rows_of(path)}
@@ -33,6 +33,7 @@ def _known(
 
 
 def multi_manned_cases(data: Path | None) -> Iterator[Case]:
+    """Yield the rows of Kellegöz's Tables 4 and 5."""
     keys = ("graph", "cycle_time", "max_workers")
     known = _known(data, "multi-manned.csv", keys, ("stations", "workers", "smoothness"))
     for row in rows_of(KELLEGOZ):
@@ -47,6 +48,7 @@ def crewed_scholl_case(data: Path | None, graph: str, cycle: int, crew: int) -> 
 
 
 def crewed_scholl_cases(data: Path | None) -> Iterator[Case]:
+    """Yield each of Scholl's rows as a multi-manned line, with crews of 2, 3 and 4."""
     for row in rows_of(public(data, "scholl/salbp1-optima.csv")):
         yield from (crewed_scholl_case(data, row["graph"], int(row["cycle_time"]), crew) for crew in (2, 3, 4))
 
@@ -58,6 +60,7 @@ def two_sided_cases(data: Path | None) -> Iterator[Case]:
 
 
 def scholl_cases(data: Path | None, table: str, given: str, known: str, problem: str = "straight") -> Iterator[Case]:
+    """Yield the rows of one of Scholl's tables. The column `given` sets the limit, and `known` is the best value."""
     objective = "stations" if given == "cycle_time" else "cycle_time"
     for row in rows_of(public(data, f"scholl/{table}.csv")):
         line = read(public(data, f"scholl/{row['graph']}.IN2"), problem=problem, **{given: row[given]})
@@ -71,11 +74,12 @@ def otto_cases(data: Path | None) -> Iterator[Case]:
 
 
 def with_default_objectives(cases: Iterable[Case]) -> Iterator[Case]:
+    """Strip cases of their own objectives and best known values."""
     return (Case(case.name, case.instance) for case in cases)
 
 
 def hard_otto_cases(data: Path | None) -> Iterator[Case]:
-    """The lines of 100 tasks on which the bin-packing bounds of the whole line prove nothing."""
+    """Return the lines of 100 tasks on which the bin-packing bounds of the whole line prove nothing."""
     numbers = (70, 130, 135, 140, 145, 150, 220, 280, 285, 300, 355, 435, 440)
     return (case for case in otto_cases(data) if case.name in {f"instance_n=100_{number}" for number in numbers})
 
@@ -92,6 +96,7 @@ def imbalance_cases() -> Iterator[Case]:
 
 
 def feeding_cases(*more: PartFeeding) -> Iterator[Case]:
+    """Return generated instances of the sizes in Fathi's Table 8, ten harder ones, and any `more`."""
     hard = (part_feeding.generate(110, 24, 200, seed) for seed in range(10))
     return (Case(feeding.name, feeding) for feeding in (*part_feeding.table_8(), *hard, *more))
 
@@ -111,7 +116,7 @@ def large_mixed_cases(data: Path | None) -> Iterator[Case]:
 
 
 def formulation_cases() -> Iterator[Case]:
-    """For each problem, four instances near the size at which the plain model stops coping."""
+    """Yield four instances for each kind of line, near the size at which the textbook model stops coping."""
     for name, cycle in (("p19", 6), ("p19", 9), ("p24", 15), ("p24", 25)):
         yield Case(f"multi-manned {name} {cycle}", read(f"example:{name}", cycle_time=cycle, max_workers=2))
         yield Case(

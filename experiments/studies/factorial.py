@@ -1,4 +1,4 @@
-"""Two-level factorial studies of a heuristic's parameters, as in section 4.3.6 of Hamzadayı (2010)."""
+"""This module runs two-level factorial studies of parameters, as in section 4.3.6 of Hamzadayı (2010)."""
 
 from collections.abc import Mapping
 from functools import reduce
@@ -20,7 +20,7 @@ MOST_FACTORS = 12
 
 
 def levels(factors: int, fraction: int) -> Ints:
-    """Rows of −1 and 1.
+    """Return a two-level design, with a row of −1 and 1 for each combination and a column for each factor.
 
     The last `fraction` columns are products of the others, chosen to alias as little as possible.
     """
@@ -47,7 +47,7 @@ def levels(factors: int, fraction: int) -> Ints:
 
 
 def vary(methods: list[Method], factors: Mapping[str, tuple[float, float]], fraction: int) -> list[Method]:
-    """One method for each combination of levels."""
+    """Return a copy of the one method for each combination of levels."""
     if len(methods) != 1 or any(len(pair) != 2 or pair[0] == pair[1] for pair in factors.values()):
         raise InputError(
             "a parameter study takes one method, and two different levels of each factor, as in k_max=2,20"
@@ -62,7 +62,10 @@ def vary(methods: list[Method], factors: Mapping[str, tuple[float, float]], frac
 
 
 def effects_and_anova(runs: "pd.DataFrame", settings: Document, response: str) -> dict[str, "pd.DataFrame"]:
-    """Least squares with instances as blocks, and interactions of up to three factors that no earlier term aliases."""
+    """Estimate the factors' effects on a response by least squares, and analyse its variance.
+
+    Instances are blocks. An interaction of up to three factors is fitted unless an earlier term aliases it.
+    """
     import pandas as pd
     from scipy import stats
 

@@ -1,4 +1,4 @@
-"""Every formulation of a problem, cold and warm, on HiGHS beside SCIP. The warm start is the paper's metaheuristic."""
+"""These studies run every formulation, cold and warm-started by the paper's metaheuristic, on HiGHS and SCIP."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -16,7 +16,7 @@ from taktline.problems.line import Line
 from taktline.warmstart.milp.solvers.registry import SOLVERS
 
 SIMPLE_SIZES = range(25, 71)
-"""The tasks of the lines on which the formulations differ. All close smaller ones at once, and hardly any a larger."""
+"""The formulations differ on lines of this many tasks. All close smaller ones at once, and hardly any a larger."""
 
 
 def _milp(formulation: str, start: str, solver: str) -> dict[str, Any]:

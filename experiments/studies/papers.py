@@ -1,4 +1,7 @@
-"""One study for each paper. Each takes the folder of public data, if any, and whether to spend the paper's effort."""
+"""This module defines one study for each paper.
+
+Each takes the folder of public data, if any, and whether to spend the paper's `full` effort.
+"""
 
 from pathlib import Path
 
@@ -8,7 +11,7 @@ from taktline.experiments.studies.base import Recipe, design, public, rows_of
 from taktline.formats.instances import read
 
 KELLEGOZ = Path(__file__).with_name("kellegoz.csv")
-"""Tables 4 to 9 of Kellegöz (2016): each heuristic's mean stations, workers and smoothness over five runs."""
+"""This file has Tables 4 to 9 of Kellegöz (2016): mean stations, workers and smoothness over five runs."""
 
 ONE_AUTO = Method("auto", {"method": "auto"}, seeds=1)
 """A published mean of five runs is set beside five seeds of ours, but the optimum needs only one."""
@@ -17,14 +20,14 @@ _KARA10 = {
     "kara10": (4.9586, 4.4755, 4.4251, 5.0767, 4.3116, 4.3447),
     "kara10-parallel": (6.3158, 6.5452, 6.4853, 7.1518, 7.1496, 7.1325),
 }
-"""The mean Z of Tables 4.13 and 4.18 of Hamzadayı (2010)."""
+"""These are the means of Z in Tables 4.13 and 4.18 of Hamzadayı (2010)."""
 
 _FATHI = (
     "23; 0.515|22; 0.573|20; 0.413|23; 0.542|22; 0.588|19; 0.438|18; 1.255|20; 0.776|17; 0.458|17; 1.482|15; 0.398|"
     "13; 0.415|16; 1.515|16; 0.433|11; 0.409|17; 1.986|15; 0.385|12; 0.375|12; 0.983|16; 0.515|15; 0.406|13; 1.216|"
     "13; 1.126|11; 0.386|8; 1.380|10; 0.672|8; 0.343|13; 0.484|15; 0.339"
 )
-"""The annealing's tours and AIL in Table 8 of Fathi et al. (2014)."""
+"""These are the annealing's tours and average inventory levels in Table 8 of Fathi et al. (2014)."""
 
 
 def kellegoz_case(row: dict[str, str], data: Path | None) -> Case:

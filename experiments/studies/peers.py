@@ -1,4 +1,4 @@
-"""`auto` beside other solvers: one run at a time, on the same cores and with the same limit."""
+"""These studies race `auto` against other solvers: one run at a time, on the same cores and with the same limit."""
 
 from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
@@ -25,7 +25,7 @@ OTHER_GRAPHS = (
 
 
 def other_graph_cases(data: Path | None) -> Iterator[Case]:
-    """Scholl's graphs that Kellegöz does not use, each at its first cycle time and a third and two thirds along them.
+    """Yield Scholl's graphs that Kellegöz does not use, at their first cycle time and a third and two thirds along.
 
     The three rows have crews of 2, 3 and 4, in an order that turns from graph to graph.
     """
@@ -45,7 +45,7 @@ _OBJECTIVES = {
 
 
 def ruled_cases(problems: Iterable[str], sizes: Iterable[int], seeds: int, then: str = "") -> Iterator[Case]:
-    """Generated lines with rules of every kind. `then` is a further objective."""
+    """Yield generated lines with rules of every kind. `then` is a further objective."""
     for problem, size, seed in product(problems, sizes, range(seeds)):
         line = generate(problem, seed, rules=True, tasks=size)
         objectives = ",".join(filter(None, [_OBJECTIVES[problem], then]))
@@ -53,14 +53,14 @@ def ruled_cases(problems: Iterable[str], sizes: Iterable[int], seeds: int, then:
 
 
 def rebalancing_cases() -> Iterator[Case]:
-    """At cycles of two to five times the longest task, filled by hand to 88%."""
+    """Yield generated lines with cycles of 200 to 500, on which today's stations are filled to 88%."""
     for size, (seed, cycle) in product((40, 100, 200), enumerate((200, 250, 300, 500), 100)):
         line = generate("straight", seed, today=0.88, tasks=size, cycle_time=cycle)
         yield Case(f"{size} tasks c{cycle} s{seed}", line, options={"objectives": "stations,transfers"})
 
 
 def variant_cases() -> Iterator[Case]:
-    """A model's time for a task is within 30% of a common one, or one time in ten nothing."""
+    """Yield lines of five models. A model's time for a task is within 30% of a common one, or one time in ten 0."""
     for seed, (peak, cycle) in enumerate(product((1, 1.1, 1.2), (200, 250, 300, 400, 500)), 100):
         base = generate("straight", seed, subassemblies=0, tasks=100, cycle_time=cycle)
         mixed = generate("mixed-model-u", seed, line=base, models=5, spread=0.3)

@@ -1,4 +1,4 @@
-"""Runs a ready-made study, and sets the published figures beside ours and the optimum."""
+"""This module runs a ready-made study, and sets the published figures beside ours and the optimum."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -24,7 +24,7 @@ from taktline.reports.writers.study_files import write_study
 
 
 def recipes(name: str | None, data: Path | None, full: bool) -> dict[str, Callable[[], Recipe]]:
-    """One study or benchmark by name; all the papers for None; a whole group for a name such as "peers"."""
+    """Return the studies that a name stands for: one, a group such as "peers", or for None all the papers."""
     papers = {key: partial(make, data, full) for key, make in PAPERS.items()}
     benchmarks = {key: partial(make, data) for key, make in BENCHMARKS.items()}
     peers = {key: partial(make, data) for key, make in PEERS.items()}
@@ -37,6 +37,7 @@ def recipes(name: str | None, data: Path | None, full: bool) -> dict[str, Callab
 
 
 def reproduce(recipe: Recipe, folder: Path, jobs: int, scheduler: str | None, progress: Progress | None) -> Study:
+    """Run a recipe in a folder, and write its report there."""
     run_study(recipe.design, folder, jobs, scheduler, progress, {"about": recipe.about})
     study = analyse(folder)
     if {method.name for method in recipe.design.methods} > {"auto"}:

@@ -1,1 +1,1 @@
-"""The commands."""
+"""This package holds the commands. `main.py` puts them together."""

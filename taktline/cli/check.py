@@ -1,4 +1,4 @@
-"""taktline check"""
+"""This module is the command `taktline check`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""taktline compile"""
+"""This module is the command `taktline compile`."""
 
 import typer
 

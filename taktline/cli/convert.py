@@ -1,4 +1,4 @@
-"""taktline convert"""
+"""This module is the command `taktline convert`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""Hands over the result of a solve, which may have taken hours."""
+"""This module hands over the result of a solve, which may have taken hours."""
 
 import sys
 from collections.abc import Iterator

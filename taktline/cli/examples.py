@@ -1,4 +1,4 @@
-"""taktline examples"""
+"""This module is the command `taktline examples`."""
 
 from taktline.formats.bundled import PREFIX, SOURCES
 from taktline.formats.instances import read

@@ -1,4 +1,4 @@
-"""taktline feed"""
+"""This module is the command `taktline feed`."""
 
 from pathlib import Path
 from typing import Annotated

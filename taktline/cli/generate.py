@@ -1,4 +1,4 @@
-"""taktline generate"""
+"""This module is the command `taktline generate`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -42,7 +42,7 @@ def part_feeding(
     seed: Seed = 0,
     output: Output = None,
 ) -> None:
-    """Parts and racks after Table 7 of Fathi et al. (2014)."""
+    """Make parts and racks after Table 7 of Fathi et al. (2014)."""
     from taktline.experiments.generators.part_feeding import SETS
 
     if (named_set is None) != (out is None):
@@ -90,7 +90,7 @@ def crewed_line(
     seed: Seed = 0,
     output: Output = None,
 ) -> None:
-    """A line whose stations have several workers."""
+    """Make a line whose stations have several workers."""
     options = {"tasks": tasks, "cycle_time": cycle_time, "max_workers": max_workers}
     _deliver(generators.generate(str(context.info_name), seed, rules, today, **options), output)
 
@@ -109,7 +109,7 @@ def simple_line(
     seed: Seed = 0,
     output: Output = None,
 ) -> None:
-    """A line with alternative subassemblies, after Özmehmet Tasan (2012)."""
+    """Make a line with alternative subassemblies, after Özmehmet Tasan (2012)."""
     source = context.get_parameter_source("subassemblies")
     if (rules or today) and source and source.name == "DEFAULT":
         subassemblies = 0

@@ -1,4 +1,4 @@
-"""The `taktline` command."""
+"""This module puts the `taktline` command together, and turns errors into exit codes."""
 
 import gc
 import logging
@@ -46,7 +46,7 @@ def _taktline(
 
 
 class _ToStandardError(logging.Handler):
-    """Finds the stream anew for each message, since a live display replaces it."""
+    """This handler looks standard error up anew for each message, since a live display replaces it."""
 
     def emit(self, record: logging.LogRecord) -> None:
         print(record.getMessage(), file=sys.stderr)
@@ -79,6 +79,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    """Run the command that the program's arguments name, and exit with its code."""
     use_stand_ins()
     gc.set_threshold(200_000)  # Importing numba and Pyomo makes objects by the million, and hardly any garbage.
     with handling_stops(None):  # Also around `run`, so that a repeated signal cannot spoil the exit.

@@ -1,4 +1,4 @@
-"""The argument and options with which every command names an instance."""
+"""This module holds the options that commands share, above all those with which they read an instance."""
 
 import inspect
 import os
@@ -57,6 +57,8 @@ Command = Callable[..., None]
 
 
 def time_limit_option(text: str) -> Any:
+    """Return the option `--time-limit`. Its default comes as `Unhurried`, to tell it from a limit that was typed."""
+
     def mark_the_default(context: typer.Context, seconds: float) -> float:
         source = context.get_parameter_source("time_limit")
         return Unhurried(seconds) if source and source.name == "DEFAULT" else seconds
@@ -84,6 +86,7 @@ def takes_instance(command: Command) -> Command:
 
 
 def spare_inputs(inputs: list[Any], arguments: dict[str, Any]) -> None:
+    """Refuse to write to a file that is also one of the inputs."""
     kept = {os.path.realpath(path) for path in inputs if path}
     for path in [*(arguments.get("output") or []), *(arguments.get("export") or []), arguments.get("file")]:
         if path and os.path.realpath(path) in kept:
@@ -91,6 +94,7 @@ def spare_inputs(inputs: list[Any], arguments: dict[str, Any]) -> None:
 
 
 def _with_options(wrapper: Command, command: Command, first: list[inspect.Parameter]) -> Command:
+    """Give a wrapper the signature from which Typer builds a command: `first`, its own options, and the overrides."""
     own = [parameter.replace(kind=_KEYWORD) for parameter in inspect.signature(command).parameters.values()][1:]
     overrides = [inspect.Parameter(name, _KEYWORD, default=None, annotation=kind) for name, kind in OVERRIDES.items()]
     wrapper = wraps(command)(wrapper)

@@ -1,4 +1,4 @@
-"""taktline serve"""
+"""This module is the command `taktline serve`."""
 
 from importlib.util import find_spec
 from pathlib import Path

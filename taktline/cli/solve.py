@@ -1,4 +1,4 @@
-"""taktline solve"""
+"""This module is the command `taktline solve`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -87,5 +87,6 @@ def solve(
 
 
 def parse_parameter(text: str) -> tuple[str, float]:
+    """Split the NAME=VALUE of `--set` into a name and a number."""
     name, _, value = text.partition("=")
     return name.strip(), parse_number(value, f"--set {text}")

@@ -1,4 +1,4 @@
-"""taktline compare, and taktline reproduce"""
+"""This module is the commands `taktline compare` and `taktline reproduce`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from taktline.reports.contents.study import Study
 
 MOST_ROWS = 150
-"""A longer table is left to the study's files."""
+"""A table of more rows than this is not printed, but left to the study's files."""
 
 Out = Annotated[
     Path, Option(metavar="DIR", help="The study's folder. The same command resumes it.", show_default=False)

@@ -1,4 +1,4 @@
-"""The files that the page gives: the edited line, a report of its plan, and that plan beside the best."""
+"""This module makes the downloads: the edited line, a report of its plan, and that plan beside the best."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from taktline.workbench.view import is_outdated
 
 
 def file_of(step: Step, best: Result | None, what: str, ending: str, paper: str | None) -> bytes:
-    """`what` is "line", "report" or "comparison"."""
+    """Return the file to download. `what` is "line", "report" or "comparison"."""
     if what == "line":
         if ending not in INSTANCE_ENDINGS:
             raise unknown_name("ending", ending, INSTANCE_ENDINGS)

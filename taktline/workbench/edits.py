@@ -1,4 +1,4 @@
-"""What a user may do to a step. Each edit gives a new step, or an error that says why not."""
+"""This module holds what a user may do to a step. Each edit gives a new step, or an error that says why not."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -29,13 +29,14 @@ LIMIT_RULES = ("limit", "equipment", "equipment_per_station")
 
 
 def row_of(step: Step, task: str) -> Document:
+    """Return a task's assignment, and refuse a task that the plan lacks."""
     if task not in step.tasks:
         raise InputError(f"the plan has no task '{task}'; reload the page")
     return next(row for row in step.rows if row["task"] == task)
 
 
 def _called(step: Step, station: int) -> str:
-    """A station as the chart names it, such as "station 3" or "station Main 1"."""
+    """Name a station as the chart does, such as "station 3" or "station Main 1"."""
     line = line_as_charted(step)
     if line.station_names and station > max(row[line.place] for row in step.rows):
         return f"a new {line.place}"
@@ -43,6 +44,7 @@ def _called(step: Step, station: int) -> str:
 
 
 def move(step: Step, task: str, station: int, seat: Seat) -> Step:
+    """Move a task to a station and seat. The station may be a new one at the end of the line."""
     line = step.line
     place = line.place
     origin = row_of(step, task)[place]
@@ -65,7 +67,7 @@ def move(step: Step, task: str, station: int, seat: Seat) -> Step:
 
 
 def closed_up(line: Line[Any], rows: list[Document]) -> list[Document]:
-    """A station that has lost its last task goes, unless rules name stations by number. So does such a worker."""
+    """Renumber stations and workers to close the gaps. Stations keep their numbers if the line may leave some empty."""
     place = line.place
     if not line.may_leave_empty:
         numbers = {station: number for number, station in enumerate(sorted({row[place] for row in rows}), 1)}
@@ -87,6 +89,7 @@ def _with_allowed(line: Line[Any], allowed: Mapping[str, list[int]]) -> Line[Any
 
 
 def without_pins(step: Step) -> Line[Any]:
+    """Return a step's line with each pinned task's allowed stations as they were before."""
     return _with_allowed(step.line, step.pins) if step.pins else step.line
 
 
@@ -104,19 +107,20 @@ def pin(step: Step, task: str) -> Step:
 
 
 def _on_new_line(step: Step, label: str, line: Any, **changes: Any) -> Step:
+    """Return a step with another line and the same assignments, closed up as that line needs."""
     plan = step.plan | {"assignments": closed_up(line, step.rows)}
     return step.with_line(label, line, plan=plan, **changes).completed()
 
 
 def takt_in(options: Mapping[str, Any]) -> dict[str, str]:
-    """Those of the options that a line does not keep: the time available, and a demand that is not by model."""
+    """Pick the options that a line does not keep: the time available, and a demand that is not by model."""
     given = {name: options.get(name) for name in ("available_time", "demand")}
     typed = {name: str(value) for name, value in given.items() if isinstance(value, str | Real | Decimal)}
     return {name: value for name, value in typed.items() if value and "=" not in value}
 
 
 def _with_takt(step: Step, settings: Mapping[str, str]) -> dict[str, str]:
-    """A new time available is shared among the demand that was typed before, and a new demand shares the old time."""
+    """Complete new settings: a new time available goes with the demand typed before, and the other way round."""
     if settings.get("cycle_time"):
         # A program may send back all the settings that it was shown, of which only some have changed.
         return {name: value for name, value in settings.items() if step.takt.get(name) != value}
@@ -126,6 +130,7 @@ def _with_takt(step: Step, settings: Mapping[str, str]) -> dict[str, str]:
 
 
 def change_settings(step: Step, settings: Mapping[str, str]) -> Step:
+    """Change a line's settings, which are given as typed. An empty text clears one."""
     if strangers := sorted(settings.keys() - SETTINGS):
         raise unknown_name("setting", strangers[0], SETTINGS)
     document = parse_json(step.instance)
@@ -151,7 +156,7 @@ def change_settings(step: Step, settings: Mapping[str, str]) -> Step:
 
 
 def add_rule(step: Step, kind: str, subject: str, value: str) -> Step:
-    """`subject` is a task, a measure or a kind of equipment; `value` is another task, stations or a number."""
+    """Add a rule. `subject` is a task, a measure or a kind of equipment; `value` is a task, stations or a number."""
     document = parse_json(step.instance)
     overrides = {}
     if kind in PAIR_RULES:
@@ -174,25 +179,26 @@ def add_rule(step: Step, kind: str, subject: str, value: str) -> Step:
 
 
 def _with_new_rules(step: Step, label: str, line: Any) -> Step:
-    """A note that something has no limit may now be wrong or missing, so those notes are worked out anew."""
+    """Return a step for a line with other rules, whose notes on missing limits are worked out anew."""
     notes = [note for note in step.notes if not note.startswith(NO_LIMIT)]
     return _on_new_line(step, label, line, notes=[*notes, *notes_on_missing_limits(line)])
 
 
 def _stations_in(line: Line[Any], text: str) -> list[int]:
-    """The places that a text such as "2-4, 7" or "Sub 1, Main 1" names. It is read as a table's cell is."""
+    """Return the stations that a text such as "2-4, 7" or "Sub 1, Main 1" names. It is read as a table's cell is."""
     if not (stations := read_stations(text, lambda: "the rule", Stations(line.station_names), None)):
         raise InputError(f"'{text}' names no stations; give some, as in 2-4, 7")
     return stations
 
 
 def own_rules(step: Step) -> list[Rule]:
-    """Without the pins that the chart shows. It lacks those in an alternative that is not chosen."""
+    """Return the rules, but for the pins that the chart shows. A pin in an alternative that is not chosen is listed."""
     shown = step.pins.keys() & step.tasks.keys()
     return [rule for rule in rules_of(step.line) if rule.field != "allowed_stations" or rule.tasks[0] not in shown]
 
 
 def remove_rule(step: Step, words: str) -> Step:
+    """Remove the rule that has this wording."""
     named = [rule for rule in own_rules(step) if rule.words == words]
     for rule in named:
         if rule.field == "allowed_stations" and rule.tasks[0] in step.pins:

@@ -1,4 +1,4 @@
-"""What solves have found, kept in the history under the line that it holds for."""
+"""This module keeps what solves have found in the history, under a key for the line that it holds for."""
 
 import json
 from functools import lru_cache
@@ -21,18 +21,20 @@ def result_from(text: str) -> Result:
 
 
 def best_for(store: Store, step: Step) -> Result | None:
+    """Return the best result that is known for a step's line and objectives, if any is."""
     text = store.fact(step.question)
     return result_from(text) if text else None
 
 
 def keep_if_best(store: Store, step: Step, text: str) -> None:
+    """Keep a result, given as JSON, unless a better one is known."""
     known = best_for(store, step)
     if known is None or _replaces(result_from(text), known):
         store.keep_fact(step.question, text)
 
 
 def _replaces(result: Result, known: Result) -> bool:
-    """A solve that was stopped early may end with less than the one before it."""
+    """Tell whether a result should replace the known one. A solve that was stopped early may be worse."""
     if known.status == "infeasible":
         return False
     if result.status in ("optimal", "infeasible") or known.plan is None:
@@ -43,7 +45,7 @@ def _replaces(result: Result, known: Result) -> bool:
 
 
 def curve_key(step: Step) -> str:
-    """Steps that have the same key have the same curve of output against people."""
+    """Return a key that is the same for steps that have the same curve of output against people."""
     instance = json_of(without_pins(step)) if step.pins else step.instance
     return f"curve {sha256(instance.encode()).hexdigest()}"
 

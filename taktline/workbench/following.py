@@ -1,4 +1,4 @@
-"""A solve as the server sees it: the child process that does it, and what that child has reported so far."""
+"""This module follows a solve from the server's side, while a child process does it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,28 +16,30 @@ PROGRAM = "taktline.workbench.solving"
 
 @dataclass
 class Solve:
+    """This records a solve for one step, and what its child process has reported so far."""
+
     kind: str
-    """One of "optimise", "compare" and "curve"."""
+    """The kind is "optimise", "compare" or "curve"."""
     step: Step
     step_changes: int
-    """The store's count when the solve began, and later when it ended. A higher one means that the user has gone on."""
+    """This is the store's count when the solve began, and later when it ended. If that rises, the user has gone on."""
     began: float = field(default_factory=perf_counter)
     is_running: bool = True
     is_stopped: bool = False
-    """The user wants the best plan so far."""
+    """This is true once the user wants the best plan so far."""
     is_abandoned: bool = False
-    """The server is closing, and wants nothing more."""
+    """This is true once the server is closing, and wants nothing more."""
     stages: list[Any] = field(default_factory=list)
     activity: str = "starting"
     notices: list[str] = field(default_factory=list)
     points: list[Document] = field(default_factory=list)
     result: str | None = None
-    """As JSON."""
+    """This is the result as JSON, once there is one."""
     led_to: str | None = None
-    """The revision in which its plan was put on the chart."""
+    """The solve's plan was put on the chart in this revision."""
 
     def holds_for(self, step: Step) -> bool:
-        """Whether what the solve finds is also true of this step's line."""
+        """Tell whether what the solve finds is also true of this step's line."""
         if self.kind == "curve":
             return step.instance == self.step.instance or curve_key(step) == curve_key(self.step)
         return step.question == self.step.question

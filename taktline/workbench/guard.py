@@ -1,4 +1,4 @@
-"""Lets in only the page that this server printed the address of."""
+"""This module lets in only the page whose address this server printed."""
 
 import secrets
 
@@ -18,7 +18,7 @@ HEADERS = {
 
 
 class Guard:
-    """The token is the first part of every path. A cookie would also be sent to other programs on this computer."""
+    """The guard wants the token at the start of every path. A cookie would also go to other local programs."""
 
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
         self.app = app
@@ -26,6 +26,7 @@ class Guard:
         self.hosts = {f"{name}:{port}".removesuffix(":80") for name in ("127.0.0.1", "localhost")}
 
     def _refusal(self, scope: Scope) -> tuple[int, str] | None:
+        """Return the status and message with which to refuse a request, or None to let it in."""
         headers = Headers(scope=scope)
         host = headers.get("host")
         # A foreign name that resolves to this computer would let another site read the answers.

@@ -1,4 +1,4 @@
-"""Where a history's SQLite file is, and how it is opened: by one server at a time, and for its owner alone."""
+"""This module finds and opens a history's SQLite file: for one server at a time, and for its owner alone."""
 
 import logging
 import os
@@ -16,14 +16,14 @@ from taktline.problems.errors import InputError
 log = logging.getLogger("taktline")
 
 MARK = 0x74616B74
-"""Tells our files from other SQLite files."""
+"""This application id tells our files from other SQLite files."""
 VERSION = 1
 SECONDS_FOR_THE_LOCK = 1
-"""A server that was stopped a moment ago may need that long to let go of the file."""
+"""A server that was stopped a moment ago may need this long to let go of the file."""
 
 
 def default_path(source: str | None) -> Path:
-    """Each file that is named on the command line has a history of its own."""
+    """Return the path of the history. Each file that is named on the command line has its own."""
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_STATE_HOME")
     folder = (Path(base) if base else Path.home() / ".local" / "state") / "taktline" / "workbench"
     make_folder(folder)

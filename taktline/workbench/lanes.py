@@ -1,4 +1,4 @@
-"""The columns of the load chart: a station, or one of its workers, sides or legs."""
+"""This module gives the columns of the load chart: a station, or one of its workers, sides or legs."""
 
 from typing import Any
 
@@ -8,25 +8,25 @@ from taktline.problems.line import Line
 from taktline.workbench.step import Step
 
 Seat = int | str | None
-"""A worker's number, a side or a leg. None on a straight line."""
+"""A seat is a worker's number, a side or a leg. It is None on a straight line."""
 
 
 def seat_field(line: Line[Any]) -> str | None:
-    """The field of a plan's row that holds the seat."""
+    """Return the field of a plan's row that holds the seat."""
     if isinstance(line, CrewedLine):
         return line.seat
     return None if line.problem == "straight" else "leg"
 
 
 def seat_of(step: Step, row: Document) -> Seat:
-    """Where no schedule exists a row may name none, and then it gets the plainest."""
+    """Return a row's seat. If it names none, as where no schedule exists, the first that suits the task is taken."""
     field = seat_field(step.line)
     plainest = {"worker": 1, "side": "R" if step.tasks[row["task"]].side == "R" else "L", "leg": "front"}
     return None if field is None else row.get(field, plainest[field])
 
 
 def seats_at(step: Step, station: int, rows: list[Document] | None = None) -> list[Seat]:
-    """Those in use, and one for a further worker if the station may have one. `rows` are the station's, if known."""
+    """List a station's seats, with one for a further worker if there is room. `rows` are the station's, if known."""
     line = step.line
     field = seat_field(line)
     if field != "worker":

@@ -1,4 +1,4 @@
-"""From a file's content or an example to a first step."""
+"""This module makes the first step from a file's content or an example."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,10 +23,11 @@ KEYWORDS = (
     *("decimal", "hyphen", "matrix", "round_up", "encoding"),
     *(option.name for field in FIELDS for option in field.options),
 )
-"""Those of `read` that a request may give. `arcs` is not among them, since it names a path."""
+"""A request may give these keywords of `read`. `arcs` is not among them, since it names a path."""
 
 
 def open_upload(data: bytes, name: str, keywords: Any) -> Step:
+    """Read an uploaded file with the keywords of `read`, and return its first step."""
     if not isinstance(keywords, Mapping):
         raise InputError("the options must be a JSON object")
     if strangers := sorted(keywords.keys() - KEYWORDS):
@@ -37,7 +38,7 @@ def open_upload(data: bytes, name: str, keywords: Any) -> Step:
 
 
 def saved_plan(data: bytes) -> Document | None:
-    """If the file is a result."""
+    """Return the plan in a file that is a saved result, or else None."""
     with suppress(ValueError, AttributeError):
         plan = parse_json(data.decode()).get("plan") if data.lstrip().startswith(b"{") else None
         return plan if isinstance(plan, dict) else None
@@ -47,7 +48,7 @@ def saved_plan(data: bytes) -> Document | None:
 def first_step(
     line: Instance, name: str, summary: str = "", saved: Document | None = None, takt: Mapping[str, str] | None = None
 ) -> Step:
-    """It shows a saved plan, or else today's line, or else what a priority rule makes of the tasks."""
+    """Return a step with the saved plan if it is valid, or else today's line, or else a priority rule's plan."""
     if not isinstance(line, Line):
         raise InputError("the workbench is for lines; for part feeding, use taktline solve FILE --output plan.pdf")
     if len(line.all_tasks) > MOST_TASKS:
@@ -76,7 +77,7 @@ def first_step(
 
 
 def _today(line: Line[Any]) -> Document:
-    """A task that is new goes to the last station of its predecessors."""
+    """Return today's line as a plan. A task that is new goes to the last station of its predecessors."""
     first = min(task.current_station for task in line.tasks if task.current_station is not None)
     at: dict[str, int] = {}
     for task in line.ordered_tasks:

@@ -1,4 +1,4 @@
-"""The requests that the page makes. None names a path: a file comes as its content, and goes as a download."""
+"""This module routes the page's requests. None names a path: a file comes as its content, and goes as a download."""
 
 import json
 from dataclasses import replace
@@ -27,16 +27,17 @@ Text = Annotated[str, Body(embed=True)]
 Name = Annotated[str, Body(embed=True, min_length=1, max_length=60)]
 OfferNumber = Annotated[int, Body(embed=True, ge=1, lt=2**63)]
 Revision = Annotated[str | None, Query()]
-"""That of the state which the request is meant for. Without one, it is meant for whatever state there is."""
+"""A request names the revision of the state that it is meant for. Without one, it applies to any state."""
 
 
 class _Json(JSONResponse):
     def render(self, content: Any) -> bytes:
-        """In ASCII, since a name may hold what UTF-8 cannot."""
+        """Write the JSON in ASCII, since a name may hold what UTF-8 cannot."""
         return json.dumps(content).encode()
 
 
 def make_app(workspace: Workspace) -> FastAPI:
+    """Return the application that serves the page and its API for one workspace."""
     app = FastAPI(openapi_url=None)
     _add_errors(app)
     _add_files(app, workspace)

@@ -1,4 +1,4 @@
-"""Starts the workbench, on this computer alone."""
+"""This module starts the workbench, for this computer alone."""
 
 import mimetypes
 import os
@@ -30,7 +30,7 @@ LOOPBACK = "127.0.0.1"
 
 
 class Workbench:
-    """It listens from the moment that it is made, and answers once it runs."""
+    """This server listens from the moment that it is made, and answers once it runs."""
 
     def __init__(self, workspace: Workspace, port: int = 0) -> None:
         try:
@@ -59,6 +59,7 @@ class Workbench:
 
 
 def run_server(source: str | None, overrides: Mapping[str, Any], port: int, keep: Path | None, opens: bool) -> None:
+    """Serve the workbench until Ctrl-C, beginning with the file or example `source` if one is given."""
     step = None
     if source is not None:
         instance = read(source, **overrides)

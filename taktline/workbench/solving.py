@@ -1,4 +1,4 @@
-"""The program of the child process in which the workbench solves, so that the page stays live."""
+"""This is the program of the child process in which the workbench solves, so that the page stays live."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -30,6 +30,8 @@ CYCLE_SHARES = [Fraction(percent, 100) for percent in (70, 80, 90, 100, 110, 125
 
 
 class _Notices(logging.Handler):
+    """This handler passes the solve's warnings on to the server."""
+
     def __init__(self, tell: Tell) -> None:
         super().__init__(logging.WARNING)
         self.tell = tell
@@ -39,6 +41,7 @@ class _Notices(logging.Handler):
 
 
 def handle(job: tuple[str, str, float], tell: Tell) -> None:
+    """Do one job: a kind of solve, a step as JSON and a time limit. `tell` sends each report to the server."""
     kind, text, seconds = job
     step = Step.from_json(text)
     seconds = Unhurried(seconds)  # The page always sends a limit, and it can show the wait and stop it.
@@ -66,7 +69,11 @@ def handle(job: tuple[str, str, float], tell: Tell) -> None:
 
 
 def _questions(step: Step, line: Line[Any]) -> Iterator[tuple[Document, str]]:
-    """The overrides and the objective for each point. With one person a station, that is the shortest cycle."""
+    """Yield the overrides and the objective for each point of the curve.
+
+    With one person a station, a point is the shortest cycle for a number of stations. On other lines it is the fewest
+    people for a cycle time.
+    """
     if isinstance(line, SimpleLine) and not line.parallel:
         now = max(row["station"] for row in step.rows)
         for stations in range(max(1, now - PEOPLE_AROUND), min(len(step.tasks), now + PEOPLE_AROUND) + 1):
@@ -83,6 +90,7 @@ def _questions(step: Step, line: Line[Any]) -> Iterator[tuple[Document, str]]:
 
 
 def _trace_curve(step: Step, seconds: float, progress: Any, tell: Tell) -> None:
+    """Solve for each point of the curve of output against people, with an equal share of the time for each."""
     line = without_pins(step)
     document = dump_json(taktline.to_dict(replace(line, targets={})))  # Meeting a target proves nothing.
     questions = list(_questions(step, line))

@@ -1,4 +1,4 @@
-"""What the chart calls its stations. They are the names that a report gives, but a broken plan has them too."""
+"""This module names the chart's stations as a report would, even if the plan is not valid."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +15,7 @@ from taktline.workbench.step import Step, checked
 
 
 def line_as_charted(step: Step) -> Line[Any]:
-    """The line with the names of the plan's stations in place of today's. It serves for words, never for rules."""
+    """Return the line with the plan's station names in place of today's. Use it for wording, never for rules."""
     if step.line.station_names and (names := _names(step)) != step.line.station_names:
         with suppress(InputError):  # One of today's stations may itself be called "new 1".
             return replace(step.line, station_names=names)
@@ -29,7 +29,7 @@ def _names(step: Step) -> tuple[str, ...]:
 
 
 def _matching(step: Step) -> dict[int, int]:
-    """Today's station for each of the plan's that has one."""
+    """Map each of the plan's stations to the one of today's whose place it takes, if there is one."""
     timing = timing_of(step.line)
     tasks = ((row[step.line.place], step.tasks[row["task"]]) for row in step.rows)
     return match_keeping_most_work(
@@ -38,7 +38,7 @@ def _matching(step: Step) -> dict[int, int]:
 
 
 def violations_as_charted(step: Step) -> list[Violation]:
-    """A rule on stations binds a place along the line, so its message keeps today's name for that place."""
+    """Word the violations with the chart's names. A rule on stations binds a place, so it keeps today's name."""
     violations = step.verdict.violations
     if not violations or (line := line_as_charted(step)) is step.line:
         return list(violations)

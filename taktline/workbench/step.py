@@ -1,4 +1,4 @@
-"""One state of the work: a line, and a plan for it that need not be valid."""
+"""This module defines `Step`, which is one entry in the history of edits."""
 
 import json
 from dataclasses import dataclass, field, fields, replace
@@ -21,19 +21,21 @@ from taktline.warmstart.choices import choose_objectives, with_transfers
 
 @dataclass(frozen=True)
 class Step:
+    """A step is one state of the work: a line, and a plan for it that need not be valid."""
+
     label: str
-    """What led to it."""
+    """The label says which edit led to this step."""
     instance: str
-    """As JSON."""
+    """This is the line as JSON."""
     plan: Document
     notes: list[str] = field(default_factory=list)
-    """The instance's, on what was left out of its file."""
+    """These are the instance's notes, such as on what was left out of its file."""
     reading: str = ""
     pins: dict[str, list[int]] = field(default_factory=dict)
-    """A pin is a rule that fixes a task's station. These are the stations that each pinned task was allowed before."""
+    """A pin is a rule that fixes a task's station. This maps each pinned task to the stations it was allowed before."""
     rebalances: bool = False
     takt: dict[str, str] = field(default_factory=dict)
-    """The `available_time` and the `demand` in units, as the user typed them. The line holds only their quotient."""
+    """These are the `available_time` and the `demand` in units, as typed. The line holds only their quotient."""
 
     @classmethod
     def from_json(cls, text: str) -> "Step":
@@ -52,7 +54,7 @@ class Step:
 
     @cached_property
     def tasks(self) -> dict[str, Task[Any]]:
-        """Those that the plan does, with the predecessors that follow from their subassemblies."""
+        """Return the tasks that the plan does, by id, with the predecessors that follow from their subassemblies."""
         line = self.line
         if not isinstance(line, SimpleLine) or not line.subassemblies:
             return {task.id: task for task in line.tasks}
@@ -68,7 +70,7 @@ class Step:
 
     @property
     def question(self) -> str:
-        """Steps that have the same one have the same best plan."""
+        """Return a hash of the line and its objectives. Steps that have the same one have the same best plan."""
         return sha256(f"{self.objectives} {self.instance}".encode()).hexdigest()
 
     @cached_property
@@ -82,7 +84,7 @@ class Step:
         return replace(self, label=label, plan=format_of(self.line.problem).from_plan(plan))
 
     def completed(self) -> "Step":
-        """With the workers, starts, legs and sequence that the checker has found, so that they stay as they are."""
+        """Return the step with the workers, starts, legs and sequence that the checker found, so that they stay."""
         if self.verdict.plan is None:
             return self
         step = self.with_plan(self.label, self.verdict.plan)
@@ -102,7 +104,7 @@ def _line_of(text: str, notes: tuple[str, ...]) -> Line[Any]:
 
 
 def checked(line: Line[Any], plan: Document) -> Verdict:
-    """A change of the legs or the demand may call for another launch sequence, which the checker then finds."""
+    """Check a plan. If its launch sequence no longer suits the legs or the demand, let the checker find another."""
     verdict = _checked_as_it_is(line, plan)
     if "sequence" not in plan or {"cycle_time", "sequence"}.isdisjoint(one.rule for one in verdict.violations):
         return verdict

@@ -1,4 +1,4 @@
-"""The history of edits, the scenarios and the solves' results, in one SQLite file. Each is saved before it is shown."""
+"""This module keeps the edits, scenarios and results in one SQLite file. Each is saved before it is shown."""
 
 import json
 import secrets
@@ -22,13 +22,13 @@ Statement = tuple[str, tuple[object, ...]]
 
 
 class Store:
-    """The caller lets one thread at a time use it."""
+    """A store is an open history file. The caller must let only one thread at a time use it."""
 
     def __init__(self, path: Path) -> None:
         self._database = open_history(path, _TABLES)
         self._latest: tuple[str, Step] | None = None
         self.step_changes = 0
-        """How often an edit, an undo or a redo has changed the step since the file was opened."""
+        """This counts how often an edit, an undo or a redo has changed the step since the file was opened."""
 
     def close(self) -> None:
         self._database.close()
@@ -57,11 +57,12 @@ class Store:
 
     @property
     def revision(self) -> str | None:
-        """Names the present state of the work. It is random, so that no other history has it too."""
+        """Return the name of the present state of the work. It is random, so that no other history has it too."""
         return self.fact("revision")
 
     @property
     def step(self) -> Step | None:
+        """Return the current step, which is the last that is not undone, or None if no line is open."""
         text = self._one("SELECT step FROM steps WHERE NOT is_undone ORDER BY number DESC")
         if text is None:
             return None
@@ -71,6 +72,7 @@ class Store:
         return self._latest[1]
 
     def push(self, step: Step, *also: Statement) -> None:
+        """Make a step the current one, and forget those that were undone. `also` runs in the same transaction."""
         text = step.to_json()
         self._change_step(
             ("DELETE FROM steps WHERE is_undone OR number <= (SELECT max(number) FROM steps) - ?", (MOST_STEPS,)),
@@ -81,13 +83,14 @@ class Store:
 
     @property
     def to_undo(self) -> str | None:
-        """The label of the step, if there is one before it."""
+        """Return the current step's label, or None if there is no step before it to go back to."""
         if not self._one("SELECT count(*) > 1 FROM steps WHERE NOT is_undone"):
             return None
         return self._one("SELECT label FROM steps WHERE NOT is_undone ORDER BY number DESC")
 
     @property
     def to_redo(self) -> str | None:
+        """Return the label of the step that a redo would bring back, if there is one."""
         return self._one("SELECT label FROM steps WHERE is_undone ORDER BY number")
 
     def undo(self) -> None:
@@ -118,16 +121,17 @@ class Store:
 
     @property
     def offers(self) -> list[tuple[int, str, str, str]]:
-        """The results that wait for the user. Each has a number, a step's question, a title and a verdict."""
+        """List the results that wait for the user, each as a number, its step's key, a title and a verdict."""
         rows = self._database.execute("SELECT number, about FROM offers ORDER BY number")
         return [(number, *json.loads(about)) for number, about in rows]
 
     def offer(self, step: Step, title: str, verdict: str) -> None:
-        """The revision stays, since the user's next edit is as good as it was before the offer came."""
+        """Keep a solved step for the user to take or dismiss. The revision stays, so no pending edit goes stale."""
         about = json.dumps([step.question, title, verdict])
         self._write(("INSERT INTO offers VALUES (NULL, ?, ?)", (about, step.to_json())))
 
     def take_offer(self, number: int) -> None:
+        """Make an offered step the current one."""
         text = self._one("SELECT step FROM offers WHERE number = ?", number)
         if text is None:
             raise InputError(f"no result {number} is on offer; reload the page")
@@ -137,6 +141,7 @@ class Store:
         self._change(("DELETE FROM offers WHERE number = ?", (number,)))
 
     def fact(self, key: str) -> str | None:
+        """Return the text that is kept under a key, such as a line's best result."""
         return self._one("SELECT fact FROM facts WHERE key = ?", key)
 
     def keep_fact(self, key: str, fact: str) -> None:

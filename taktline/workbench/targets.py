@@ -1,4 +1,4 @@
-"""Where a task may go, by the checker's word."""
+"""This module asks the checker where a task may go."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -12,12 +12,12 @@ from taktline.workbench.lanes import Seat, seat_of, seats_at
 from taktline.workbench.step import Step
 
 MOST_CHECKED = 40
-"""The places that the checker is asked about, nearest first. A check takes some milliseconds."""
+"""The checker is asked about this many places, nearest first. A check takes some milliseconds."""
 OF_TIME = frozenset({"cycle_time", "peak", "schedule"})
 
 
 def targets_for(step: Step, task: str, is_wanted: Callable[[], bool]) -> list[Document]:
-    """Each place that keeps the task's precedence, with its `state`.
+    """Return each place that keeps the task's precedence, with its `state`.
 
     That is "free" if the move breaks nothing new, "full" if time is what the place lacks, and "barred" if a rule is
     against it. It is "unchecked" for the far places with room, if there are many.
@@ -48,7 +48,7 @@ def targets_for(step: Step, task: str, is_wanted: Callable[[], bool]) -> list[Do
 
 
 def _faults(violations: tuple[Violation, ...]) -> Counter[tuple[str, str | None]]:
-    """Without their stations, which a move may renumber."""
+    """Count violations by rule and task. Their stations are left out, since a move may renumber those."""
     return Counter((one.rule, None if one.rule in OF_TIME else one.task) for one in violations)
 
 
@@ -63,7 +63,7 @@ def _state_after(step: Step, task: str, station: int, seat: Seat, before: Counte
 
 
 def _in_order(step: Step, task: str) -> list[tuple[int, Seat]]:
-    """The places between the task's predecessors and its successors, along the workpiece's way."""
+    """Return the places between a task's predecessors and its successors, along the workpiece's way."""
     place = step.line.place
 
     def along(station: int, seat: Seat) -> tuple[int, int]:

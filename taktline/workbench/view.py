@@ -1,4 +1,4 @@
-"""A step as the page draws it."""
+"""This module turns a step into the JSON that the page draws."""
 
 from collections import defaultdict
 from typing import Any
@@ -22,6 +22,7 @@ from taktline.workbench.step import Step
 
 
 def figures(step: Step) -> dict[str, str]:
+    """Return a step's main figures as text, by their headings."""
     line = step.line
     field = seat_field(line)
     rows = [row | {field: seat_of(step, row)} for row in step.rows] if field else step.rows
@@ -33,7 +34,7 @@ def figures(step: Step) -> dict[str, str]:
 
 
 def _stations(step: Step) -> list[Document]:
-    """With an empty one at the end, to which a task can be moved."""
+    """Describe the stations, with an empty one at the end to which a task can be moved."""
     line = step.line
     timing = timing_of(line)
     at: dict[int, list[Document]] = defaultdict(list)
@@ -55,7 +56,7 @@ def _stations(step: Step) -> list[Document]:
 
 
 def _lanes(step: Step, rows: list[Document], seats: list[Seat]) -> list[Document]:
-    """One person does both legs of a station, so the back's tasks stand on top of the front's."""
+    """Describe a station's lanes. One person does both legs, so the back's tasks stand on top of the front's."""
     timing = timing_of(step.line)
     lanes = []
     top = 0.0
@@ -93,7 +94,7 @@ def _tasks(step: Step) -> list[Document]:
 
 
 def _distance(step: Step, best: Result | None) -> str:
-    """How far the plan is from the best, in words."""
+    """Say how far the plan is from the best."""
     if best is None:
         return ""
     pinned = " with these pins" * bool(step.pins)
@@ -115,12 +116,12 @@ def _distance(step: Step, best: Result | None) -> str:
 
 
 def is_outdated(checked: Verdict) -> bool:
-    """Whether moves by hand have beaten the plan that a solve had ended with."""
+    """Tell whether moves by hand have beaten the plan with which a solve had ended."""
     return any(gap.low is not None and gap.low < 0 for gap in checked.gaps)
 
 
 def _settings(step: Step) -> dict[str, str]:
-    """Those that this line has, as a user would type them."""
+    """Return the settings that this kind of line has, as a user would type them."""
     line = step.line
     settings: dict[str, Any] = {"cycle_time": show(line.cycle_time) if line.cycle_time else ""}
     settings["time_unit"] = line.time_unit or ""
@@ -134,6 +135,7 @@ def _settings(step: Step) -> dict[str, str]:
 
 
 def view_of(step: Step, best: Result | None) -> Document:
+    """Return all that the page shows of a step. `best` is the best result that is known for its line."""
     line = step.line
     stations = _stations(step)
     heaviest = max(sum(lane["work"] for lane in station["lanes"]) for station in stations)

@@ -1,4 +1,4 @@
-"""The work of one server: its history, and the solve that may be running. Requests come from several threads."""
+"""This module holds the work of one server: its history, and the solve that may be running."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -36,7 +36,10 @@ def _scenario_figures(text: str) -> list[tuple[str, str]]:
 
 
 class Workspace:
-    """A method that takes a `revision` raises `Stale` unless that is the present one, or None."""
+    """A workspace answers the page's requests, which come from several threads.
+
+    A method that takes a `revision` raises `Stale` unless that is the present one, or None.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -55,7 +58,7 @@ class Workspace:
 
     @contextmanager
     def _at(self, revision: str | None) -> Iterator[Store]:
-        """The check and the work share one hold of the lock, so nothing can come between them."""
+        """Hold the lock while the revision is checked and the work is done, so that nothing comes between them."""
         with self._lock:
             if revision not in (None, self._store.revision):
                 raise Stale(self.state())
@@ -68,12 +71,13 @@ class Workspace:
         return step
 
     def begin_with(self, step: Step) -> None:
-        """A file that is as it was last time leaves the edits as they were."""
+        """Start from a file's first step, unless the file is as it was last time: then the edits stay."""
         if self._store.fact("opened") != step.instance or self._store.step is None:
             self._store.push(step)
             self._store.keep_fact("opened", step.instance)
 
     def state(self, revision: str | None = None) -> Document:
+        """Return all that the page shows."""
         with self._at(revision) as store:
             step = store.step
             return {
@@ -96,7 +100,7 @@ class Workspace:
             }
 
     def targets(self, revision: str | None, task: str) -> list[Document]:
-        """The checks end when the user goes on, since they would slow the answer to that."""
+        """Return where a task may go. The checks end at the user's next action, whose answer they would slow."""
         with self._at(revision):
             step = self._step
             in_hand = object()
@@ -110,17 +114,20 @@ class Workspace:
         return file_of(step, best, what, ending, paper)
 
     def act(self, revision: str | None, action: Callable[[Store], None]) -> Document:
+        """Apply an action to the store, and return the new state."""
         with self._at(revision) as store:
             self._in_hand = None
             action(store)
             return self.state()
 
     def show(self, revision: str | None, step: Step) -> Document:
+        """Make a step the current one, and return the new state."""
         with self._at(revision):
             view_of(step, None)  # A step that cannot be drawn is not kept.
             return self.act(revision, lambda store: store.push(step))
 
     def edit(self, revision: str | None, change: Callable[[Step], Step]) -> Document:
+        """Apply an edit to the current step, and return the new state."""
         with self._at(revision):
             self._in_hand = None
             return self.show(revision, change(self._step))
@@ -142,6 +149,7 @@ class Workspace:
             return self.show(revision, replace(scenarios[name], label=f"Open the scenario {name}"))
 
     def start(self, revision: str | None, kind: str, seconds: float) -> Document:
+        """Start a solve of the current step, with a thread that follows it."""
         with self._at(revision) as store:
             if self._solve and self._solve.is_running:
                 raise InputError("a solve is running; stop it first")
@@ -151,12 +159,14 @@ class Workspace:
             return self.state()
 
     def stop(self, revision: str | None) -> Document | None:
+        """Ask the solve to end with its best plan so far."""
         with self._at(revision):
             if self._solve:
                 self._solve.is_stopped = True
             return self.progress()
 
     def progress(self, revision: str | None = None) -> Document | None:
+        """Return what the running or the last solve has reported, or None if there has been none."""
         with self._at(revision) as store:
             if (solve := self._solve) is None:
                 return None

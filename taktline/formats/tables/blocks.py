@@ -1,4 +1,4 @@
-"""A table on a sheet: a row of headings, the rows under it, and which of its columns have been used."""
+"""This module defines `Block`, which is one table on a sheet."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
@@ -16,50 +16,58 @@ from taktline.formats.tables.vocabulary import LISTS, key_of
 from taktline.problems.errors import InputError
 
 IGNORED = "ignored"
-"""The field of a column that the user's options leave out."""
+"""A column that the user's options leave out gets this as its field."""
 MOST_CHOICES = 4
-"""The columns that an error offers for a field."""
+"""An error offers at most this many columns for a field."""
 
 _SHARED_BY_MERGING = (*LISTS, *STATION_FIELDS, *PAIR_FIELDS, "from", "to", "side", "equipment", "is_fixed")
 
 
 @dataclass
 class Block:
+    """A block is a row of headings with the rows under it. `fields` says what each column holds, if that is known."""
+
     sheet: Sheet
     top: int
-    """The row of headings, or the one before the first if there are none."""
+    """This is the index of the row of headings or, if there are none, of the row before the first."""
     headings: list[str]
     fields: list[str | None]
     rows: list[int] = field(default_factory=list)
-    """Those that are not blank."""
+    """These are the indices of the rows under the headings, without the blank ones."""
     preamble: list[int] = field(default_factory=list)
-    """The rows of titles and notes over the headings."""
+    """These are the indices of the rows of titles and notes over the headings."""
     used: set[int] = field(default_factory=set)
-    """The columns that have gone into the instance. Every other one has to be accounted for."""
+    """These columns have gone into the instance. Every other one has to be accounted for."""
 
     def cell(self, row: int, column: int | None) -> Any:
+        """Return a cell, which is blank if the column is None or lies beyond the row's end."""
         cells = self.sheet.rows[row]
         return cells[column] if column is not None and column < len(cells) else ""
 
     def columns(self, *names: str) -> list[int]:
+        """Return the columns that hold any of the named fields."""
         return [column for column, name in enumerate(self.fields) if name in names]
 
     def filled(self, column: int) -> list[Any]:
+        """Return the cells of a column that are not blank."""
         return [cell for row in self.rows if not is_blank(cell := self.cell(row, column))]
 
     def named(self, column: int) -> str:
+        """Return a column's name for a message: its heading, or else its letter."""
         return self.headings[column] or self.sheet.column_name(column)[1]
 
     def handle(self, column: int) -> str:
-        """How an option names the column: by its heading if no other has the same, else by its letter."""
+        """Return a column's name for an option: its heading if no other has the same, or else its letter."""
         heading = self.headings[column]
         return heading if heading and self.headings.count(heading) == 1 else self.sheet.column_name(column)[1]
 
     def leave_out(self, column: int, account: Account) -> None:
+        """Note in the account that a column was not used."""
         kind, name = self.sheet.column_name(column)
         account.leave_out(kind, f"'{self.headings[column]}'" if self.headings[column] else name)
 
     def place(self, column: int | None = None) -> str:
+        """Say where the row of headings is, or one column's heading, for a message."""
         return self.sheet.place(max(self.top, 0), column)
 
     @property
@@ -67,11 +75,12 @@ class Block:
         return any(self.headings)
 
     def numeric_columns(self) -> list[int]:
-        """Those that hold figures under a heading that is not known."""
+        """Return the columns that hold mostly numbers under a heading that is not known."""
         unknown = (column for column, name in enumerate(self.fields) if name is None)
         return [column for column in unknown if (cells := self.filled(column)) and _mostly_numeric(cells)]
 
     def choice(self, name: str, column: int) -> Cure:
+        """Return the `--column` option that would give a field to this column."""
         return Cure("column", f"{name}={self.handle(column)}")
 
     def one(self, name: str) -> int | None:
@@ -85,6 +94,7 @@ class Block:
         return found[0] if found else None
 
     def rivals(self, name: str, columns: list[int], *other_cures: Cure) -> Undecided:
+        """Return the error for several columns that could each hold a field."""
         first, second = map(self.named, columns[:2])
         what = "ids" if name == "task" else name.replace("_", " ")
         cures = [*(self.choice(name, column) for column in columns[:MOST_CHOICES]), *other_cures]
@@ -92,11 +102,13 @@ class Block:
         return Undecided(self.place(columns[1]), cause, cures, "remove or rename one of them", "choose, as in")
 
     def need(self, name: str) -> int:
+        """Use the column of a field, and stop the reading if there is none."""
         if (column := self.one(name)) is None:
             raise self.lacks(name)
         return column
 
     def lacks(self, name: str, *other_cures: Cure) -> Undecided:
+        """Return the error for a field that no column is known to hold. It offers the likely columns."""
         unknown = self.numeric_columns() if name != "part" else self.columns_without_field()
         cures = [*other_cures, *(self.choice(name, column) for column in unknown[:MOST_CHOICES])]
         headings = ", ".join(heading for heading in self.headings[:12] if heading)
@@ -107,6 +119,7 @@ class Block:
         return [column for column, name in enumerate(self.fields) if name is None and self.filled(column)]
 
     def find_column(self, wanted: str, by_letter: bool) -> int | None:
+        """Find the column that an option names: by its exact heading, else by a like one, else by its letter."""
         for column, heading in enumerate(self.headings):
             if heading == wanted:
                 return column
@@ -117,7 +130,7 @@ class Block:
         return letters.index(wanted.upper()) if wanted.upper() in letters else None
 
     def with_options(self, options: Options, account: Account, is_main: bool) -> "Block":
-        """A copy whose fields are as `--column` and `--ignore` say. Letters name only the main table's columns."""
+        """Return a copy with the fields that `--column` and `--ignore` set. Letters count only in the main table."""
         fields = list(self.fields)
         for name, wanted in options.columns.items():
             # The user's column displaces the one that the headings suggest. Displaced ids may still be names.
@@ -134,6 +147,7 @@ class Block:
         return replace(self, fields=fields, used=set()).without_ignored(account, is_main)
 
     def without_ignored(self, account: Account, is_main: bool) -> "Block":
+        """Return a copy in which the columns that `--ignore` names are marked as ignored."""
         fields = list(self.fields)
         for column, heading in enumerate(self.headings):
             kind, name = self.sheet.column_name(column)
@@ -143,7 +157,10 @@ class Block:
         return replace(self, fields=fields)
 
     def with_merged_cells_filled(self, shared: Iterable[int] | None = None) -> "Block":
-        """A station, a rule or a list that is merged over several rows holds for each. `shared` are other columns."""
+        """Return a copy in which a cell that is merged over several rows stands in each of them.
+
+        This is done in the columns `shared`, which by default are those of stations, rules and relations.
+        """
         columns = set(self.columns(*_SHARED_BY_MERGING) if shared is None else shared)
         merges = [merge for merge in self.sheet.merges if merge.first_column in columns and merge.first_row > self.top]
         rows = list(self.sheet.rows) if merges else self.sheet.rows
@@ -157,7 +174,7 @@ class Block:
     def figures(
         self, rows: Sequence[int], columns: Sequence[int | None], notation: Notation, of_models: Collection[int] = ()
     ) -> tuple[list[list[Any]], str | None]:
-        """Each row's numbers in some columns, as `numbers` reads them, and their unit.
+        """Return each row's numbers in some columns, as `numbers` reads them, and their unit.
 
         A figure that is merged across the columns `of_models` holds for each of them.
         """
@@ -170,7 +187,7 @@ class Block:
     def merged_figures(
         self, rows: Sequence[int], columns: Sequence[int], of_models: Collection[int] = ()
     ) -> dict[tuple[int, int | None], tuple[int, int | None]]:
-        """For each cell that a merged figure covers, the cell that holds the figure.
+        """Map each cell that a merged figure covers to the cell that holds the figure.
 
         Over several rows or periods a figure may be each one's or their sum, so there it stops the read.
         """
@@ -189,12 +206,12 @@ class Block:
         return origins
 
     def _goes_on(self, row: int, first: int) -> bool:
-        """Whether a row has no label, and so only goes on with the lists of the task in an earlier row."""
+        """Tell whether a row has no label, and so only continues the lists of the task in the row `first`."""
         labels = [column for column in self.columns("task", "name", "part") if not is_blank(self.cell(first, column))]
         return bool(labels) and all(is_blank(self.cell(row, column)) for column in labels)
 
     def refuse_extra_cells(self) -> None:
-        """In a text file they mean that a separator stood inside a cell, which shifts the cells after it."""
+        """Refuse a text file's row with more cells than headings: a separator inside a cell has shifted the rest."""
         if not self.sheet.separator or not self.has_headings:
             return
         headed = max(column for column, heading in enumerate(self.headings) if heading) + 1

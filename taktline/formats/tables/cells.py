@@ -1,4 +1,4 @@
-"""Single cells as ids, and columns of cells as numbers."""
+"""This module reads single cells as ids, and columns of cells as numbers."""
 
 import re
 import unicodedata
@@ -25,19 +25,19 @@ RETYPE = "format the column as text and type it again"
 
 _QUANTITY = re.compile(r"([+-]?[\d.,][\d.,' ]{0,40}(?:[eE][+-]?\d{1,3})?|\d+/\d+)\s*([^\W\d]{1,10})?\.?", re.UNICODE)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-"""A whole number with this mark between its thousands."""
+"""Each pattern matches a whole number with that mark between its thousands, such as 1,200."""
 _OTHER_MARK = {".": ",", ",": "."}
 
 
 @dataclass(frozen=True)
 class Notation:
-    """What is known of how a table writes its numbers."""
+    """A notation holds what is known of how a table writes its numbers."""
 
     options: Options = field(default_factory=Options)
     separator: str | None = None
-    """Of a text file."""
+    """This sign stands between the cells, if the table is a text file."""
     heading: str = ""
-    """The text over the numbers that names their unit, if any does."""
+    """This text stands over the numbers and names their unit. It is empty if none does."""
     account: Account = field(default_factory=Account)
 
 
@@ -47,6 +47,7 @@ class _Quantity(NamedTuple):
 
 
 def looks_numeric(cell: Any) -> bool:
+    """Tell whether a cell is a number, with or without a unit, or a duration. Any cell that is not text counts."""
     if not isinstance(cell, str):
         return True
     if found := _QUANTITY.fullmatch(cell):
@@ -55,7 +56,7 @@ def looks_numeric(cell: Any) -> bool:
 
 
 def to_id(cell: Any) -> str:
-    """3, 3.0 and "3.0" are all "3"."""
+    """Return a cell as an id, so that 3, 3.0 and "3.0" are all "3"."""
     if isinstance(cell, Real) and not isinstance(cell, bool):
         return str(cell) if isinstance(cell, int) else f"{float(cell):.15g}"
     text = " ".join(str(cell).split())
@@ -63,18 +64,19 @@ def to_id(cell: Any) -> str:
 
 
 def to_side(cell: Any) -> Any:
-    """A cell as L, R or E. What is no side stays as it is, to be refused."""
+    """Return a cell as L, R or E; a blank is E. What is no side stays as it is, to be refused later."""
     key = key_of(to_id(cell))
     return next((side for side, words in SIDES.items() if key in words), cell if key else "E")
 
 
 def refuse_if_uncomputed(cell: Any, place: Callable[[], str]) -> None:
+    """Refuse a cell whose formula has no saved value."""
     if cell is UNCOMPUTED:
         raise Misread(place(), f"this is {UNCOMPUTED}; open the workbook in Excel, recalculate it and save it")
 
 
 def refuse_if_date(cell: Any, place: Callable[[], str], what: str) -> None:
-    """A spreadsheet takes 1-2 or 3/4 for a date, and what was typed cannot be told from that."""
+    """Refuse a date. A spreadsheet takes 1-2 or 3/4 for one, and what was typed cannot be recovered from it."""
     if isinstance(cell, date | time | timedelta):
         raise turned_into_date(cell, place, what)
 
@@ -84,9 +86,10 @@ def turned_into_date(cell: Any, place: Callable[[], str], what: str) -> Misread:
 
 
 def numbers(cells: Sequence[Any], place: Callable[[int], str], notation: Notation) -> tuple[list[Any], str | None]:
-    """Cells that belong together as exact numbers, and their unit. A blank is None; what is no number stays as it is.
+    """Read cells that belong together as numbers, and find their unit.
 
-    Durations are in seconds. Cells in several units are brought to the heading's unit, or else to seconds.
+    A blank is None, and what is no number stays as it is. Durations are in seconds. Cells in several units are brought
+    to the heading's unit, or else to seconds.
     """
     options = notation.options
     quantities = [_quantity(cell) for cell in cells]
@@ -108,7 +111,7 @@ def numbers(cells: Sequence[Any], place: Callable[[int], str], notation: Notatio
 
 
 def amounts_in(cells: Sequence[Any], places: Sequence[str], options: Options, separator: str | None) -> list[Exact]:
-    """For figures that are no times, and so are never rounded. Each must be a number of 0 or more."""
+    """Read figures that are not times, and so are never rounded. Each must be a number of 0 or more."""
     figures = numbers(cells, places.__getitem__, Notation(Options(decimal=options.decimal), separator))[0]
     amounts = []
     for figure, place in zip(figures, places, strict=True):
@@ -122,6 +125,7 @@ def amounts_in(cells: Sequence[Any], places: Sequence[str], options: Options, se
 
 
 def _quantity(cell: Any) -> _Quantity:
+    """Split a cell such as "1.5 min" into its amount and its unit."""
     if isinstance(cell, time | timedelta):
         return _Quantity(clock_of(cell), "s")
     if not isinstance(cell, str) or (cell.isascii() and cell.isdigit()):
@@ -136,6 +140,7 @@ def _quantity(cell: Any) -> _Quantity:
 
 
 def _common_unit(quantities: list[_Quantity], headed: str | None, place: Callable[[int], str]) -> str | None:
+    """Choose the unit to which all the cells are brought. `headed` is the unit that the heading names."""
     units = {unit for _, unit in quantities if unit}
     has_durations = any(isinstance(amount, Clock) for amount, _ in quantities)
     if has_durations and all(unit or amount is None or not key_of(amount).strip("0") for amount, unit in quantities):
@@ -151,7 +156,7 @@ def _common_unit(quantities: list[_Quantity], headed: str | None, place: Callabl
 
 
 def _decimal_mark(texts: list[str]) -> str | None:
-    """The mark that some cell shows to be the decimal one, if only one is shown."""
+    """Return the mark that the cells show to be the decimal one, or None if they show both or neither."""
     shown = set()
     for text in texts:
         marks = re.findall("[.,]", text)
@@ -163,6 +168,7 @@ def _decimal_mark(texts: list[str]) -> str | None:
 
 
 def _with_decimal_point(text: str, mark: str | None, separator: str | None, place: Callable[[], str]) -> str:
+    """Rewrite a number with a decimal point and no mark for thousands. `mark` is the decimal mark, if known."""
     marks = re.findall("[.,]", text)
     if not marks or not looks_numeric(text):
         return text
@@ -182,7 +188,7 @@ def _with_decimal_point(text: str, mark: str | None, separator: str | None, plac
 
 
 def _scaled(amount: Any, scale: Exact, places: int | None) -> Any:
-    """In another unit, and rounded up if `places` are given."""
+    """Convert an amount to another unit, and round it up to `places` decimals if those are given."""
     try:
         # `to_exact` would refuse the very digits that are to be rounded away.
         is_long_decimal = places is not None and isinstance(amount, str | float) and "/" not in str(amount)

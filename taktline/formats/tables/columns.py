@@ -1,4 +1,4 @@
-"""Decides which columns of a table of tasks hold the times."""
+"""This module decides which columns of a table of tasks hold the times."""
 
 import re
 from typing import Any
@@ -13,13 +13,13 @@ from taktline.formats.tables.vocabulary import LISTS, SIDE_TIMES, key_of, withou
 from taktline.formats.values import parse_demand
 
 ONE_TIME = ""
-"""Stands for the model where a task has one time."""
+"""This stands in for the model's name where each task has only one time."""
 
 _MODEL_HEADING = re.compile(r"(?i)(model|time|modell|type|variant)[ _]+(\w+)|([A-Z])")
 
 
 def models_of(block: Block, options: Options) -> dict[str, int]:
-    """Each model of the demand, with its column of times."""
+    """Map each model in the demand to its column of times, if exactly one heading names it."""
     columns = {}
     free = [i for i, name in enumerate(block.fields) if name not in (*LISTS, "name", "uses", IGNORED)]
     for model in _demand_of(block, options):
@@ -43,7 +43,11 @@ def _demand_of(block: Block, options: Options) -> dict[str, Any]:
 
 
 def guess_columns(block: Block, options: Options) -> None:
-    """Without headings: a time alone; or id, time, a side if the third column holds nothing else, and predecessors."""
+    """Guess the fields of a table without headings.
+
+    A lone column holds times. Otherwise the columns are the id, the time, a side if the third holds nothing but sides,
+    and then predecessors.
+    """
     width = len(block.fields)
     if not any(block.filled(column) for column in range(1, width)):
         guess = ["time"]
@@ -65,7 +69,7 @@ def guess_columns(block: Block, options: Options) -> None:
 
 
 def time_columns(block: Block, options: Options) -> dict[str, int]:
-    """By model, or under ONE_TIME."""
+    """Use the columns of times, and return them by model. A line of one product has the single key ONE_TIME."""
     if models := models_of(block, options):
         for column in models.values():
             block.fields[column] = "model"
@@ -99,6 +103,7 @@ def _time_candidates(block: Block, options: Options) -> list[int]:
 
 
 def _as_models(block: Block, columns: list[int], options: Options) -> list[Cure]:
+    """Suggest a `--demand` that would make each of these columns a model's times."""
     if len(columns) < 2 or options.demand or not all(block.headings[column] for column in columns):
         return []
     demand = ",".join(f"{without_brackets(block.headings[column])}=1" for column in columns)

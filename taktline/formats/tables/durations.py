@@ -1,4 +1,4 @@
-"""Times that are written with colons, or stored as a spreadsheet's durations.
+"""This module reads times that are written with colons, or stored as a spreadsheet's durations.
 
 A spreadsheet takes a typed 0:45 for 45 minutes, where a time study means 45 seconds. So a duration is read as its
 writer saw it, and the heading says whether two figures are hours and minutes, or minutes and seconds.
@@ -17,7 +17,7 @@ from taktline.formats.tables.vocabulary import UNITS, key_of, unit_of
 Shown = Literal["h:m", "m:s", "h:m:s"]
 
 CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):(\d\d(?:[.,]\d{1,9})?)\s*([^\W\d]{1,10})?")
-"""As 1:30, 0:01:30.5 or 1:30 h."""
+"""This matches a text such as 1:30, 0:01:30.5 or 1:30 h."""
 
 _PATTERNS = {
     "h:m:s": re.compile(r"(?i)\b(hh?|hrs?|std)[:：](mm?|min)[:：](ss?|sec|sek)\b"),
@@ -31,10 +31,10 @@ _DAY = 24 * _HOUR
 
 
 class Duration(timedelta):
-    """A spreadsheet's duration, with the figures that its cell shows."""
+    """This is a spreadsheet's duration that remembers which figures its cell shows."""
 
     shown: Shown | None
-    """None where it shows a single figure, as in the format [ss], which nobody types with a colon."""
+    """This is None if the cell shows a single figure, as in the format [ss], which nobody types with a colon."""
 
     @classmethod
     def of(cls, length: timedelta, shown: Shown | None) -> Self:
@@ -44,10 +44,12 @@ class Duration(timedelta):
 
 
 class Clock(NamedTuple):
+    """A clock is a duration from a cell, before it is settled what its figures mean."""
+
     seconds: Fraction
-    """As stored; of a text with two figures, as if those were minutes and seconds."""
+    """This is the length as stored. A text with two figures is taken as minutes and seconds here."""
     shown: str | None
-    """None where the cell leaves no doubt, as in a DataFrame or in the text "1:30 h"."""
+    """The cell shows these figures. It is None where there is no doubt, as in a DataFrame or the text "1:30 h"."""
     is_text: bool = False
 
     @property
@@ -56,7 +58,7 @@ class Clock(NamedTuple):
 
 
 def clock_of(cell: Any) -> Clock | None:
-    """None if the cell is no duration. A text must have its digits in their plain width."""
+    """Return the duration in a cell, or None if it holds none. A text must be normalised to plain-width signs."""
     if isinstance(cell, time):
         cell = datetime.combine(date.min, cell) - datetime.min
     if isinstance(cell, timedelta):
@@ -71,7 +73,7 @@ def clock_of(cell: Any) -> Clock | None:
 
 
 def figures_named(heading: str) -> str | None:
-    """What a heading such as "Time (mm:ss)" or "Time (h)" says that the figures around the colons are."""
+    """Return what a heading such as "Time (mm:ss)" or "Time (h)" says that the figures around the colons are."""
     stated = next((figures for figures, pattern in _PATTERNS.items() if pattern.search(heading)), None)
     return stated or _FIGURES_OF_UNIT.get(unit_of(heading) or "")
 
@@ -79,7 +81,7 @@ def figures_named(heading: str) -> str | None:
 def in_seconds(
     clocks: Mapping[int, Clock], place: Callable[[int], str], headed: str | None, given: str | None, account: Account
 ) -> dict[int, Fraction]:
-    """Read the durations of one column, by their index. `given` is from `--clock`, and comes before the heading."""
+    """Read the durations of one column, by their index. `given` is from `--clock`, and overrules the heading."""
     seconds = {i: clock.seconds for i, clock in clocks.items()}
     meant = given or (headed if headed in _WORDS else None)
     if texts := [i for i, clock in clocks.items() if clock.is_text and clock.shown == "m:s"]:
@@ -96,7 +98,7 @@ def in_seconds(
 
 
 def _perhaps_typed_as_minutes(clocks: Mapping[int, Clock]) -> list[int]:
-    """The cells that hold just what a spreadsheet makes of a typed 0:45 or 1:30.
+    """Find the cells that hold just what a spreadsheet makes of a typed 0:45 or 1:30.
 
     Those are whole minutes. Where another cell in the same format has seconds, they were not typed so.
     """
@@ -113,7 +115,7 @@ def _perhaps_typed_as_minutes(clocks: Mapping[int, Clock]) -> list[int]:
 
 
 def _settled(clocks: Mapping[int, Clock], doubtful: list[int], headed: str | None, place: str) -> str:
-    """Whether the doubtful cells are "h:m", as stored, or "m:s". Where nothing tells, the user must."""
+    """Decide whether the doubtful cells are "h:m", as stored, or "m:s". Where nothing tells, ask the user."""
     # Excel gives 25:30 a format with seconds, since it does not fit a day.
     show_two_figures = all(clocks[i].shown == "h:m" or clocks[i].seconds >= _DAY for i in doubtful)
     if headed in ("h:m", "h:m:s"):
@@ -134,6 +136,7 @@ def _two_figures(clock: Clock) -> str:
 
 
 def _reading(clock: Clock, place: str, figures: str) -> str:
+    """Word the warning that says how such durations were read."""
     other = "m:s" if figures == "h:m" else "h:m"
     cure = f"for {_WORDS[other]}, give --clock {other}"
     return f"{place}: times such as {_two_figures(clock)} were read as {_WORDS[figures]} ({cure})"

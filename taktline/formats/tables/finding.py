@@ -1,4 +1,4 @@
-"""Finds the tables on a sheet."""
+"""This module finds the tables on a sheet."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from taktline.formats.tables.sheets import Sheet, is_blank
 from taktline.formats.tables.vocabulary import LISTS, SETTINGS, field_of, is_plain_time, key_of
 
 SEARCHED = 200
-"""The rows in which the first headings are looked for."""
+"""The first headings are looked for in this many rows."""
 SURE_WEIGHT = 3
 """A row that names this many fields is the headings, whatever stands under it."""
 
@@ -22,7 +22,7 @@ _PLAN_HEADINGS = ("tour", "bins", "position")
 
 
 def blocks_of(sheet: Sheet, options: Options) -> Iterator[Block]:
-    """The main table, and under it any list of pairs with headings of its own."""
+    """Yield a sheet's main table, and then any list of pairs under it that has headings of its own."""
     if _runs_across(sheet, options):
         _refuse_second_band(sheet)
         sheet = sheet.turned()
@@ -49,13 +49,14 @@ def blocks_of(sheet: Sheet, options: Options) -> Iterator[Block]:
 
 
 def block_under(sheet: Sheet, top: int) -> Block:
-    """The one table of a sheet whose row of headings is known. The headings may come again, as on each printed page."""
+    """Return a sheet's one table, given its row of headings. Repeats of that row, as on printed pages, are skipped."""
     block = _headed_block(sheet, top, [row for row in range(top) if sheet.filled(row)])
     block.rows = [row for row in content_rows(sheet) if row > top and sheet.rows[row] != sheet.rows[top]]
     return _widened(block)
 
 
 def content_rows(sheet: Sheet) -> list[int]:
+    """Return the rows that are not blank, comments or ruled lines."""
     rows = [row for row, cells in enumerate(sheet.rows) if not _is_filler(cells)]
     numbered = [row for row, cells in enumerate(sheet.rows) if cells and re.fullmatch(r"# \d+", str(cells[0]))]
     # If most rows begin as "# 3" does, those are ids and not comments.
@@ -69,7 +70,7 @@ def _headed_block(sheet: Sheet, top: int, preamble: list[int]) -> Block:
 
 
 def _widened(block: Block) -> Block:
-    """With a column for every cell, so that none beyond the last heading goes unseen."""
+    """Give the block a column for every cell, so that none beyond the last heading goes unseen."""
     lacking = max((len(block.sheet.rows[row]) for row in block.rows), default=0) - len(block.fields)
     block.headings += [""] * lacking
     block.fields += [None] * lacking
@@ -77,7 +78,7 @@ def _widened(block: Block) -> Block:
 
 
 def _runs_across(sheet: Sheet, options: Options) -> bool:
-    """Whether the headings stand in the first column, with a column for each task, and no row could be the headings."""
+    """Tell whether each task has a column: the headings stand in the first column, and no row could be them."""
     rows = [row for row in range(min(SEARCHED, len(sheet.rows))) if len(sheet.filled(row)) > 1]
     labels = {row: str(sheet.filled(row)[0]) for row in rows if len(sheet.filled(row)) > 2}
     fields = {row: field_of(label) for row, label in labels.items()}
@@ -92,7 +93,7 @@ def _runs_across(sheet: Sheet, options: Options) -> bool:
 
 
 def _has_empty_corner(sheet: Sheet, rows: list[int], fields: dict[int, str | None]) -> bool:
-    """Whether a row of ids, with no heading of its own, stands right over the first known heading."""
+    """Tell whether a row of ids, with no heading of its own, stands right over the first known heading."""
     first = next(row for row, name in fields.items() if name)
     return first - 1 in rows and _indent(sheet, first - 1) == _indent(sheet, first) + 1
 
@@ -102,7 +103,7 @@ def _indent(sheet: Sheet, row: int) -> int:
 
 
 def _refuse_second_band(sheet: Sheet) -> None:
-    """Tasks that run across may go on further down, under the same headings."""
+    """Refuse tasks that run across the columns and then go on further down, under the same headings."""
     first: dict[str, set[str]] = {}
     for row in range(len(sheet.rows)):
         label, *cells = [to_id(cell) for cell in sheet.filled(row)] or [""]
@@ -114,6 +115,7 @@ def _refuse_second_band(sheet: Sheet) -> None:
 
 
 def _row_of_headings(sheet: Sheet, rows: list[int], options: Options) -> int | None:
+    """Find the row that looks most like headings. Return None if the table begins with data."""
     weights = {row: _weight(sheet, row, options) for row in rows[:SEARCHED]}
     enough = min(SURE_WEIGHT, max(weights.values()))
     heaviest = next((row for row in weights if weights[row] >= enough and not _is_arc_heading(sheet.rows[row])), None)
@@ -130,7 +132,7 @@ def _row_of_headings(sheet: Sheet, rows: list[int], options: Options) -> int | N
 
 
 def _weight(sheet: Sheet, row: int, options: Options) -> int:
-    """How much a row looks like headings: the fields that it names."""
+    """Score how much a row looks like headings, by counting the fields that it names."""
     cells = sheet.filled(row)[:300]
     if len(cells) < 2:
         return 0
@@ -147,14 +149,14 @@ def _is_lone_time_heading(sheet: Sheet, row: int) -> bool:
 
 
 def _holds_figures(cells: list[Any]) -> bool:
-    """Whether a first row is data. Its first cell alone tells that only if it begins with a digit, as "1;2" does."""
+    """Tell whether a first row is data. A lone cell is data only if it begins with a digit, as "1;2" does."""
     if any(isinstance(cell, Real) or looks_numeric(cell) for cell in cells[1:]):
         return True
     return all(map(is_blank, cells[1:])) and str(cells[0])[0].isdigit()
 
 
 def _is_filler(cells: list[Any]) -> bool:
-    """Blank, a comment, a Markdown fence, or a rule under the headings."""
+    """Tell whether a row is blank, a comment, a Markdown fence, or a ruled line such as "-----"."""
     filled = [cell for cell in cells if not is_blank(cell)]
     if not filled or not isinstance(filled[0], str):
         return not filled
@@ -182,7 +184,7 @@ def _figures_follow(sheet: Sheet, rows: list[int], row: int) -> bool:
 
 
 def _is_matrix_heading(sheet: Sheet, rows: list[int]) -> bool:
-    """The first row lists the ids that the first column does."""
+    """Tell whether the first row lists the same ids as the first column."""
     across = [to_id(cell) for cell in sheet.rows[rows[0]][1:]]
     return (
         len(set(across)) > 1

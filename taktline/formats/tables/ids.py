@@ -1,4 +1,4 @@
-"""Decides which column of a table of tasks holds the ids."""
+"""This module decides which column of a table of tasks holds the ids."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,9 +14,10 @@ _PREFERENCE = ("number", "task", "name")
 
 
 def id_column(block: Block, mentions: Sequence[Any], options: Options) -> int | None:
-    """The column to which the relations refer; None if tasks go by their row. Another of text gives the names.
+    """Use the column of ids to which the relations refer, or return None if tasks are numbered by their row.
 
-    `mentions` are cells that name tasks, from this table and from those of relations.
+    Another column of text gives the names. `mentions` are cells that name tasks, from this table and from those of
+    relations.
     """
     labels = [column for name in _PREFERENCE for column in block.columns(name) if block.filled(column)]
     if not labels and block.fields[0] is None and block.filled(0):
@@ -36,7 +37,7 @@ def id_column(block: Block, mentions: Sequence[Any], options: Options) -> int | 
 
 
 class _Candidates:
-    """The three things to which relations may refer: a column headed as a label, a column of codes, or the rows.
+    """Relations may refer to a column that is headed as a label, to a column of codes, or to the row numbers.
 
     Each is judged by its hits, which are the mentions that name one of its ids.
     """
@@ -51,6 +52,7 @@ class _Candidates:
         self.codes = [column for column in others if column not in labels and self._has_a_code_a_task(column)]
 
     def best(self) -> int | None:
+        """Return the column that the relations fit best, or None for the row numbers."""
         if len(self.labels) == 1 and not self.codes and _are_numbers(self.ids[self.labels[0]]):
             return self.labels[0]
         hits = {column: self._hits(self.ids[column]) for column in (*self.labels, *self.codes)}
@@ -71,7 +73,7 @@ class _Candidates:
         return [to_id(cell) for row in self.rows if (cell := self.block.cell(row, column)) != ""]
 
     def _has_a_code_a_task(self, column: int) -> bool:
-        """A column under any heading may hold the ids, if most tasks have a code of their own in it."""
+        """Tell whether most tasks have a code of their own in a column, which may then hold the ids."""
         ids = self.ids[column]
         tasks = len(self.ids[self.labels[0]]) if self.labels else len(self.rows)
         return 2 * len(ids) > tasks and len(set(ids)) == len(ids) and all(map(is_code, ids))
@@ -83,7 +85,7 @@ class _Candidates:
         return sum(task in references.position for cell in self.mentions for task in references.glance(cell))
 
     def _best_label(self, hits: dict[int, int]) -> int | None:
-        """The label with the most hits. Two that differ, and that the relations fit alike, stop the read."""
+        """Return the label with the most hits. Two that differ, and that the relations fit alike, stop the reading."""
         if not self.labels:
             return None
         best = max(self.labels, key=hits.__getitem__)
@@ -93,14 +95,14 @@ class _Candidates:
         return best
 
     def _refuse_if_as_good_as_the_rows(self, code: int | None, hits: dict[int, int], row_hits: int) -> None:
-        """Row numbers and a column of other whole numbers may fit the relations alike."""
+        """Stop if the row numbers and a column of other whole numbers fit the relations equally well."""
         if code is not None and hits[code] == row_hits and self.ids[code] != _row_numbers(len(self.ids[code])):
             cause = f"the relations could refer to '{self.block.named(code)}' or to the order of the rows"
             cures = [self.block.choice("task", code), Cure("column", "task=none", "for the rows")]
             raise Undecided(self.block.place(code), cause, cures, "head the column of ids 'task'")
 
     def _unmentioned(self, label: int) -> int | None:
-        """Two tasks may have the same description if nothing refers to it. Then a code or the row tells them apart."""
+        """Choose the ids when no relation refers to the label. If descriptions repeat, take codes or the rows."""
         ids = self.ids[label]
         if len(set(ids)) == len(ids) or all(map(is_code, ids)):
             return label

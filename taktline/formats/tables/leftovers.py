@@ -1,4 +1,4 @@
-"""Accounts for every column, row and sheet that did not go into the instance.
+"""This module accounts for every column, row and sheet that did not go into the instance.
 
 What looks as if it names tasks, stations or sides stops the read, since a plan made without it could be called optimal
 for a line that is not the user's. The rest is stated as left out.
@@ -25,7 +25,7 @@ from taktline.formats.tables.vocabulary import LISTS, SIDES, TASK_WORDS, key_of,
 Named = Literal["tasks", "stations", "sides", "alternatives", "a rule"]
 
 MOST_OF = 0.6
-"""The share of a column's cells that must look alike for the column to be taken as such."""
+"""A column is taken for tasks, sides or stations if more than this share of its cells look so."""
 _SAMPLED_CELLS = 500
 
 _MEANINGS = {
@@ -46,13 +46,13 @@ _PAIR_RULE = re.compile(
 
 
 def share_of_tasks(cells: Sequence[Any], references: References) -> float:
-    """Of all that some cells name, the share that is tasks."""
+    """Return the share of the words in some cells that are ids of tasks."""
     named = [task for cell in cells[:_SAMPLED_CELLS] for task in references.glance(cell)]
     return sum(task in references.position for task in named) / max(1, len(named))
 
 
 def block_waiver(block: Block, main: Block) -> str:
-    """How `--ignore` names a table: by its sheet or, under the tasks, by the row of its headings."""
+    """Return the name by which `--ignore` leaves a table out: its sheet, or else the row of its headings."""
     if block.sheet.name and (block.sheet.file or block.sheet.name != main.sheet.name):
         return block.sheet.name
     return f"row {block.top + 1}"
@@ -71,6 +71,8 @@ def leave_out_the_rest(block: Block, rows: list[int], account: Account) -> None:
 
 @dataclass
 class Audit:
+    """An audit goes through what was not read, and either notes it as left out or stops because it may be a rule."""
+
     references: References
     options: Options
     account: Account
@@ -78,7 +80,7 @@ class Audit:
     sheet_names: Sequence[str]
 
     def main_table(self, block: Block, rows: list[int], used_rows: Iterable[int] = ()) -> list[str]:
-        """Returns the names of the columns left out."""
+        """Account for the unused columns and rows of the table of tasks. Return the names of the columns left out."""
         left_out = []
         for column in range(len(block.fields)):
             # Where the tasks run across, a note on a row of its own is a heading with nothing under it.
@@ -95,6 +97,7 @@ class Audit:
         return left_out
 
     def skipped_rows(self, block: Block, rows: list[int], used_rows: Iterable[int] = ()) -> None:
+        """Account for the rows that gave neither a task or a part (`rows`) nor anything else (`used_rows`)."""
         arc_columns = block.used & {*block.columns("from", "to")}
         for row in sorted({*block.preamble, *block.rows} - {*rows, *used_rows}):
             cells = [cell for i, cell in enumerate(block.sheet.rows[row]) if cell != "" and i not in arc_columns]
@@ -108,7 +111,7 @@ class Audit:
             self.account.leave_out(kind, name)
 
     def annotations(self, sheet: Sheet) -> None:
-        """Comments on cells, and text boxes."""
+        """Account for a sheet's comments and text boxes."""
         if not sheet.annotations:
             return
         is_waived = self.account.waives("annotation", "comments")
@@ -120,7 +123,7 @@ class Audit:
         self.account.leave_out("comments on sheet", f"'{sheet.name}'")
 
     def relations_table(self, block: Block) -> None:
-        """One whose relations were read may have more columns."""
+        """Account for the unused columns of a table whose relations or rules were read."""
         for column, name in enumerate(block.fields):
             cells = [block.cell(row, column) for row in block.rows]
             if column in block.used or not block.filled(column):
@@ -137,6 +140,7 @@ class Audit:
             self.account.leave_out("column", f"'{block.named(column)}' on {block.sheet.label or 'the list of arcs'}")
 
     def columns_among_figures(self, block: Block, columns: list[int]) -> None:
+        """Account for the unused columns of a sheet that gave counts or limits."""
         for column in columns:
             if block.fields[column] != IGNORED and subject_of(block.headings[column]) in ("stations", "rule"):
                 cause = f"'{block.named(column)}' seems to state a rule, and is not used"
@@ -145,7 +149,7 @@ class Audit:
             self.account.leave_out("column", f"'{block.named(column)}' on {block.sheet.label}")
 
     def rows_among_figures(self, sheet: Sheet, rows: list[int]) -> None:
-        """The unused ones of a sheet that gave counts or limits. One with a figure may have a misspelt name."""
+        """Account for the unused rows of a sheet of counts or limits. One with a figure may have a misspelt name."""
         for row in rows:
             cells = sheet.filled(row)
             text = _text_of(sheet, row)
@@ -158,7 +162,7 @@ class Audit:
                 )
 
     def other_table(self, block: Block, waiver: str) -> None:
-        """One of which nothing was read."""
+        """Stop if a table of which nothing was read seems to name tasks, stations, sides or a rule."""
         if named := self._named_on_sheet(block):
             is_two_columns = named == "tasks" and len([*filter(None, block.headings)]) == 2 and not any(block.fields)
             by_hand = (
@@ -171,6 +175,7 @@ class Audit:
             raise Undecided(block.place(), cause, [ignoring(waiver)], "remove it")
 
     def _unused_column(self, block: Block, column: int, named: Named) -> Undecided:
+        """Return the error for an unused column that may matter, with the options that would use or ignore it."""
         heading = block.named(column)
         is_rule = subject_of(heading) in ("apart", "together", "stations") or named == "a rule"
         cause = f"'{heading}' names {named}, and is not used"
@@ -209,7 +214,7 @@ class Audit:
         return named
 
     def _named_by(self, heading: str, name: str | None, cells: list[Any]) -> Named | None:
-        """What a column names, by its heading or its cells. `cells` has one for each row, blank or not."""
+        """Say what a column names, by its heading or its cells. `cells` has one for each row, blank or not."""
         texts = [text for text in map(to_id, cells) if not is_none(text) or self.references.find(text)]
         sample = texts[:_SAMPLED_CELLS]
         subject = subject_of(heading)
@@ -249,7 +254,7 @@ class Audit:
         return True
 
     def _states_rule(self, text: str) -> bool:
-        """Whether a remark is as "after task 3", "not with OP20", "only at station 2" or "left side only"."""
+        """Tell whether a remark is like "after task 3", "not with OP20", "only at station 2" or "left side only"."""
         if _STATION_RULE.search(text) or _SIDE_RULE.search(text):
             return True
         words = self.references.glance(text.replace(">", " ")) if _PAIR_RULE.search(text) else []
@@ -258,7 +263,7 @@ class Audit:
         return any(self._begins_with_task(found[2]) for found in _RELATION_WORDS.finditer(text))
 
     def _begins_with_task(self, text: str) -> bool:
-        """A bare number counts only if no unit follows it, as one does in "after 3 turns"."""
+        """Tell whether a text begins with a task. A bare number with a word after it, as in "3 turns", is none."""
         first, *rest = re.findall(r"[\w-]+|[^\w\s]", text) or [""]
         if key_of(first) in TASK_WORDS and rest and self.references.find(rest[0]):
             return True
@@ -268,6 +273,7 @@ class Audit:
         return is_distinctive or not rest or rest[0] in (",", ";", ")", "and", "&") or rest == ["."]
 
     def _named_on_sheet(self, block: Block) -> Named | None:
+        """Say what an unread table seems to name. For tasks it takes one strong sign or two weak ones."""
         sheet = block.sheet
         rows = rows_of(block)
         if subject_of(sheet.name or "") in ("precedence", "apart", "together") and block.rows:
@@ -294,7 +300,7 @@ class Audit:
 
 
 def _says_little(text: str) -> bool:
-    """A tick, or a figure that is no task."""
+    """Tell whether a cell is a mere tick or figure."""
     return key_of(text) in ("yes", "ok", "x") or looks_numeric(text)
 
 
@@ -311,7 +317,7 @@ def _text_of(sheet: Sheet, row: int) -> str:
 
 
 def _counts_rows(cells: list[Any]) -> bool:
-    """Whether a column is 1, 2, 3 and so on, or the same from 0."""
+    """Tell whether a column is 1, 2, 3 and so on, or the same from 0."""
     texts = [to_id(cell) for cell in cells]
     return any(texts == [str(number) for number in range(first, first + len(texts))] for first in (0, 1))
 
@@ -325,7 +331,7 @@ def _are_sides(texts: list[str]) -> bool:
 
 
 def _are_stations(texts: list[str], rows: int) -> bool:
-    """Labels such as "WS 3", or numbers that rise from 1 down the table, with several tasks to some of them."""
+    """Tell whether cells are labels such as "WS 3", or numbers that rise from 1 in steps of 0 or 1."""
     if sum(bool(_STATION_LABEL.match(text)) for text in texts) > MOST_OF * len(texts):
         return True
     if len(texts) < max(rows, 5) or not all(text.isdecimal() and len(text) < 9 for text in texts):

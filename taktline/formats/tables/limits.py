@@ -1,4 +1,4 @@
-"""The line's equipment counts and station limits, from rows such as "press, 2" and "Max space, 12"."""
+"""This module reads equipment counts and station limits, from rows such as "press, 2" and "Max space, 12"."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -17,26 +17,28 @@ _SAYS_LIMIT = {"max", "maximum", "limit", "limits"}
 
 
 class Figure(NamedTuple):
+    """A figure is a labelled cell that may be a count or a limit."""
+
     sheet: Sheet
     row: int
     label: str
     cell: Any
     says_limit: bool
-    """Whether its heading or its sheet calls it one."""
+    """This is true if a heading or the sheet's name calls the figure a limit."""
 
     @property
     def is_a_limit(self) -> bool:
-        """A total of space, for instance, is none."""
+        """Tell whether anything calls the figure a limit. "Max space" is one, and "Total space" is not."""
         return self.says_limit or bool(_SAYS_LIMIT & {*words_of(self.label)})
 
     @property
     def measure(self) -> str:
-        """The key of the measure that it would limit."""
+        """Return the key of the measure that the figure would limit: "space" for "Max space per station"."""
         return "".join(word for word in words_of(without_brackets(self.label)) if word not in LIMIT_WORDS)
 
 
 def figures_beside(main: Block, others: list[Block]) -> Iterator[Figure]:
-    """Each label with a figure: over the tasks, and on the other sheets that are shown."""
+    """Yield each labelled figure that stands over the tasks, or on another sheet that is not hidden."""
     over = [row for row in main.preamble if any(map(str.isdigit, str(main.sheet.filled(row)[-1:])))]
     yield from _in_rows(main.sheet, over, says_limit=False)
     for block in others:
@@ -55,13 +57,13 @@ def figures_beside(main: Block, others: list[Block]) -> Iterator[Figure]:
 
 
 def _has_true_headings(block: Block) -> bool:
-    """A sheet of settings may begin with a title, or right away with a label and its figure."""
+    """Tell whether the top row is really headings. On a sheet of settings it may be a title, or the first figure."""
     headings = [heading for heading in block.headings if heading]
     return len(headings) > 1 and not any(map(looks_numeric, headings))
 
 
 def _label_and_figure(block: Block) -> tuple[int, int] | None:
-    """The two columns, if just one is headed as a count or a limit. Costs or stations are neither."""
+    """Return the columns of labels and of figures, if exactly one column is headed as a count or a limit."""
     counts = [
         column
         for column, heading in enumerate(block.headings)
@@ -72,7 +74,7 @@ def _label_and_figure(block: Block) -> tuple[int, int] | None:
 
 
 def other_columns(block: Block) -> list[int]:
-    """Of a table that gave figures, the filled columns beside the two that did."""
+    """Return the filled columns of a table of figures, other than those of its labels and its figures."""
     if not _has_true_headings(block):
         return []
     used = _label_and_figure(block) or ()
@@ -80,6 +82,7 @@ def other_columns(block: Block) -> list[int]:
 
 
 def rows_of(block: Block) -> list[int]:
+    """Return all the rows of a table: its titles, its headings and its data."""
     return [*block.preamble, *([block.top] if block.has_headings else []), *block.rows]
 
 
@@ -93,7 +96,10 @@ def _in_rows(sheet: Sheet, rows: list[int], says_limit: bool) -> Iterator[Figure
 def read_figures(
     figures: list[Figure], kinds: Mapping[str, str], measures: Mapping[str, str], options: Options
 ) -> tuple[Document, dict[str, list[int]]]:
-    """`kinds` and `measures` are by their keys. Also returns the rows used, by the label of their sheet."""
+    """Return the line's equipment counts and station limits, and the rows that gave them, by their sheet's label.
+
+    `kinds` and `measures` map the keys of the tasks' equipment and measures to their names.
+    """
     fields: Document = {}
     used = defaultdict(list)
     for figure in figures:
@@ -116,7 +122,7 @@ def read_figures(
 
 
 def refuse_unread_figures(block: Block, waiver: str, names: Mapping[str, str]) -> None:
-    """A table that sets figures beside the tasks' equipment or measures may well limit them."""
+    """Refuse an unread table that has figures beside the tasks' equipment or measures, since it may limit them."""
     for row in rows_of(block):
         cells = block.sheet.filled(row)
         named = [names[key] for cell in cells if (key := key_of(without_brackets(cell))) in names]

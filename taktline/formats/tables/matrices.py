@@ -1,4 +1,4 @@
-"""Precedence relations as a matrix of marks, with a row and a column for each task."""
+"""This module reads precedence relations from a matrix of marks, with a row and a column for each task."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ _OPPOSITE = {"before": "after", "after": "before"}
 
 
 class Arc(NamedTuple):
+    """An arc is a pair of tasks, with the place in the file where it was found."""
+
     before: str
     after: str
     place: str
@@ -25,11 +27,11 @@ class Arc(NamedTuple):
 class MatrixColumn(NamedTuple):
     task: str
     direction: str | None
-    """What the heading says that this task is to a marked row's: among its "predecessors" or its "successors"."""
+    """The heading may say that this task is among the "predecessors" or the "successors" of a marked row's task."""
 
 
 def matrix_columns(block: Block, references: References) -> dict[int, MatrixColumn]:
-    """Empty unless the headings name the tasks, and only marks stand under them."""
+    """Return the columns of a matrix. There are none unless headings name the tasks and only marks stand under them."""
     columns = {}
     for column, heading in enumerate(block.headings):
         prefix, _, last = heading.rpartition(" ")
@@ -50,6 +52,7 @@ def matrix_columns(block: Block, references: References) -> dict[int, MatrixColu
 def headed_matrix_arcs(
     block: Block, columns: dict[int, MatrixColumn], references: References, options: Options, ids: int | None = None
 ) -> list[Arc]:
+    """Read a matrix whose headings name the tasks. The rows' tasks are in the column `ids`, or left of the marks."""
     tasks = {}
     for row in block.rows:
         if ids is None:
@@ -66,7 +69,7 @@ def headed_matrix_arcs(
 
 
 def bare_matrix_arcs(block: Block, references: References, options: Options) -> list[Arc] | None:
-    """Without ids, rows and columns are in the order of the tasks. None if the block is no such matrix."""
+    """Read a matrix without ids, whose rows and columns are in the tasks' order. Return None if it is not one."""
     size = len(references.ids)
     columns = [column for column in range(len(block.fields)) if block.filled(column)]
     if block.has_headings or size < 3 or len(columns) != size or len(block.rows) != size:
@@ -90,7 +93,7 @@ def _task_of(block: Block, row: int, first_mark: int, references: References) ->
 def _arcs(
     block: Block, tasks: dict[int, str], columns: dict[int, MatrixColumn], references: References, options: Options
 ) -> list[Arc]:
-    """If neither headings nor options give the direction, the marks must all be on one side of the diagonal."""
+    """Turn marks into arcs. If nothing gives their direction, all must be on one side of the diagonal."""
     # The option speaks of the file's rows, which on a turned sheet are the columns.
     given = _OPPOSITE.get(options.matrix or "") if block.sheet.is_turned else options.matrix
     arcs = []

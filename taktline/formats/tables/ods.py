@@ -1,4 +1,4 @@
-"""The sheets of an OpenDocument workbook, .ods."""
+"""This module reads the sheets of an OpenDocument workbook (.ods)."""
 
 import re
 import zipfile
@@ -15,7 +15,7 @@ _DRAW, _OFFICE, _STYLE, _TABLE, _TEXT = (
 )
 _FIGURE = r"(\d{1,12}(?:\.\d+)?)"
 _DURATION = re.compile(rf"(-)?P(?:0+Y)?(?:0+M)?(?:{_FIGURE}D)?(?:T(?:{_FIGURE}H)?(?:{_FIGURE}M)?(?:{_FIGURE}S)?)?")
-"""In ISO 8601, where any part may be missing."""
+"""This matches a duration in ISO 8601, where any part may be missing."""
 
 
 def read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
@@ -38,7 +38,7 @@ def read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
 
 
 def _elements(table: Element) -> Iterator[tuple[range, range, Element]]:
-    """Each cell's element with its rows and columns. Equal neighbours are written once, with a count."""
+    """Yield each cell's element with its rows and columns. Equal neighbours are saved once, with a count."""
     rows = range(0)
     for row in table.iter(f"{_TABLE}table-row"):
         rows = range(rows.stop, rows.stop + int(row.get(f"{_TABLE}number-rows-repeated", 1)))
@@ -65,7 +65,7 @@ def _merges(table: Element) -> Iterator[Merge]:
 
 
 def _annotations(table: Element) -> Iterator[Annotation]:
-    """A text box is a drawing, which is tied either to a cell or to the sheet."""
+    """Yield the comments and text boxes. A text box is a drawing, which is tied to a cell or to the sheet."""
     for rows, columns, element in _elements(table):
         for note in element:
             if note.tag == f"{_OFFICE}annotation" or note.tag.startswith(_DRAW):
@@ -106,7 +106,7 @@ def _text(paragraphs: list[Element]) -> str:
 
 
 def _pieces(element: Element) -> Iterator[str]:
-    """Spaces, tabs and line breaks may be elements of their own. Without them the list "1 2" would be 12."""
+    """Yield the text of an element. Spaces may be elements of their own, and without them "1 2" would be 12."""
     yield element.text or ""
     for child in element:
         if child.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):

@@ -1,4 +1,4 @@
-"""The options that settle how a file is read."""
+"""This module holds the options that settle how a file is read."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -20,36 +20,38 @@ _CHOICES = {"decimal": (".", ","), "hyphen": ("list", "range"), "matrix": ("befo
 
 @dataclass(frozen=True)
 class Options:
+    """These options of `read` settle what a file leaves in doubt."""
+
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    """For a field, the heading or letter of its column, or "none"."""
+    """This maps a field to the heading or letter of its column, or to "none"."""
     ignore: tuple[str, ...] = ()
-    """The columns, sheets, rows and sections to leave out."""
+    """These columns, sheets, rows and sections are left out."""
     arcs: Any = None
-    """A second file, of precedence relations."""
+    """This is the path of a second file, which holds precedence relations."""
     in_order: bool = False
-    """Whether each task comes after the one listed before it."""
+    """If this is true, each task comes after the one listed before it."""
     encoding: str | None = None
     decimal: str | None = None
     hyphen: str | None = None
     matrix: str | None = None
     clock: str | None = None
-    """Whether 1:30 is minutes and seconds, or hours and minutes."""
+    """This says whether 1:30 is minutes and seconds ("m:s"), or hours and minutes ("h:m")."""
     round_up: int | None = None
-    """The decimal places to which times are rounded up."""
+    """Times are rounded up to this many decimal places."""
     demand: Any = None
-    """Names the models, whose columns hold the times."""
+    """The demand names the models, whose columns hold the times."""
     problem: Any = None
     equipment: Any = None
-    """The counts, whose spelling of the kinds is followed."""
+    """The equipment counts name the kinds, and their spelling is followed."""
     limits: Any = None
-    """Names the measures, whose columns hold what the tasks use."""
+    """The station limits name the measures, whose columns hold what the tasks use."""
     station_names: Any = None
-    """Puts the labels of today's stations in order."""
+    """These names put the labels of today's stations in order."""
 
     @classmethod
     def take_from(cls, keywords: dict[str, Any]) -> "Options":
-        """Removes them from the keywords of `read`, but for those that the instance needs too."""
+        """Take the options out of the keywords of `read`. Those that the instance needs too are left in."""
         plain = {name: keywords.pop(name, None) for name in ("sheet", "arcs", "encoding", "round_up", *_CHOICES)}
         for name, choices in _CHOICES.items():
             if plain[name] not in (None, *choices):
@@ -69,12 +71,12 @@ class Options:
         )
 
     def has_none(self, name: str) -> bool:
-        """Whether the user has said that no column holds this field."""
+        """Tell whether the user has said that no column holds this field."""
         return self.columns.get(name, "").lower() == "none"
 
 
 def _is_on(flag: object) -> bool:
-    """A study's list of instances gives a flag as text."""
+    """Read a flag, which a study's list of instances gives as text."""
     return flag.strip().lower() not in ("", "0", "no", "false") if isinstance(flag, str) else bool(flag)
 
 

@@ -1,4 +1,4 @@
-"""A table that holds nothing but pairs of tasks: on a sheet of its own, under the tasks, or in a second file."""
+"""This module reads a table of pairs of tasks: on a sheet of its own, under the tasks, or in a second file."""
 
 import re
 from collections.abc import Iterator
@@ -35,7 +35,11 @@ _NO_DIRECTION = "these headings do not say which task comes first; head them fro
 
 
 def pairs_in(block: Block, references: References, options: Options, is_announced: bool) -> list[Arc] | None:
-    """None if the block is about something else. One that `is_announced` as relations must be understood whole."""
+    """Return the pairs of tasks in a table, or None if it is about something else.
+
+    A table `is_announced` if its name or an option says that it holds pairs. A row that cannot be read is then an
+    error.
+    """
     if columns := matrix_columns(block, references):
         return headed_matrix_arcs(block, columns, references, options)
     if (arcs := bare_matrix_arcs(block, references, options)) is not None:
@@ -55,7 +59,7 @@ def pairs_in(block: Block, references: References, options: Options, is_announce
 
 
 def unordered_pairs_in(block: Block, references: References, options: Options, subject: str) -> list[Arc] | None:
-    """For a table of tasks to be kept together or apart. It may have further columns, such as a reason."""
+    """Read a table of tasks to be kept together or apart. It may have further columns, such as a reason."""
     ends = [
         column
         for column, name in enumerate(block.fields)
@@ -71,13 +75,13 @@ def unordered_pairs_in(block: Block, references: References, options: Options, s
 
 
 def names_tasks(cell: Any, references: References) -> bool:
-    """Whether a cell names some tasks, and nothing else."""
+    """Tell whether a cell names some tasks, and nothing else."""
     tasks = references.glance(cell)
     return bool(tasks) and all(task in references.position for task in tasks)
 
 
 def _end_columns(block: Block, references: References, is_announced: bool) -> list[tuple[int, int]]:
-    """Each pair of columns whose first holds predecessors of the tasks in the second."""
+    """Return each pair of columns whose first holds predecessors of the tasks in the second."""
     if block.columns("from") and block.columns("to"):
         return [(block.columns("from")[0], block.columns("to")[0])]
     headed = [column for column, heading in enumerate(block.headings) if heading]
@@ -103,7 +107,7 @@ def _end_columns(block: Block, references: References, is_announced: bool) -> li
 
 
 def _are_in_order(first: str, second: str, is_announced: bool) -> bool:
-    """Headings such as "Task 1" and "Task 2" say which comes first only where the pairs are known to be relations."""
+    """Tell whether two headings say which task is first. "Task 1" and "Task 2" do so only in an announced table."""
     if (key_of(first), key_of(second)) in _ORDERED_HEADINGS:
         return True
     one = words_of(first)
@@ -112,6 +116,7 @@ def _are_in_order(first: str, second: str, is_announced: bool) -> bool:
 
 
 def column_arcs(block: Block, before: int, after: int, references: References) -> Iterator[Arc]:
+    """Yield the arcs from each row's tasks in the column `before` to its tasks in the column `after`."""
     block.used.update((before, after))
     is_pair = not {block.fields[before], block.fields[after]} & {"task", "number", "name"}
     for row in block.rows:
@@ -135,7 +140,7 @@ def column_arcs(block: Block, before: int, after: int, references: References) -
 
 
 def _written_pairs(block: Block, references: References, is_announced: bool) -> list[Arc] | None:
-    """Pairs without headings: one a row, one a cell, several in brackets, or chains with arrows."""
+    """Read pairs without headings: one a row, one a cell, several in brackets, or chains with arrows."""
     arcs: list[Arc] = []
     first = min([block.top, *block.preamble])
     last = max([block.top, *block.rows])
@@ -161,13 +166,13 @@ def _written_pairs(block: Block, references: References, is_announced: bool) -> 
 
 
 def _are_numbered_headings(cells: list[Any], references: References) -> bool:
-    """ "Task 1" and "Task 2" head two columns, unless the tasks are really called so."""
+    """Tell whether cells are headings such as "Task 1" and "Task 2", and no task is really called so."""
     is_numbered = [words_of(cell)[1:] for cell in cells] == [("1",), ("2",)]
     return is_numbered and not any(references.find(str(cell)) for cell in cells)
 
 
 def _is_count(text: str) -> bool:
-    """Some files begin with the number of tasks or of arcs."""
+    """Tell whether a text is a lone number. Some files begin with the number of tasks or of arcs."""
     return text.isdecimal()
 
 
@@ -177,7 +182,7 @@ def _mentions_task(text: str, references: References) -> bool:
 
 
 def _pairs_of_row(cells: list[Any], text: str, references: References) -> list[tuple[str, str]]:
-    """Empty unless one way of writing pairs explains the whole row."""
+    """Return the pairs in a row. There are none unless one way of writing pairs explains the whole row."""
     texts = [to_id(cell) for cell in cells]
     if len(texts) == 2 and all(ends := [_end(text, references) for text in texts]):
         return [(str(ends[0]), str(ends[1]))]
@@ -198,7 +203,7 @@ def _pairs_of_row(cells: list[Any], text: str, references: References) -> list[t
 
 
 def _end(text: str, references: References) -> str | None:
-    """A 0 is kept although it is no task, since the relations may be counted from 0."""
+    """Return the task at one end of a pair. A 0 is kept, since the relations may count the tasks from 0."""
     return references.find(text) or ("0" if text == "0" else None)
 
 

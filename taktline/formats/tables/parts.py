@@ -1,4 +1,4 @@
-"""A table of parts."""
+"""This module reads a part-feeding instance from a table of parts."""
 
 import re
 
@@ -18,7 +18,7 @@ _NO_DEMAND = (None, "-", "–")
 
 
 def has_parts(block: Block, options: Options) -> bool:
-    """A parts list may also give lead times. A table of tasks may give demands, but seldom racks and part numbers."""
+    """Tell whether a table lists parts. It may give lead times too, while a table of tasks seldom gives racks."""
     has_demand = bool(block.columns("demand") or _periods(block))
     if options.problem == "part-feeding":
         return has_demand or bool(block.columns("capacity", "part"))
@@ -27,7 +27,7 @@ def has_parts(block: Block, options: Options) -> bool:
 
 
 def _periods(block: Block) -> list[tuple[int, int]]:
-    """The number and column of each heading such as "3", "P3" or "Period 3"."""
+    """Return the number and column of each heading such as "3", "P3" or "Period 3"."""
     periods = []
     for column, heading in enumerate(block.headings):
         found = _PERIOD.fullmatch(key_of(without_brackets(heading)))
@@ -49,6 +49,7 @@ def _period_columns(block: Block) -> list[int]:
 
 
 def read_parts(block: Block, others: list[Block], options: Options, account: Account) -> Draft:
+    """Read the parts and the settings of a table. The `others` of the input are noted as left out."""
     block.refuse_extra_cells()
     periods = _period_columns(block)
     total = block.one("demand") if periods else block.need("demand")

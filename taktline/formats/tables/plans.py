@@ -1,4 +1,4 @@
-"""A table that holds a plan."""
+"""This module reads a plan from a table."""
 
 import logging
 from functools import partial
@@ -34,13 +34,13 @@ _HEADINGS = {
     "alternative": ("choice",),
     **{name: (name,) for name in ("position", "leg", "sequence", "tour", "bins")},
 }
-"""These come before the instance's vocabulary, and the earlier before the later."""
+"""These headings win over those of the instance's vocabulary, and an earlier one wins over a later one."""
 _FIGURES = ("start", "bins")
 _SHARED_BY_MERGING = (*PLACE_FIELDS, "worker", "side", "leg", "tour")
 
 
 def plan_rows(source: Any, ids: References) -> tuple[list[Document], list[str]]:
-    """From a file or a DataFrame: each row's known fields, and its place. `ids` are the instance's."""
+    """Return the known fields and the place of each row of a plan's file or DataFrame. `ids` are the instance's."""
     is_file = not hasattr(source, "columns")
     account = Account()
     sheets = sheets_of(read_bytes(Path(source)), Options(), account) if is_file else [from_frame(source)]
@@ -68,7 +68,7 @@ def _say_how_it_was_read(source: Any, block: Block, rows: list[int], columns: di
 
 
 def _plan_columns(block: Block) -> dict[str, int]:
-    """Empty if the block is no plan. The first column labels a row, and the second is its figure."""
+    """Return a plan's columns by field, or none if it is no plan. The first labels a row; the second is its figure."""
     texts = [
         " ".join(word for word in words_of(without_brackets(heading)) if word not in UNITS)
         for heading in block.headings
@@ -106,7 +106,7 @@ def _records(
 
 
 def _entry(name: str, cell: Any, ids: References, has_places: bool) -> Any:
-    """A station stays a label, unless the table `has_places`, as one does that has the names in a further column."""
+    """Convert a cell of a plan. A station stays a label, unless the table `has_places`: numbers beside the names."""
     if name in ("task", "part"):
         return ids.id_of(cell)
     if name == "side":

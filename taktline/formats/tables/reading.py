@@ -1,4 +1,4 @@
-"""Reads the instance that a table holds."""
+"""This module picks the table that holds the instance, and has it read."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +26,7 @@ _NOTHING, _POSSIBLE, _LIKELY, _SURE = range(4)
 
 
 def sheets_of(data: bytes, options: Options, account: Account) -> list[Sheet]:
+    """Return the sheets of a workbook, or the one sheet of a text file."""
     if is_workbook(data):
         return from_workbook(data)
     text, doubt = read_text(data, options.encoding, headings_known)
@@ -34,7 +35,7 @@ def sheets_of(data: bytes, options: Options, account: Account) -> list[Sheet]:
 
 
 def read_sheets(sheets: list[Sheet], options: Options, account: Account) -> Draft:
-    """Every sheet of the file, and of the file of arcs, is either used or accounted for."""
+    """Read the instance. Every sheet of the file, and of the file of arcs, is either used or accounted for."""
     second_file = _sheets_of_arcs(options, account)
     account.reserve_for_sheets(sheet.name for sheet in (*sheets, *second_file) if sheet.name)
     blocks = _tables(sheets, options, account)
@@ -87,7 +88,7 @@ def _tables(sheets: list[Sheet], options: Options, account: Account) -> list[Blo
 
 
 def _is_waived_list(block: Block, main: Block, account: Account) -> bool:
-    """A list under the tasks is waived by the row of its headings."""
+    """Tell whether `--ignore` names a list under the tasks by its row of headings, and if so note that."""
     if block.sheet is not main.sheet or not account.waives("row", str(block.top + 1)):
         return False
     account.leave_out("table", f"at row {block.top + 1}")
@@ -95,7 +96,7 @@ def _is_waived_list(block: Block, main: Block, account: Account) -> bool:
 
 
 def _choose(blocks: list[Block], sheets: list[Sheet], options: Options, account: Account) -> tuple[Block, list[Block]]:
-    """The table that holds the instance, and those with other instances that `--sheet` has passed over."""
+    """Return the table that holds the instance, and those with other instances that `--sheet` has passed over."""
     ranks = {id(block): _rank(block.with_options(options, account, is_main=False), options) for block in blocks}
     candidates = blocks
     if options.sheet is not None:
@@ -120,7 +121,7 @@ def _choose(blocks: list[Block], sheets: list[Sheet], options: Options, account:
 
 
 def _rank(block: Block, options: Options) -> int:
-    """A sheet of settings has times too, but no tasks."""
+    """Rank how surely a table holds an instance. A sheet of settings has times too, but no tasks."""
     if not block.rows:
         return _NOTHING
     if has_parts(block, options):

@@ -1,4 +1,4 @@
-"""A cell that names other tasks, as a list of their ids.
+"""This module reads a cell that names other tasks as a list of their ids.
 
 An id may itself hold spaces, commas or hyphens. So a cell is not split at separators: it is cut into tokens, and of all
 the ways to group these into ids, the one that assumes least is taken.
@@ -22,7 +22,7 @@ _SEPARATORS = ";；|,，、&+/\n.[](){}'\"•·"
 _DASHES = "-–—~"
 _LETTER = rf"[^\s{re.escape(_SEPARATORS + _DASHES)}…]"
 _TOKEN = re.compile(rf"\.{{2,3}}|(?<![^\s,;|\[(])-\d+|{_LETTER}+(?:\.{_LETTER}+)*|\S|\n")
-"""The dots of a range, a negative number, a word such as OP10 or 1.2, or one sign."""
+"""A token is the dots of a range, a negative number, a word such as OP10 or 1.2, or one sign."""
 _PLAIN_SEPARATOR = re.compile(r"[\s,;]+")
 _DITTOS = ("〃", "″", '"', "''", "„", "↑")
 _DATE = re.compile(
@@ -33,7 +33,7 @@ _NONZERO_DIGITS = frozenset("123456789")
 _MOST_TOKENS_AN_ID = 40
 
 Place = Callable[[], str]
-"""Names the cell, when an error needs that."""
+"""Such a function says where the cell is. It is called only when a message needs that."""
 
 
 class _Piece(NamedTuple):
@@ -42,7 +42,7 @@ class _Piece(NamedTuple):
 
 
 class _Cost(NamedTuple):
-    """What a grouping of tokens assumes, the gravest first."""
+    """The cost of a grouping of tokens counts what it assumes, with the gravest assumption first."""
 
     unknown_words: int = 0
     respaced_ids: int = 0
@@ -53,7 +53,7 @@ class _Cost(NamedTuple):
 
 
 class References:
-    """Matches by the exact id first, and then without regard to letter case and leading zeros."""
+    """This finds tasks in text: by the exact id first, and then regardless of letter case and leading zeros."""
 
     def __init__(self, ids: Iterable[str], hyphen: str | None = None, account: Account | None = None) -> None:
         self.ids = list(dict.fromkeys(ids))
@@ -67,35 +67,35 @@ class References:
         self._most_tokens = min(longest + 1, _MOST_TOKENS_AN_ID)  # One more, for "OP 10" as OP10.
 
     def _index(self, key: Callable[[str], str]) -> dict[str, str | None]:
-        """A key that two ids share matches neither."""
+        """Map each id's key to the id. A key that two ids share matches neither."""
         index: dict[str, str | None] = {}
         for task in self.ids:
             index[key(task)] = None if key(task) in index else task
         return index
 
     def find(self, text: str) -> str | None:
-        """The one task that a text names, if it is not a list."""
+        """Return the task that the whole text names, or None."""
         return self._spelled(text) or self._respaced(text)
 
     def __contains__(self, text: object) -> bool:
         return isinstance(text, str) and bool(text) and self.find(text) is not None
 
     def id_of(self, cell: Any) -> str:
-        """The id that a cell names, as its owner spells it. What names none stays as it is, to be refused."""
+        """Return the id that a cell names, as the instance spells it. An unknown one is returned as it is."""
         return self.find(to_id(cell)) or to_id(cell)
 
     def _spelled(self, text: str) -> str | None:
         return text if text in self.position else self._by_spelling.get(_spelling(text))
 
     def _respaced(self, text: str) -> str | None:
-        """Finds OP10 for "OP 10", but not AB for "A B" if there is a task A."""
+        """Find OP10 for "OP 10", but not AB for "A B" if there is a task A."""
         words = text.split()
         if len(words) > 1 and self._spelled(words[0]):
             return None
         return self._by_letters.get(_without_spaces(text))
 
     def read(self, cell: Any, place: Place) -> list[str]:
-        """What matches no task is returned as it is, for the caller to refuse."""
+        """Return the tasks that a cell lists. What matches no task is returned as it is, for the caller to refuse."""
         if is_blank(cell):
             return []
         refuse_if_uncomputed(cell, place)
@@ -120,7 +120,7 @@ class References:
         return tasks
 
     def glance(self, cell: Any) -> list[str]:
-        """As `read`, for a cell that may be about something else: it raises no error and gives no warning."""
+        """Return the tasks and unknown words in a cell that may be about something else, with no error or warning."""
         text = to_id(cell)
         if task := self._spelled(text):
             return [task]
@@ -138,7 +138,7 @@ class References:
         return is_none(text) and not any(self._spelled(token) for token in _TOKEN.findall(text))
 
     def _pieces(self, text: str) -> list[_Piece]:
-        """The cheapest grouping of the tokens, by dynamic programming over how many of them are grouped."""
+        """Find the cheapest grouping of the tokens, by dynamic programming over how many of them are grouped."""
         tokens = list(_TOKEN.finditer(text))
         best: list[tuple[_Cost, int, _Piece]] = [(_Cost(), 0, _Piece("separator", ""))]
         for end in range(1, len(tokens) + 1):
@@ -154,7 +154,7 @@ class References:
         return pieces[::-1]
 
     def _endings(self, text: str, tokens: list[re.Match[str]], end: int) -> Iterator[tuple[int, _Cost, _Piece]]:
-        """Each piece that could end with this token, and the token with which it starts."""
+        """Yield each piece that could end just before the token `end`, with its first token and its cost."""
         is_task = False
         for start in range(max(0, end - self._most_tokens), end):
             words = text[tokens[start].start() : tokens[end - 1].end()]
@@ -169,7 +169,7 @@ class References:
             yield end - 1, _Cost(unknown_words=int(piece.kind == "word"), pieces=1), piece
 
     def _listed(self, pieces: list[_Piece], text: str, place: Place) -> list[str]:
-        """Tasks that dashes or dots tie together are a chain, which may be a range."""
+        """Turn pieces into tasks. Those that dashes or dots tie together are a chain, which may be a range."""
         tasks: list[str] = []
         start = 0
         while start < len(pieces):
@@ -205,7 +205,7 @@ class References:
         return self.ids[self.position[first] : self.position[last] + 1]
 
     def _dotted(self, word: str, place: Place) -> list[str]:
-        """With a decimal comma, Excel stores the list 4,6 as the number 4.6, and 4,10 as 4.1."""
+        """Split a word such as 4.6 into tasks. With a decimal comma, Excel stores the list 4,6 so, and 4,10 as 4.1."""
         first, *others = word.split(".")
         if len(others) != 1 or not (first + others[0]).isdecimal():
             tasks = [self._spelled(part) for part in (first, *others)]
@@ -225,7 +225,7 @@ class References:
 
 
 def is_none(text: str) -> bool:
-    """Whether a cell says that it names nothing."""
+    """Tell whether a cell says that it names nothing, as "none", "-" and "0" do."""
     if text[:1] in _NONZERO_DIGITS:
         return False
     return key_of(text) in NONE or not key_of(text).strip("0") or text in ("-1", "#N/A")
@@ -247,13 +247,13 @@ def _ties(pieces: list[_Piece]) -> bool:
 
 
 def _unknown_phrase(pieces: list[_Piece]) -> str:
-    """For the error, an unknown word with the unknown ones right after it."""
+    """Join an unknown word with the unknown ones right after it, for an error to quote."""
     rest = takewhile(lambda piece: piece.kind == "word", pieces[1:10])
     return " ".join([pieces[0].text, *(piece.text for piece in rest)])
 
 
 def _spelling(task: str) -> str:
-    """In lower case, with single spaces, and without leading zeros or the ".0" of a whole number."""
+    """Return an id in lower case, with single spaces, and without leading zeros or the ".0" of a whole number."""
     if task.isascii() and (task.isdecimal() or len(task) == 1):
         return task.lstrip("0").lower() or "0"
     text = " ".join(unicodedata.normalize("NFKC", task).casefold().split())
@@ -262,6 +262,6 @@ def _spelling(task: str) -> str:
 
 
 def _without_spaces(task: str) -> str:
-    """A space between two digits stays, since "1 2" is never 12."""
+    """Return an id's spelling without spaces. A space between two digits stays, since "1 2" is never 12."""
     spelling = _spelling(task)
     return re.sub(r"(?<!\d) | (?!\d)", "", spelling) if " " in spelling else spelling

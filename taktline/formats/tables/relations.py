@@ -1,4 +1,4 @@
-"""Gathers a line's relations: from the tasks' own rows, and from the other tables of the input."""
+"""This module gathers a line's relations: from the tasks' own rows, and from the other tables of the input."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -24,7 +24,7 @@ _SAMPLED_CELLS = 50
 
 
 def mentions(main: Block, others: list[Block]) -> list[Any]:
-    """Some cells that name tasks, by which to tell the column of ids."""
+    """Return a sample of the cells that name tasks, by which to tell the column of ids."""
     cells = []
     for block in (main, *others):
         columns = block.columns(*LISTS, "from", "to")
@@ -36,6 +36,8 @@ def mentions(main: Block, others: list[Block]) -> list[Any]:
 
 @dataclass
 class Relations:
+    """This collects the precedence arcs, and the pairs to be kept together or apart, which are called `zoning`."""
+
     references: References
     options: Options
     account: Account
@@ -43,12 +45,15 @@ class Relations:
     zoning: dict[str, list[list[str]]] = field(default_factory=dict)
     origins: dict[str, Origin] = field(default_factory=dict)
     sources: list[str] = field(default_factory=list)
-    """Where the arcs were found, in words."""
+    """These phrases say where the arcs were found."""
     listed: int = 0
-    """How many predecessors the tasks' own rows list."""
+    """The tasks' own rows list this many predecessors."""
 
     def read_own(self, block: Block, rows: list[int], tasks: list[Document], ids: int | None) -> None:
-        """Predecessors go straight into the tasks, since those of an alternative hold for its own row only."""
+        """Read the relations in the table of tasks.
+
+        Predecessors go straight into the tasks, since those of an alternative hold for its own row only.
+        """
         if ids is not None and (matrix := matrix_columns(block, self.references)):
             self.arcs += headed_matrix_arcs(block, matrix, self.references, self.options, ids)
             self.sources.append("a precedence matrix")
@@ -76,7 +81,7 @@ class Relations:
         return self.references.read(block.cell(row, column), partial(block.sheet.place, row, column))
 
     def _spread_headings(self, block: Block) -> None:
-        """One heading may stand over several columns of relations."""
+        """Let a heading of relations cover the unheaded columns after it, if they hold only tasks."""
         for column in range(1, len(block.fields)):
             continues = block.fields[column - 1] in LISTS and not block.fields[column] and not block.headings[column]
             if continues and share_of_tasks(block.filled(column), self.references) == 1:
@@ -137,7 +142,7 @@ class Relations:
             self._add(arcs, subject, source, Origin(block.place(), waiver))
 
     def _may_be_other_pairs(self, block: Block, main: Block) -> bool:
-        """For a table that nothing calls precedence. Its sheet may have a name for something that we do not know."""
+        """Tell whether pairs that nothing calls precedence may be another rule, to judge by their sheet's name."""
         name = block.sheet.name
         if not name or block.sheet.file or name == main.sheet.name or is_neutral(name) or block.columns(*LISTS):
             return False
@@ -151,7 +156,7 @@ class Relations:
     def _refuse_rival(
         self, block: Block, arcs: list[Arc], tasks: list[Document], is_announced: bool, waiver: str
     ) -> None:
-        """A second table of arcs may be an old one, or hold pairs that mean something else."""
+        """Refuse a second table with further arcs, which may be an old one or hold pairs that mean something else."""
         is_the_users_choice = block.sheet.file and not any(source.startswith("arcs on") for source in self.sources)
         if not (self.arcs or self.listed) or is_the_users_choice or (is_announced and not block.sheet.hidden):
             return
@@ -175,7 +180,7 @@ class Relations:
             self.origins.setdefault(str(subject), origin)
 
     def _without_dummies(self, arcs: list[Arc]) -> list[Arc]:
-        """Where no task is 0, a 0 stands for the start of the line, unless the relations count the tasks from 0."""
+        """Drop arcs with a 0 that is no task but the start of the line. Stop if tasks seem to be counted from 0."""
         with_zero = [arc for arc in arcs if "0" in arc[:2]] if "0" not in self.references.position else []
         last = self.references.ids[-1] if self.references.ids else ""
         if with_zero and not any(last in arc[:2] for arc in arcs):
@@ -190,6 +195,7 @@ class Relations:
                     raise Misread(arc.place, f"there is no task '{task}'; correct the id or add that task")
 
     def add_to(self, tasks: list[Document]) -> None:
+        """Add the collected arcs to the tasks' predecessors, without repeats."""
         self._refuse_unknown(self.arcs)
         first = {task.get("id"): task for task in reversed(tasks)}
         for arc in self.arcs:
@@ -199,7 +205,7 @@ class Relations:
 
 
 def _refuse_groups(pairs: list[Arc], block: Block, column: int) -> None:
-    """A column may number groups, or tick the tasks that are linked. Either would read as ids, with another meaning."""
+    """Refuse a `together` column that numbers or ticks groups, since its figures would be misread as ids."""
     own = [pair for pair in pairs if pair.before == pair.after]
     is_ticked = {to_id(cell) for cell in block.filled(column)} == {"0", "1"} and len(pairs) > 1
     if own or is_ticked:
@@ -208,7 +214,7 @@ def _refuse_groups(pairs: list[Arc], block: Block, column: int) -> None:
 
 
 def refuse_counting_from_zero(block: Block, rows: list[int]) -> None:
-    """Where tasks go by their row, a 0 beside blank cells is more likely the first task than another blank."""
+    """Refuse a predecessor 0 beside blank cells, where tasks have no ids: it may well mean the first task."""
     for column in block.columns("predecessors"):
         cells = [to_id(block.cell(row, column)) for row in rows]
         if cells[0] != "0" and "0" in cells and "" in cells:
@@ -217,7 +223,7 @@ def refuse_counting_from_zero(block: Block, rows: list[int]) -> None:
 
 
 def _subject(block: Block) -> Subject | None:
-    """What its title, its headings, its sheet or its file call a table. Any word of another rule comes first."""
+    """Return what its title, headings, sheet or file call a table. A word for together or apart wins."""
     titles = [str(cell) for row in block.preamble[-2:] for cell in block.sheet.filled(row)[:1]]
     comments = [cells for cells in block.sheet.rows[: max(0, block.top + 1)] if cells and str(cells[0])[:1] == "#"]
     titles += [" ".join(map(str, cells)) for cells in comments[-2:]]

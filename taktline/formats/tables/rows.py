@@ -1,4 +1,4 @@
-"""Tells a table's rows of data from its totals, section titles and notes."""
+"""This module tells a table's rows of data from its totals, section titles and notes."""
 
 import re
 from collections.abc import Container, Sequence
@@ -23,7 +23,7 @@ from taktline.formats.tables.vocabulary import (
 
 
 def data_rows(block: Block, ids: int | None, figures: Sequence[int], known: Container[str] = ()) -> list[int]:
-    """The rows that hold a task or a part. In doubt a row is kept, to be refused. One with a `known` id always is."""
+    """Return the rows that hold a task or a part. A doubtful row is kept, and so is any with a `known` id."""
     with_figures = [row for row in block.rows if any(not is_blank(block.cell(row, column)) for column in figures)]
     shapes = {_shape(block.cell(row, ids)) for row in with_figures if not is_labelled_total(block, row)}
     sorter = _Sorter(block, ids, figures, shapes, [])
@@ -43,11 +43,11 @@ class _Sorter:
     ids: int | None
     figures: Sequence[int]
     shapes: set[str]
-    """Of the ids in the rows that have figures."""
+    """These are the shapes (see `_shape`) of the ids in the rows that have figures."""
     kept: list[int]
 
     def is_not_a_task(self, row: int) -> bool:
-        """For a row that has figures."""
+        """Tell whether a row with figures is a total, a spare row, a row of units or a summary."""
         is_unlabelled = is_blank(self.block.cell(row, self.ids))
         return (
             is_labelled_total(self.block, row)
@@ -58,7 +58,7 @@ class _Sorter:
         )
 
     def is_note(self, row: int) -> bool:
-        """For a row without figures, which may also be a task whose time is missing."""
+        """Tell whether a row without figures is a note, and not a task whose time is missing."""
         if self.ids is None:
             return len(self.block.sheet.filled(row)) < 2
         label = self.block.cell(row, self.ids)
@@ -67,7 +67,7 @@ class _Sorter:
         return is_blank(label) or (is_unlike_the_ids and (self.shapes <= {"0"} or is_prose))
 
     def _is_leftover(self, row: int) -> bool:
-        """A template's spare row, in which formulas give zeros. A first task 0 that takes no time is a dummy start."""
+        """Tell whether this is a template's spare row, full of zeros. A first task 0 is kept as a dummy start."""
         if self.ids is None:
             labels = [self.block.cell(row, column) for column in self.block.columns("name")]
             if not labels:
@@ -82,7 +82,7 @@ class _Sorter:
         return [self.block.cell(row, column) for column in self.block.columns("name")]
 
     def _is_units(self, row: int) -> bool:
-        """A second row of headings, such as "s" or "(sec)" under "Time"."""
+        """Tell whether this is a second row of headings, such as "s" or "(sec)" under "Time"."""
         if row != self.block.top + 1 or any(map(looks_numeric, self.block.sheet.filled(row))):
             return False
         texts = [str(self.block.cell(row, column)) for column in self.figures]
@@ -91,7 +91,7 @@ class _Sorter:
         )
 
     def _is_summary(self, row: int) -> bool:
-        """As "Station 1 total" or "Average". A task may have such a name too, so the word alone is not enough."""
+        """Tell whether a row is like "Station 1 total". A task may have such a name, so the word is not enough."""
         label = self.block.sheet.filled(row)[0]
         if not self.kept or not isinstance(label, str) or not (TOTALS | STATISTICS) & {*words_of(label)}:
             return False
@@ -100,6 +100,7 @@ class _Sorter:
         return (stands_out and label[0].isalpha()) or self._sums_up(row)
 
     def _sums_up(self, row: int) -> bool:
+        """Tell whether this is the last row, and its first figure is the sum of those above it."""
         if row != self.block.rows[-1] or len(self.kept) < 3:
             return False
         cells = (self.block.cell(one, self.figures[0]) for one in (row, *self.kept))
@@ -111,6 +112,7 @@ class _Sorter:
 
 
 def is_labelled_total(block: Block, row: int) -> bool:
+    """Tell whether a row's first cell calls it a total or the cycle time."""
     first = block.sheet.filled(row)[0]
     if first in ("Σ", "∑"):
         return True
@@ -121,7 +123,7 @@ def is_labelled_total(block: Block, row: int) -> bool:
 
 
 def is_code(cell: object) -> bool:
-    """As "7", "B" or "OP 10", and not a description."""
+    """Tell whether a cell is a code such as "7", "B" or "OP 10", and not a description."""
     return bool(re.fullmatch(r"\w\w?|\D{0,6}\d[\w.-]*", to_id(cell)))
 
 
@@ -130,5 +132,5 @@ def _is_zero(cell: object) -> bool:
 
 
 def _shape(cell: object) -> str:
-    """With each run of digits as 0 and each run of words as a, so that OP10 and OP20 have the same."""
+    """Write each run of digits as 0 and each run of words as a, so that OP10 and OP20 have the same shape."""
     return re.sub(r"[^\W\d]+( [^\W\d]+)*", "a", re.sub(r"\d+", "0", to_id(cell)))

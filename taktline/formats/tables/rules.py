@@ -1,4 +1,4 @@
-"""The rules in the tables of an input: the tasks' stations, equipment and measures, and the limits on those."""
+"""This module reads the rules in tables: the tasks' stations, equipment and measures, and the limits on those."""
 
 import json
 import re
@@ -27,27 +27,29 @@ KIND_SEPARATOR = r"[,;+&|\n，、；]| and "
 
 @dataclass
 class RuleReader:
+    """This reads rules into the tasks, and collects those of the whole line. A key is a name as `key_of` gives it."""
+
     references: References
     options: Options
     limited: dict[str, str] = field(default_factory=dict)
-    """The measures that something limits, by their keys."""
+    """This maps the key of each measure that something limits to its name."""
     kinds: dict[str, str] = field(default_factory=dict)
-    """The first spelling of each kind of equipment, by its key."""
+    """This maps the key of each kind of equipment to its first spelling."""
     measures: dict[str, str] = field(default_factory=dict)
-    """Those that the tasks use, by their keys."""
+    """This maps the key of each measure that the tasks use to its name."""
     sources: list[str] = field(default_factory=list)
-    """Where the rules were found, in words."""
+    """These phrases say where the rules were found."""
     first_places: dict[str, str] = field(default_factory=dict)
-    """Of each kind that was typed as text."""
+    """This says where each kind of equipment was first typed as text."""
     fields: Document = field(default_factory=dict)
-    """The line's counts and limits."""
+    """These are the line's equipment counts and station limits."""
     figure_rows: dict[str, list[int]] = field(default_factory=dict)
-    """The rows that gave those, by the label of their sheet."""
+    """These rows gave the counts and limits, or continued a task's rules. They are filed by their sheet's label."""
     station_cells: list[tuple[Block, int, int, Document, str]] = field(default_factory=list)
-    """The cells that name stations, each with its task and its field. They wait for the order of today's stations."""
+    """These cells name stations, each for a task and a field. They are read once today's stations are in order."""
 
     def read(self, main: Block, rows: list[int], tasks: list[Document], others: list[Block]) -> list[Block]:
-        """Returns the other tables that hold no rules, although they may hold pairs."""
+        """Read the rules that name no stations. Return the other tables that gave none, which may still hold pairs."""
         figures = [*figures_beside(main, others), *_limits_in_columns(main)]
         self._learn_limits(main, figures)
         self.kinds = _by_key(self.options.equipment)
@@ -63,7 +65,7 @@ class RuleReader:
         return [other for other in rest if not self.holds_figures(other, main)]
 
     def read_stations(self, main: Block, rows: list[int], tasks: list[Document], today: Stations) -> None:
-        """Read the rules that name stations, once the tasks have today's."""
+        """Read the rules that name stations. The tasks must have today's stations already."""
         for block, row, column, task, name in self.station_cells:
             place = partial(block.sheet.place, row, column)
             stations = read_stations(block.cell(row, column), place, today, self.options.hyphen, task.get("side"))
@@ -79,10 +81,11 @@ class RuleReader:
             self._fix_at_todays_stations(main, rows, tasks)
 
     def holds_figures(self, block: Block, main: Block) -> bool:
+        """Tell whether a table is on another sheet than the tasks, and that sheet gave counts or limits."""
         return block.sheet.label != main.sheet.label and block.sheet.label in self.figure_rows
 
     def _learn_limits(self, main: Block, figures: list[Figure]) -> None:
-        """A column is a measure if an option, a setting or a row such as "Max weight, 12" limits it."""
+        """Note each measure that an option, a setting or a row such as "Max weight, 12" limits."""
         stated = [main.filled(column)[0] for name, column in setting_columns(main).items() if name == "station_limits"]
         for limits in (*stated, self.options.limits):
             self.limited |= _by_key(limits)
@@ -92,7 +95,7 @@ class RuleReader:
                 self.limited.setdefault(figure.measure, without_brackets(headings[figure.measure]).lower())
 
     def _read_columns(self, block: Block, owners: list[tuple[int, Document]]) -> None:
-        """`owners` are the block's rows, each with the task that it is about."""
+        """Read a table's columns of rules. `owners` pairs each row with the task that it is about."""
         for name in STATION_LISTS:
             for column in block.columns(name):
                 self._use(block, column, name)
@@ -109,7 +112,7 @@ class RuleReader:
                 self._add_amounts(block, column, owners, measure)
 
     def _read_table_of_tasks(self, block: Block, tasks: list[Document]) -> bool:
-        """One that lists some tasks again, with their rules. False if it is of another kind."""
+        """Read a table that lists some tasks again, with their rules. Return False if it is of another kind."""
         references = self.references
         has_rules = block.columns(*STATION_LISTS, "equipment") or any(
             key_of(without_brackets(heading)) in self.limited for heading in block.headings
@@ -158,7 +161,7 @@ class RuleReader:
                 task.setdefault("equipment", []).append(self.kinds.setdefault(key_of(name), name))
 
     def _refuse_joined_kinds(self) -> None:
-        """As "press/saw" or "2x press" beside "press". As a kind of its own, it would escape the count of presses."""
+        """Refuse "press/saw" or "2x press" beside "press". As a kind of its own, it would escape the count."""
         for name, place in self.first_places.items():
             parts = [key_of(part) for part in re.split(r"/|\bor\b|^\d+ ?[x×]|[x×] ?\d+$", name)]
             if len(parts) > 1 and (known := next((self.kinds[part] for part in parts if part in self.kinds), None)):
@@ -166,7 +169,7 @@ class RuleReader:
                 raise Misread(place, f"'{name}' holds the kind '{known}', but would be a kind of its own; {cure}")
 
     def _fix_at_todays_stations(self, main: Block, rows: list[int], tasks: list[Document]) -> None:
-        """For a column of yes and no. One that holds anything else is not used, and stops the read."""
+        """Keep at today's station each task with a yes under "Fixed". A column with other words is left unused."""
         for column in main.columns("is_fixed"):
             ticks = [key_of(to_id(main.cell(row, column))) for row in rows]
             if not all(tick in YES or tick in ("n", "false") or is_none(tick) for tick in ticks):
@@ -205,7 +208,7 @@ class RuleReader:
 
 
 def _by_key(entries: object) -> dict[str, str]:
-    """The names in an option such as "space=12,energy=5". The schema refuses what is malformed, with the cure."""
+    """Map the keys to the names in an option such as "space=12,energy=5". The schema refuses a malformed one."""
     with suppress(ValueError):
         if isinstance(parsed := parse_amounts(entries), Mapping):
             return {key_of(name): str(name) for name in parsed}
@@ -213,7 +216,7 @@ def _by_key(entries: object) -> dict[str, str]:
 
 
 def _limits_in_columns(main: Block) -> Iterator[Figure]:
-    """A column such as "Max space" that holds one value, beside a column "Space"."""
+    """Yield the limit in each column such as "Max space" that holds one value, beside a column "Space"."""
     headings = {key_of(without_brackets(heading)) for heading in main.headings}
     for column, heading in enumerate(main.headings):
         cells = main.filled(column) if main.fields[column] is None else []
@@ -224,7 +227,7 @@ def _limits_in_columns(main: Block) -> Iterator[Figure]:
 
 
 def _further_rows(main: Block, rows: list[int], tasks: list[Document]) -> list[tuple[int, Document]]:
-    """Those that hold nothing but more equipment or excluded stations, each with the task above it."""
+    """Return the rows that hold nothing but more equipment or excluded stations, each with the task above it."""
     columns = {*main.columns("equipment", "excluded_stations")}
     task_at = dict(zip(rows, tasks, strict=True))
     further = []

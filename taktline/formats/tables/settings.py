@@ -1,4 +1,4 @@
-"""What a table says of the whole instance, such as its cycle time."""
+"""This module reads what a table says of the whole instance, such as its cycle time."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ _STATED_IN_ROWS = ("cycle_time", "stations", "max_workers", "equipment_per_stati
 def read_settings(
     block: Block, unread: list[Block], unit: str | None, notation: Notation | None, draft: Draft
 ) -> list[int]:
-    """From columns of one value, a row over the table, or a sheet of settings. Returns the table's rows so used.
+    """Read settings from columns of one value, rows over the table and unread sheets. Return the table's rows used.
 
     `unit` and `notation` are those of the task times, if the table has any.
     """
@@ -54,7 +54,7 @@ def read_settings(
 
 
 def setting_columns(block: Block, unit: str | None = None) -> dict[str, int]:
-    """Those that hold a single value, from the first row on. `unit` is that of the task times."""
+    """Return the column of each setting that has a single value. `unit` is that of the task times."""
     found = {}
     for column in block.columns(*SETTINGS.values()):
         name = str(block.fields[column])
@@ -68,7 +68,7 @@ def setting_columns(block: Block, unit: str | None = None) -> dict[str, int]:
 
 
 def setting_rows(sheet: Sheet, rows: Iterable[int], unit: str | None) -> dict[str, tuple[int, Any]]:
-    """Rows such as "Cycle time, 60", by setting: the row and its figure. Several that differ settle nothing."""
+    """Return the row and figure of each setting such as "Cycle time, 60". Several that differ settle nothing."""
     found = defaultdict(list)
     for row in rows:
         cells = sheet.filled(row)

@@ -1,4 +1,4 @@
-"""Rows of cells, as every kind of table becomes them, and the limits on their size."""
+"""This module defines the sheet of cells into which every kind of table is read, and the limits on its size."""
 
 import re
 import zipfile
@@ -13,15 +13,15 @@ MOST_ROWS = 500_000
 MOST_CELLS = 5_000_000
 
 UNCOMPUTED = "a formula without a saved value"
-"""Stands in the cell of such a formula."""
+"""This text stands in the cell of a formula that was never computed."""
 SPACES = " "
-"""The separator of a text whose cells have any run of spaces between them."""
+"""This is the separator of a text whose cells have any run of spaces between them."""
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u2060"))
 
 
 class Merge(NamedTuple):
-    """A cell that is merged downwards or across. Its value stands in its first row and first column."""
+    """A merge is a cell that spans several rows or columns. Its value stands in its first row and first column."""
 
     first_row: int
     last_row: int
@@ -30,7 +30,7 @@ class Merge(NamedTuple):
 
 
 class Annotation(NamedTuple):
-    """A comment on a cell, or a text box, which has no cell."""
+    """An annotation is a comment on a cell, or a text box, which may have no cell."""
 
     text: str
     row: int | None = None
@@ -39,20 +39,22 @@ class Annotation(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
+    """A sheet holds the cells of one worksheet, text file or DataFrame. Only a worksheet has a name."""
+
     name: str | None
     rows: list[list[Any]]
-    """Text is trimmed, and an empty cell is ""."""
+    """Text in these cells is trimmed, and an empty cell is the empty string."""
     separator: str | None = None
-    """Of a text file."""
+    """This sign stands between the cells, if the sheet is a text file."""
     merges: tuple[Merge, ...] = ()
     hidden: bool = False
     file: str | None = None
-    """The name of its file, if that is the second one, of relations."""
+    """This is the name of the sheet's file, if that is the second file, which `--arcs` gives."""
     annotations: tuple[Annotation, ...] = ()
     has_blank_formulas: bool = False
-    """In an .xls file such a formula may also be one that was never computed."""
+    """This is true if an .xls file may have formulas that show nothing, perhaps because they were never computed."""
     is_turned: bool = False
-    """Whether its rows are the file's columns, since the tasks run across. Places are still named as in the file."""
+    """This is true if the rows are the file's columns, since the tasks run across. Messages follow the file."""
 
     @property
     def label(self) -> str:
@@ -60,14 +62,15 @@ class Sheet:
         return " of ".join(filter(None, parts))
 
     def row_name(self, row: int) -> tuple[str, str]:
-        """What the file calls a row of this sheet, as ("row", "3")."""
+        """Return what the file calls a row of this sheet, such as ("row", "3")."""
         return ("column", letter(row)) if self.is_turned else ("row", str(row + 1))
 
     def column_name(self, column: int) -> tuple[str, str]:
-        """What the file calls a column of this sheet, as ("column", "C")."""
+        """Return what the file calls a column of this sheet, such as ("column", "C")."""
         return ("row", str(column + 1)) if self.is_turned else ("column", letter(column))
 
     def place(self, row: int, column: int | None = None) -> str:
+        """Say where a row or a cell is, as in "sheet 'Tasks', row 3, cell B3"."""
         if column is None:
             where = " ".join(self.row_name(row))
         else:
@@ -76,7 +79,7 @@ class Sheet:
         return f"{self.label}, {where}" if self.label else where
 
     def turned(self) -> "Sheet":
-        """The same sheet with its columns as rows."""
+        """Return the same sheet with its columns as rows."""
         refuse_if_large(0, len(self.rows) * max(map(len, self.rows), default=0))
         return replace(
             self,
@@ -87,6 +90,7 @@ class Sheet:
         )
 
     def filled(self, row: int) -> list[Any]:
+        """Return the cells of a row that are not blank."""
         return [cell for cell in self.rows[row] if not is_blank(cell)]
 
 
@@ -95,11 +99,12 @@ def is_blank(cell: Any) -> bool:
 
 
 def letter(column: int) -> str:
-    """As a spreadsheet names the column: 0 is A, and 26 is AA."""
+    """Return a spreadsheet's name for a column: 0 is A, and 26 is AA."""
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def clean(cell: Any) -> Any:
+    """Strip a cell of outer spaces, invisible characters, and the signs that force a spreadsheet to keep text."""
     if not isinstance(cell, str):
         return "" if cell is None else cell
     text = (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
@@ -109,7 +114,7 @@ def clean(cell: Any) -> Any:
 
 
 def as_typed(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    """Remove the apostrophe that keeps a spreadsheet from running a text as a formula."""
     return cell[1:] if re.match(r"'+[=+\-@]", cell) else cell
 
 
@@ -126,6 +131,7 @@ def refuse_if_unpacks_far(archive: zipfile.ZipFile) -> None:
 
 
 def from_frame(frame: Any) -> Sheet:
+    """Return a DataFrame as a sheet. A named index becomes its first columns."""
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index()
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()

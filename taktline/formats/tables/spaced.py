@@ -1,4 +1,4 @@
-"""A table that has only spaces between its cells, as when it is typed, or pasted from a page."""
+"""This module splits a table that has only spaces between its cells, as when it is pasted from a page."""
 
 import re
 
@@ -13,7 +13,7 @@ _CURE = "put tabs, semicolons or commas between the cells"
 
 
 def split_at_spaces(lines: list[str]) -> list[list[str]]:
-    """An empty cell leaves no trace here, so the headings must say where each word belongs."""
+    """Split lines into cells. An empty cell leaves no trace, so the headings must say where each word belongs."""
     rows = [line.split() for line in lines]
     for top, line in enumerate(lines[:_SEARCHED_LINES]):
         if _are_headings(_ALIGNED_CELL.findall(line)):
@@ -33,7 +33,7 @@ def _are_headings(cells: list[str]) -> bool:
 
 
 def _under(headings: list[tuple[int, int]], line: str, number: int) -> list[str]:
-    """Two or more spaces part the cells. Where some are empty, each of the others goes to the heading over it."""
+    """Split a line at two or more spaces. Where some cells are empty, each other one goes to the heading over it."""
     cells = list(_ALIGNED_CELL.finditer(line))
     if len(cells) >= len(headings) or len(cells) < 2:
         return [cell[0] for cell in cells]
@@ -48,7 +48,7 @@ def _under(headings: list[tuple[int, int]], line: str, number: int) -> list[str]
 
 
 def _joined_headings(words: list[str]) -> list[str]:
-    """Takes "Task No", "Standard Time" and "Time (min)" each as one heading."""
+    """Join words into headings, so that "Task No", "Standard Time" and "Time (min)" are one each."""
     headings: list[str] = []
     for word in words:
         if headings and _continues(headings, word, words):
@@ -73,7 +73,7 @@ def _continues(headings: list[str], word: str, words: list[str]) -> bool:
 
 
 def _fitted(fields: list[str | None], words: list[str], number: int) -> list[str]:
-    """If one column holds lists, it takes the words that the others leave."""
+    """Fit a row's words to the fields. If one column holds lists, it takes the words that the others leave."""
     if len(words) < 2 or not any(map(looks_numeric, words)):
         return words
     lists = [column for column, name in enumerate(fields) if name in LISTS]

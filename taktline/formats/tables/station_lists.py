@@ -1,4 +1,4 @@
-"""A cell that names stations, as a list of their places along the line."""
+"""This module reads a cell that names stations as a list of their places along the line."""
 
 import json
 import re
@@ -25,7 +25,7 @@ _CURE = "write the stations as 2, as 2;5 or as 2..4"
 def read_stations(
     cell: Any, place: Callable[[], str], today: Stations, hyphen: str | None, side: str | None = None
 ) -> list[int]:
-    """A rule may use the names of today's stations. The list is empty if the cell states no rule.
+    """Return the stations that a cell lists, by number or by today's names. There are none if it states no rule.
 
     For a task that has a `side` of its own, a position may carry that side's mark, as 2L does.
     """
@@ -56,7 +56,7 @@ def read_stations(
 
 
 def _pieces(text: str, today: Stations, hyphen: str | None, place: Callable[[], str]) -> list[int | str]:
-    """The stations in a text, and the signs and unknown words between them. The longest name is matched first."""
+    """Return the stations in a text, and the signs and unknown words between them. The longest name wins."""
     tokens = list(_TOKEN.finditer(text))
     prefixes = {key_of(re.sub(r"\d", " ", name)) for name in today.names[: bool(today.numbers)]}
     pieces: list[int | str] = []
@@ -78,7 +78,7 @@ def _pieces(text: str, today: Stations, hyphen: str | None, place: Callable[[], 
 
 
 def _name_at(text: str, tokens: list[re.Match[str]], today: Stations) -> tuple[int | None, int]:
-    """The station whose name these tokens begin with, and how many of them it takes."""
+    """Return the station with whose name these tokens begin, if any, and how many tokens to move on."""
     for length in range(len(tokens) if today.names else 0, 0, -1):
         words = text[tokens[0].start() : tokens[length - 1].end()]
         # Names are compared without their spaces, but the list "1 2" is never station 12.
@@ -95,7 +95,7 @@ def _sign(token: str, hyphen: str | None) -> str:
 
 
 def _numbered(number: int, today: Stations, place: Callable[[], str]) -> int:
-    """The station that a bare number means: the one that has it in its name, or else the one at that place."""
+    """Return the station that a bare number means: the one that has it in its name, or else the one at that place."""
     if named := today.place_of_number(number):
         return named
     # Beside OP10 and OP20, a 2 can only be the second station, but 15 would be a station that the line lacks.

@@ -1,4 +1,4 @@
-"""Groups a table's tasks by its columns of subassembly and alternative."""
+"""This module groups a table's tasks by its columns of subassembly and alternative."""
 
 from functools import partial
 from typing import NamedTuple
@@ -15,7 +15,7 @@ class _Member(NamedTuple):
 
 
 def group_into_subassemblies(block: Block, rows: list[int], tasks: list[Document]) -> tuple[list[Document], list[int]]:
-    """Also returns the rows, in the order in which the subassemblies hold their tasks."""
+    """Return the subassemblies, and the rows in the order in which those hold their tasks."""
     grouped = _grouped(block, rows, tasks)
     references = References(grouped)
     column = block.one("subassembly_predecessors")
@@ -37,7 +37,7 @@ def group_into_subassemblies(block: Block, rows: list[int], tasks: list[Document
 
 
 def _grouped(block: Block, rows: list[int], tasks: list[Document]) -> dict[str, dict[str, list[_Member]]]:
-    """By subassembly and alternative. A blank cell repeats the one above."""
+    """Group the tasks by subassembly, and then by alternative. A blank cell repeats the one above."""
     subassemblies = block.one("subassembly")
     alternatives = block.one("alternative")
     grouped: dict[str, dict[str, list[_Member]]] = {}

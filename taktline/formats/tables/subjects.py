@@ -1,4 +1,4 @@
-"""What the name of a sheet, a title or an unknown heading says that the cells under it are about."""
+"""This module tells from a sheet's name, a title or an unknown heading what the cells under it are about."""
 
 from typing import Literal
 
@@ -39,12 +39,12 @@ SETTINGS_SHEETS = terms("settings|parameters|params|config|configuration|setup|i
 
 
 def is_neutral(name: str) -> bool:
-    """Whether a sheet's name leaves it open what the sheet holds, as "Sheet2" does."""
+    """Tell whether a sheet's name leaves it open what the sheet holds, as "Sheet2" does."""
     return all(word in _NEUTRAL or word.isdecimal() or len(word) == 1 for word in words_of(name))
 
 
 def _zoning(words: tuple[str, ...]) -> Subject | None:
-    """A negation turns a rule round. Where it is not plain that it does, the rule is of an unknown kind."""
+    """Tell "together" from "apart". "Not together" is apart; any less plain negation gives an unknown "rule"."""
     negation = next((i for i, word in enumerate(words) if word in NEGATIONS), None)
     if has_stem(words, _TOGETHER) and not has_stem(words, _APART):
         if negation is None:
@@ -59,6 +59,7 @@ def _zoning(words: tuple[str, ...]) -> Subject | None:
 
 
 def subject_of(text: str) -> Subject | None:
+    """Return the subject that a name or a heading suggests, or None."""
     words = words_of(text)
     if zoning := _zoning(words):
         return zoning

@@ -1,4 +1,4 @@
-"""A table of tasks."""
+"""This module reads a line from a table of tasks."""
 
 from collections import Counter
 from functools import partial
@@ -28,11 +28,11 @@ from taktline.problems.exact import to_exact
 from taktline.problems.rules.listing import counted
 
 MOST_NAMED = 6
-"""The columns left out that the summary names. The notes name them all."""
+"""The summary names at most this many of the columns left out. The notes name them all."""
 
 
 def read_tasks(block: Block, others: list[Block], options: Options, account: Account) -> Draft:
-    """`others` are the input's other tables. Each is used for its relations or its cycle time, or accounted for."""
+    """Read a line. Each of the `others` tables is used for relations, rules or settings, or is accounted for."""
     if not block.has_headings:
         guess_columns(block, options)
     block.refuse_extra_cells()
@@ -122,6 +122,7 @@ def _account_for(
 def _columns_used(
     block: Block, ids: int | None, times: dict[str, int], unit: str | None, sources: list[str], options: Options
 ) -> str:
+    """Say which columns gave the ids, the times and the relations, for the summary."""
     parts = ["tasks across the columns"] * block.sheet.is_turned
     parts += ["ids by row" if ids is None else f"ids in '{block.named(ids)}'"]
     parts += [f"times in '{block.named(column)}'" for column in times.values()]
@@ -133,6 +134,7 @@ def _columns_used(
 def _listed_tasks(
     block: Block, rows: list[int], ids: int | None, times: dict[str, int], options: Options
 ) -> list[Document]:
+    """Start a task for each row, with its id, name and side."""
     names = next(iter(block.columns("name")), None)
     block.used.update(block.columns("name")[:1])
     sides = _side_column(block, options)
@@ -157,7 +159,7 @@ def _listed_tasks(
 
 
 def _side_column(block: Block, options: Options) -> int | None:
-    """A column headed "Direction" may hold "up" and "down". It is then not used, and is accounted for as such."""
+    """Use the column of sides. One headed "Direction" that holds only "up" and "down", say, is left unused."""
     column = block.one("side")
     if column is None or "side" in options.columns or any(to_side(cell) in SIDES for cell in block.filled(column)):
         return column
@@ -166,7 +168,7 @@ def _side_column(block: Block, options: Options) -> int | None:
 
 
 def _merge_repeats(tasks: list[Document], rows: list[int], has_successors: bool) -> tuple[list[Document], list[int]]:
-    """With one row an arc, a task comes again with another relation, and the same time or none."""
+    """Merge the rows of a table with one row an arc, where a task comes again with the same time or none."""
     repeated = {name for name, count in Counter(task.get("id") for task in tasks).items() if count > 1}
     first: dict[str, Document] = {}
     kept = []
@@ -181,7 +183,7 @@ def _merge_repeats(tasks: list[Document], rows: list[int], has_successors: bool)
 
 
 def _merge_rules(task: Document, known: Document) -> None:
-    """A list may go on in a further row."""
+    """Add the rules in a task's further row to those of its first."""
     for name in ("allowed_stations", "excluded_stations", "equipment"):
         if name in task:
             known[name] = known.get(name, []) + task[name]

@@ -1,4 +1,4 @@
-"""The cells of a text file, whichever separator stands between them."""
+"""This module splits a text file into cells, whichever separator stands between them."""
 
 import csv
 import io
@@ -17,7 +17,7 @@ _SAMPLED_LINES = 100
 
 
 def headings_known(text: str) -> int:
-    """Tells the right code page from the others: only in it do the headings make sense."""
+    """Count the known headings that depend on letters beyond ASCII. They make sense only in the right code page."""
     lines = text[:5000].split("\n")[:30]
     cells = {cell.strip(' "\r') for line in lines for cell in re.split(f"[{_SEPARATORS}]", line)[:40]}
     # Words are compared without accents and signs, so "Time °" is known in any code page and settles nothing.
@@ -25,6 +25,7 @@ def headings_known(text: str) -> int:
 
 
 def from_text(text: str) -> Sheet:
+    """Return a text as a sheet. Its separator is guessed, unless a first line such as "sep=;" declares it."""
     if declared := re.match(r'"?sep=(.)"?\n', text):
         separator = declared[1]
         text = text[declared.end() - 1 :]  # The line break stays, so that rows keep their numbers.
@@ -48,7 +49,7 @@ def _separator_of(text: str) -> str:
 
 
 def _fitness(lines: list[str], separator: str) -> tuple[int, int]:
-    """The known headings that a separator brings out, if there are several; and the lines that it splits."""
+    """Count the known headings that a separator brings out, if there are several, and the lines that it splits."""
     rows = [line.split(None if separator == SPACES else separator) for line in lines]
     rows = [row for row in rows if len(row) > 1]
     known = max((_fields_named(row[:100]) for row in rows), default=0)

@@ -1,4 +1,4 @@
-"""The times in a table of tasks."""
+"""This module reads the times in a table of tasks."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ FAR_LONGER = 20
 def add_times(
     block: Block, rows: list[int], tasks: list[Document], times: dict[str, int], notation: Notation
 ) -> str | None:
-    """Give each task its time, or its time for each model. Returns their unit, if the table names one."""
+    """Give each task its time, or its time for each model. Return their unit, if the table names one."""
     columns = list(times.values())
     by_row, unit = block.figures(rows, columns, notation, of_models=columns)
     _warn_of_lost_points(block, rows, columns, by_row, notation.account)
@@ -41,7 +41,7 @@ def add_times(
 
 
 def heading_with_unit(block: Block, rows: list[int], columns: list[int]) -> str:
-    """The heading of the times that names their unit, or the cell that does so in a row of units under it."""
+    """Return the heading of the times that names their unit, or the cell that does so in a row of units under it."""
     under = block.top + 1
     has_row_of_units = under in block.rows[:1] and under not in rows[:1]
     headings = {}
@@ -58,7 +58,7 @@ def heading_with_unit(block: Block, rows: list[int], columns: list[int]) -> str:
 def _warn_of_lost_points(
     block: Block, rows: list[int], columns: list[int], by_row: Sequence[Sequence[Any]], account: Account
 ) -> None:
-    """Among times such as 0.52 and 0.38, someone who types 045 or 45 means 0.45."""
+    """Warn of a time that may lack its decimal mark: among 0.52 and 0.38, a typed 045 or 45 likely means 0.45."""
     # The schema reads each time again, and a long table has few different ones, so here each text is read only once.
     of_text = cache(_exact)
     times = {

@@ -1,4 +1,4 @@
-"""The column of today's stations."""
+"""This module reads the column of today's stations."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -39,7 +39,7 @@ def read_today(block: Block, rows: list[int], tasks: list[Document], options: Op
 
 
 def _stated(block: Block, options: Options) -> Stations:
-    """The names from `--station-names`, or from the column of that setting."""
+    """Return the stations that `--station-names` lists, or else the column of that setting."""
     column = setting_columns(block).get("station_names")
     names = listed_names(options.station_names or (None if column is None else block.filled(column)[0]))
     return Stations(names, are_stated=bool(names))
@@ -60,7 +60,7 @@ def _label(block: Block, row: int, column: int, stated: Stations) -> str | None:
 
 
 def _are_saved_numbers(block: Block, labels: Sequence[str]) -> bool:
-    """A table that taktline wrote holds the stations' places, however far apart they are, unless all go in tens."""
+    """Tell whether taktline wrote these numbers, which are then places on the line, unless all go in tens."""
     is_saved = block.columns("instance_name") and all(re.fullmatch(r"-?\d{1,9}", label) for label in labels)
     return bool(is_saved) and not all(label.endswith("0") for label in labels)
 
@@ -71,7 +71,7 @@ def _arcs(tasks: list[Document], in_order: bool) -> Iterator[tuple[str, str]]:
 
 
 def _warn_of_twins(stations: Stations, account: Account) -> None:
-    """Labels such as "WS-3" and "WS 03" are two stations, which their writer may not have meant."""
+    """Warn that labels such as "WS-3" and "WS 03" are two stations, which their writer may not have meant."""
     alike: dict[tuple[str, ...], str] = {}
     for name in stations.names:
         twin = alike.setdefault(tuple(word.lstrip("0") for word in words_of(name)), name)

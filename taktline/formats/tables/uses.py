@@ -1,4 +1,4 @@
-"""A parts list that says which task takes how much of each part."""
+"""This module reads a parts list that says which task takes how much of each part."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -29,17 +29,19 @@ _HEADINGS = {
 _FIELD_OF = {key_of(heading): name for name, headings in _HEADINGS.items() for heading in headings}
 _NO_PIECES = ("-", "–")
 MOST_ROWS_ABOVE = 20
-"""Of titles and notes, over the headings."""
+"""The headings are looked for in this many rows, since titles and notes may stand over them."""
 
 
 @dataclass
 class PartsList:
+    """A parts list holds each use of a part by a task, and where in the file that stands."""
+
     uses: list[Use] = field(default_factory=list)
     places: list[str] = field(default_factory=list)
 
 
 def read_uses(sheets: Sequence[Sheet], tasks: References, models: Sequence[str], account: Account) -> PartsList:
-    """`tasks` are the line's, and `models` are those that are launched. The account gets what is left out."""
+    """Read the one parts list among some sheets, for the line's `tasks` and the `models` that are launched."""
     headed = [(sheet, top) for sheet in sheets if (top := _row_of_headings(sheet)) is not None]
     visible = [(sheet, top) for sheet, top in headed if not sheet.hidden] or headed
     if not visible:
@@ -80,7 +82,7 @@ class _Reader:
         shared = [column for name, column in self.columns.items() if column is not None and name != "pieces"]
         self.block = block.with_merged_cells_filled(shared)
         self.amounts: dict[tuple[int, int | None], object] = {}
-        """By row and column, with the decimal mark settled."""
+        """These are the figures by row and column, with the decimal mark settled."""
 
     def _the_one(self, found: list[int], what: str) -> int | None:
         if len(found) > 1:
@@ -93,7 +95,7 @@ class _Reader:
         return self._the_one([column for column in free if _field_of(self.headings[column]) == name], name)
 
     def _column_of_model(self, model: str) -> int | None:
-        """Headed by its name, alone or beside a word for the pieces."""
+        """Find the column that is headed by a model's name, alone or beside a word for the pieces."""
         keys = {key_of(text) for word in ("", "pieces", "qty") for text in (f"{word} {model}", f"{model} {word}")}
         exact = [column for column, heading in enumerate(self.headings) if heading == model]
         alike = [column for column, heading in enumerate(self.headings) if heading and key_of(heading) in keys]
@@ -149,7 +151,7 @@ class _Reader:
         return self.tasks.id_of(text) if name == "task" else text
 
     def _pieces(self, row: int) -> dict[str, Exact]:
-        """A row has them by model, where a blank is none, or as one figure for all."""
+        """Return a row's pieces for each model. It gives one figure for all, or one each, where a blank is 0."""
         by_model = {model: self._figure(row, column) for model, column in self.of_models.items()}
         if all(figure is None for figure in by_model.values()) and self.columns["pieces"] is not None:
             return dict.fromkeys(self.models, self._needed(row, "pieces"))

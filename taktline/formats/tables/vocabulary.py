@@ -1,4 +1,4 @@
-"""The words with which people head columns, in the common languages of manufacturing."""
+"""This module knows the words with which people head columns, in the common languages of manufacturing."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ from taktline.formats.fields import SETTING_COLUMNS
 
 
 def words_of(text: object) -> tuple[str, ...]:
-    """In lower case and without accents. Camel case is split, and so are letters from digits."""
+    """Split a text into words in lower case without accents. Camel case is split, and so are letters from digits."""
     return _words_in(str(text)[:200])
 
 
@@ -23,6 +23,7 @@ def _words_in(text: str) -> tuple[str, ...]:
 
 
 def terms(text: str) -> frozenset[str]:
+    """Return the keys of the terms in a text such as "task|work element"."""
     return frozenset("".join(words_of(term)) for term in text.split("|"))
 
 
@@ -48,7 +49,7 @@ _TIME = terms(
 )
 _TIME_ENDINGS = ("time", "zeit", "dauer", "tijd", "時間", "时间", "工时", "工時", "工数", "시간", "공수")
 _JOINED_UNITS = ("s", "sec", "secs", "seconds", "min", "mins", "minutes")
-"""In capitals, as DURATIONSEC, a unit cannot be told from its word."""
+"""These units may be joined to a heading in capitals, such as DURATIONSEC, which cannot be split into words."""
 _NOT_A_TASK_TIME = terms(
     "start|end|finish|idle|slack|wait|waiting|cumulative|cumulated|cum|available|date|stamp|unit|units|kumuliert|"
     "wartezeit|leerzeit|startzeit|cumulé|acumulado"
@@ -76,20 +77,20 @@ _PHRASES = {
     **dict.fromkeys(terms("work content"), "time"),
 }
 _TWO_WAYS = terms("before|after|dependent")
-"""In "task before" and "must be done before" the same word points in opposite directions."""
+"""These words point either way, as "before" does in "task before" and "must be done before"."""
 SIDE_TIMES = terms("walk|walking|setup|set|changeover|transport|travel|rüstzeit|wegzeit")
 _COUNTS = terms("count|anzahl|nop|qty|type|lag")
 NEGATIONS = terms("not|cannot|never|t|forbidden|prohibited|nicht|nie|pas|jamais")
-"""The t is that of "can't"."""
+"""These words negate a rule. The t is that of "can't"."""
 _QUALIFIERS = NEGATIONS | terms("fixed|locked|pinned|must|only|allowed|possible|required|excluded|fest")
-"""In brackets, they change what a column of stations or pairs means."""
+"""In brackets, these words change what a column of stations or pairs means."""
 _DEMAND_WORDS = terms("demand|usage|consumption|bedarf|verbrauch")
 _STOCK_WORDS = terms("stock|inventory|bins|storage|bestand")
 MOST_WORDS = 7
-"""A longer text is a sentence, and no heading."""
+"""A text of more words than this is a sentence, and no heading."""
 
 LISTS = ("predecessors", "successors")
-"""The fields whose cells list a task's relations."""
+"""The cells of these fields list a task's relations."""
 
 _PLAIN = {
     "side": "side|direction|task direction|task side|seite|côté|lado|lato|zijde|strona|taraf|yön|"
@@ -142,12 +143,12 @@ SETTINGS |= dict.fromkeys(
 )
 
 USES = "uses:"
-"""In front of a heading, it makes any column a measure."""
+"""This prefix in a heading makes any column a measure."""
 MEASURES = terms(
     "space|floor space|space needed|required space|area|footprint|ergonomic score|ergonomics|ergonomic risk|ergo|"
     "ergo score|strain|energy|energy expenditure|platzbedarf|fläche|ergonomie|espacio|superficie"
 )
-"""What a task uses of a station. A column under another heading is one too, if a limit names it."""
+"""These headings name what a task uses of a station. Any other column is a measure too, if a limit names it."""
 COUNT_WORDS = terms("count|quantity|qty|available|limit|max|maximum|units|value|number|stock|anzahl|wert|cantidad|数量")
 YES = terms("yes|y|x|1|true|fixed|locked|ja|oui|sí")
 LIMIT_WORDS = terms("max|maximum|limit|limits|most|per|a|station|workstation|available")
@@ -187,28 +188,30 @@ UNITS = {
 
 
 def key_of(text: object) -> str:
+    """Return the form in which texts are compared: "Cycle Time" and "cycle_time" are both "cycletime"."""
     return "".join(words_of(text))
 
 
 def without_brackets(heading: object) -> str:
+    """Return a heading without its parts in brackets, unless nothing would be left."""
     return re.sub(r"\(.*?\)|\[.*?\]|（.*?）", " ", str(heading)[:200]).strip() or str(heading)
 
 
 def unit_of(heading: object) -> str | None:
-    """The unit that a heading names. Of a pattern such as h:min, that is the first."""
+    """Return the unit that a heading names. Of a pattern such as h:min, that is the first."""
     words = words_of(re.sub(r"(?i)\b(h|hrs?|min)[:：]\w+", r"\1", str(heading)))
     return next((UNITS[word] for word in reversed(words[1:] or words) if word in UNITS and word != "std"), None)
 
 
 def has_stem(words: tuple[str, ...], stems: Iterable[str]) -> bool:
-    """Whether a word begins with one of the stems. In scripts without spaces a stem may stand anywhere."""
+    """Tell whether a word begins with one of the stems. A stem that is not ASCII may stand anywhere in a word."""
     spaced = f" {' '.join(words)} "
     return any(f" {stem}" in spaced if stem.isascii() else stem in spaced for stem in stems)
 
 
 @lru_cache(4096)
 def field_of(heading: str) -> str | None:
-    """What a column holds, by its heading. "number" and "task" may both be ids; "cycle_time" may be a task's time."""
+    """Return the field that a heading names. "number" and "task" may be ids; "cycle_time" may be a task's time."""
     if heading.lower().startswith(USES):
         return "uses"
     words = words_of(without_brackets(heading))
@@ -232,25 +235,25 @@ def field_of(heading: str) -> str | None:
 
 
 def is_plain_time(heading: str) -> bool:
-    """Whether a heading of times is as "Time (s)" or "Standard task time", and says nothing of what is done."""
+    """Tell whether a heading of times is like "Time (s)" or "Standard task time", and names no activity."""
     words = set(words_of(without_brackets(heading))) - TASK_WORDS - {*UNITS, "in", "standard", "std", "processing"}
     return len(words) <= 1
 
 
 def _without_unit(words: tuple[str, ...]) -> tuple[str, ...]:
-    """Of a heading such as "Time s" or "Capacity in bins"."""
+    """Drop the unit from a heading such as "Time s" or "Capacity in bins"."""
     if len(words) < 2 or words[-1] not in (*UNITS, "bins"):
         return words
     return words[:-2] if words[-2] == "in" else words[:-1]
 
 
 def is_a_count(words: tuple[str, ...]) -> bool:
-    """Whether a heading is as "No. of machines", whatever it counts."""
+    """Tell whether a heading is like "No. of machines", whatever it counts."""
     return " ".join(words).startswith(("number of ", "no of ", "nos of ", "nr of ", "# of ", "num "))
 
 
 def _direction(words: tuple[str, ...]) -> str | None:
-    """Whether a heading about relations is over predecessors or successors. None where it could be either."""
+    """Return "predecessors" or "successors" for a heading about relations, or None if it could be either."""
     if _COUNTS & {*words} or is_a_count(words) or (_TIME | _TWO_WAYS | NEGATIONS) & {*words}:
         return None
     # A task "must follow" its predecessors, but the "tasks that must follow" are its successors.
@@ -267,7 +270,7 @@ def _direction(words: tuple[str, ...]) -> str | None:
 
 
 def _label_field(words: tuple[str, ...], key: str) -> str | None:
-    """As in "task id", "Vorgangsnummer", "no. op" and "nombre de la tarea"."""
+    """Return "number" or "name" for a heading such as "task id", "Vorgangsnummer" or "nombre de la tarea"."""
     rests = {key.removeprefix(task + link) for task in TASK_WORDS for link in ("", "s")}
     rests |= {key.removesuffix(task) for task in TASK_WORDS}
     for name, spellings in (("number", _NUMBER), ("name", _NAME)):
@@ -277,7 +280,7 @@ def _label_field(words: tuple[str, ...], key: str) -> str | None:
 
 
 def _part_field(words: tuple[str, ...]) -> str | None:
-    """As in "Daily usage" and "Max stock". With a number, as "Demand 3", it is one period's."""
+    """Return the field of a heading such as "Daily usage" or "Max stock". "Demand 3" is one period's, and has none."""
     if _DEMAND_WORDS & {*words} and not any(word.isdigit() for word in words):
         return "demand"
     return "capacity" if words[0] in ("max", "maximum") and _STOCK_WORDS & {*words} else None

@@ -1,4 +1,4 @@
-"""The one record in which .xlsx, .xls and .ods files hand over their cells, and the sheets that are made of it."""
+"""This module builds sheets from the cells that the readers of .xlsx, .xls and .ods files hand over."""
 
 import re
 from collections.abc import Iterable
@@ -12,26 +12,27 @@ from taktline.formats.tables.sheets import Annotation, Merge, Sheet, clean, refu
 _DAY_BEFORE_THE_FIRST = datetime(1899, 12, 31)
 """Excel counts days from here, so a duration of 25 hours comes out as one o'clock on the first day."""
 _NOT_A_CODE = re.compile(r'"[^"]*"|\\.|am/pm|a/p|\[(?![hms]+\])[^]]*\]')
-"""The parts of a number format that stand for no figure: texts, colours and locales."""
+"""This matches the parts of a number format that stand for no figure: texts, colours and locales."""
 
 
 class Cell(NamedTuple):
     row: int
     column: int
     value: Any
-    """A number, text, a truth value, a date, a time of day or a duration."""
+    """The value is a number, text, a truth value, a date, a time of day or a duration."""
     number_format: str = ""
-    """In Excel's codes, such as h:mm. It is needed only for a time or a duration."""
+    """The format is in Excel's codes, such as h:mm. It is needed only for a time or a duration."""
 
 
 @dataclass
 class Workbook:
-    """Gathers a file's sheets. Cells are counted as they come, so a huge file is refused before it fills the memory."""
+    """This gathers a file's sheets. It counts cells as they come, to refuse a huge file before memory is full."""
 
     sheets: list[Sheet] = field(default_factory=list)
     cells: int = 0
 
     def rows_of(self, cells: Iterable[Cell]) -> list[list[Any]]:
+        """Arrange one sheet's cells in rows."""
         rows: list[list[Any]] = []
         for cell in cells:
             if (value := _value_of(cell)) == "":
@@ -53,6 +54,7 @@ class Workbook:
         hidden: bool,
         has_blank_formulas: bool = False,
     ) -> None:
+        """Add a sheet, without those of its annotations that are empty."""
         spaced = (one._replace(text=" ".join(one.text.split())) for one in annotations)
         self.sheets.append(
             Sheet(
@@ -67,7 +69,7 @@ class Workbook:
 
 
 def _value_of(cell: Cell) -> Any:
-    """A whole number is an int in every format, and a duration remembers which of its figures the user saw."""
+    """Return a cell's value. A whole number is an int, and a duration remembers which figures the user saw."""
     value = cell.value
     if isinstance(value, float) and value.is_integer():
         return int(value)

@@ -1,4 +1,4 @@
-"""The sheets of a workbook, hidden ones too, with the values that the spreadsheet last computed.
+"""This module reads the sheets of a workbook, hidden ones too, with the values that were last computed.
 
 python-calamine reads all three kinds, but gives a blank for an error such as #REF! and for a formula that was never
 computed. A relation would be lost unseen, so each kind has a reader that tells these from an empty cell.
@@ -13,7 +13,7 @@ from taktline.problems.errors import InputError
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-"""How an .xls file begins, and also an .xlsx file that has a password."""
+"""An .xls file begins with these bytes, and so does an .xlsx file that has a password."""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -21,6 +21,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def from_workbook(data: bytes) -> list[Sheet]:
+    """Return the sheets of an .xlsx, .xls or .ods file, whose kind is told from its content."""
     from taktline.formats.tables.ods import read_ods
     from taktline.formats.tables.xls import read_xls
     from taktline.formats.tables.xlsx import read_xlsx

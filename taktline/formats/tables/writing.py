@@ -1,4 +1,4 @@
-"""Instances and plans as rows, and rows as CSV or a workbook."""
+"""This module turns instances and plans into rows, and rows into CSV or a workbook."""
 
 import csv
 import io
@@ -12,12 +12,13 @@ from taktline.formats.fields import PAIR_FIELDS, SETTING_COLUMNS, STATION_FIELDS
 from taktline.formats.tables.vocabulary import USES
 
 Rows = Sequence[Sequence[Any]]
-"""The headings, and then the data."""
+"""The first row holds the headings, and the others the data."""
 NAMES_HEADING = "station_name"
-"""In a saved plan, the column of names beside the stations' numbers."""
+"""In a saved plan, this heads the column of names beside the stations' numbers."""
 
 
 def _listed(ids: Sequence[str]) -> str:
+    """Join ids with semicolons, or write them as JSON if one holds such a separator."""
     return json.dumps(list(ids), ensure_ascii=False) if any(re.search("[;|；]", one) for one in ids) else "; ".join(ids)
 
 
@@ -27,7 +28,7 @@ def _as_rows(records: list[Document]) -> list[list[Any]]:
 
 
 def instance_rows(document: Document) -> Rows:
-    """One row a task or a part. What holds for the whole instance stands in further columns of the first row."""
+    """Return one row for each task or part. The instance's settings stand in further columns of the first."""
     names = document.get("station_names", [])
     records = [_part_record(part) for part in document.get("parts", ())]
     records += [_task_record(task, names) for task in document.get("tasks", ())]
@@ -42,7 +43,7 @@ def instance_rows(document: Document) -> Rows:
 
 
 def _settings(document: Document) -> Document:
-    """By heading. A value that has several parts is written as its option takes it."""
+    """Return the instance's settings by heading. A value of several parts is written as its option takes it."""
     settings = {}
     for heading, (name, *keys) in SETTING_COLUMNS.items():
         value = document.get(name, {}).get(keys[0]) if keys else document.get(name)
@@ -67,7 +68,7 @@ def _subassembly_records(part: Document, names: Sequence[str]) -> list[Document]
 
 
 def _named(stations: Any, names: Sequence[str]) -> Any:
-    """A station, or a list of stations, with the name in place of the number where there is one."""
+    """Replace the number of a station, or of each in a list, by its name where it has one."""
     if isinstance(stations, list):
         return [_named(station, names) for station in stations]
     return names[stations - 1] if 1 <= stations <= len(names) else stations
@@ -95,9 +96,10 @@ def _part_record(part: Document) -> Document:
 
 
 def plan_as_rows(plan: Document, names: Mapping[int, str]) -> Rows:
-    """As `check` reads it back. The sequence stands in the first row, and each choice in a row of its own number.
+    """Return a plan as rows that `check` reads back.
 
-    The stations' `names`, if they have any, stand beside their numbers.
+    The sequence stands in the first row, and the k-th chosen alternative in the k-th. The stations' `names`, if they
+    have any, stand beside their numbers.
     """
     records = [dict(record) for record in plan.get("assignments") or plan.get("deliveries", ())]
     for record in records if names else ():
@@ -110,19 +112,19 @@ def plan_as_rows(plan: Document, names: Mapping[int, str]) -> Rows:
 
 
 def inert(cell: object) -> object:
-    """Text that a spreadsheet would run gets an apostrophe in front."""
+    """Put an apostrophe in front of a text that a spreadsheet would run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and re.match(r"'*[=+\-@]", cell) else cell
 
 
 def to_csv(rows: Rows) -> bytes:
-    """Excel needs the byte-order mark to see UTF-8."""
+    """Return rows as CSV. Text beyond ASCII gets a byte-order mark, which Excel needs to see UTF-8."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(inert, row) for row in rows)
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", errors="backslashreplace")
 
 
 def to_workbook(sheets: Mapping[str, Rows], finish: Callable[[Any], None] = lambda workbook: None) -> bytes:
-    """`finish` is given openpyxl's workbook before it is saved."""
+    """Return an .xlsx file of the named sheets. `finish` is given openpyxl's workbook before it is saved."""
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Alignment, Font

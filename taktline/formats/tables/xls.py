@@ -1,4 +1,4 @@
-"""The sheets of an .xls workbook, as Excel saved them until 2003."""
+"""This module reads the sheets of an .xls workbook, as Excel saved them until 2003."""
 
 import io
 from collections.abc import Iterator

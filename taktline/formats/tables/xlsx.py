@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx workbook."""
+"""This module reads the sheets of an .xlsx workbook."""
 
 import io
 import re
@@ -28,7 +28,7 @@ class _Formula(NamedTuple):
 
 
 def read_xlsx(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
-    """Sheets are streamed, so that a huge one is refused before it fills the memory."""
+    """Read the sheets as streams, so that a huge one is refused before it fills the memory."""
     import openpyxl
 
     workbook = Workbook()
@@ -52,7 +52,7 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
 
 
 def _cells(worksheet: Any, empty_texts: set[tuple[str, int, int]]) -> Iterator[Cell]:
-    """Also gathers the places of formulas that give text, which tells one that gives "" from one never computed."""
+    """Yield a sheet's cells. Note in `empty_texts` each formula that gives text: a blank there was computed."""
     seen = 0
     for number, row in _rows_of(worksheet):
         seen += len(row)
@@ -66,7 +66,7 @@ def _cells(worksheet: Any, empty_texts: set[tuple[str, int, int]]) -> Iterator[C
 
 
 def _annotations(archive: zipfile.ZipFile, sheet_path: str) -> Iterator[Annotation]:
-    """Comments and text boxes stand in parts of their own, which openpyxl does not stream."""
+    """Yield the comments and text boxes. They stand in parts of their own, which openpyxl does not stream."""
     from openpyxl.packaging.relationship import get_dependents, get_rels_path
     from openpyxl.xml.functions import fromstring
 
@@ -85,7 +85,7 @@ def _rows_of(worksheet: Any) -> Iterator[tuple[int, Any]]:
 
 
 def _merges(xml: bytes) -> Iterator[Merge]:
-    """openpyxl leaves them out when it streams a sheet."""
+    """Find the merged cells in a sheet's XML, since openpyxl leaves them out when it streams."""
     for left, top, right, bottom in _MERGE_TAG.findall(xml):
         yield Merge(int(top) - 1, int(bottom) - 1, _column(left.decode()), _column(right.decode()))
 
@@ -108,7 +108,7 @@ def _formulas(data: bytes, sheets: list[Sheet]) -> Iterator[_Formula]:
 
 
 def _mark_uncomputed(formulas: list[_Formula], archive: zipfile.ZipFile) -> None:
-    """A program that writes formulas without computing them saves no value, or saves 0 for each."""
+    """Mark the formulas that were never computed. A program that writes such saves no value, or 0 for each."""
     asks_to_be_computed = any(
         _TO_BE_COMPUTED.search(archive.read(name)) for name in archive.namelist() if name.endswith("workbook.xml")
     )
@@ -124,7 +124,7 @@ def _mark_uncomputed(formulas: list[_Formula], archive: zipfile.ZipFile) -> None
 
 
 def _is_wrongly_zero(formula: _Formula) -> bool:
-    """Whether it is as =A2, and stands as 0 although that cell holds something else."""
+    """Tell whether a formula such as =A2 stands as 0 although that cell holds something else."""
     reference = _PLAIN_REFERENCE.fullmatch(formula.text)
     if not reference or formula.value != 0:
         return False

@@ -1,1 +1,1 @@
-"""What a report says, whichever format it is then written in."""
+"""This package decides what a report says, whichever format it is then written in."""

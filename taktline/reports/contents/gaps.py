@@ -1,4 +1,4 @@
-"""How far a checked plan is from the best, in words."""
+"""This module says in words how far a checked plan is from the best."""
 
 from fractions import Fraction
 
@@ -17,12 +17,13 @@ def _in_words(gap: Gap) -> str:
 
 
 def gaps_table(verdict: Verdict) -> Table:
+    """Tabulate each objective's value in a checked plan beside the best value found, the bound and the gap."""
     rows = [(gap.name, gap.value, gap.best, gap.bound, _in_words(gap)) for gap in verdict.gaps]
     return Table("Gaps", ("Objective", "This plan", "Best found", "Bound", "Gap"), rows)
 
 
 def standing_of(verdict: Verdict) -> str:
-    """The words that follow "The plan is valid,"."""
+    """Return the words that follow "The plan is valid,", such as "but not optimal"."""
     if all(gap.high == 0 for gap in verdict.gaps):
         return "and optimal"
     if any(gap.low for gap in verdict.gaps):

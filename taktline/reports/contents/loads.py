@@ -1,4 +1,4 @@
-"""Who has how much work in a plan that may be neither whole nor valid, and the figures that follow from that."""
+"""This module works out who has how much work in a plan, which need be neither whole nor valid."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -17,31 +17,33 @@ from taktline.reports.contents.wording import as_time, timed
 UNKNOWN = "–"
 
 Row = Mapping[str, Any]
-"""An assignment, as in a plan's document."""
+"""A row is one assignment, as it stands in a plan's document."""
 
 
 class Load(NamedTuple):
-    """Of a station, or on a line with crews of one worker or side."""
+    """A load is the work of one station or, on a line with crews, of one worker or side, which is its `seat`."""
 
     station: int
     seat: int | str | None
     people: int
     work: Exact
-    """With several models, the mean over the demand."""
+    """This is the work in one cycle. With several models, it is the mean over the demand."""
     cycle: Exact
-    """The shortest in which its people keep up. On a straight line, each model's work counts too."""
+    """This is the shortest cycle in which its people keep up. On a straight line, each model's work counts too."""
 
 
 class Staffing(NamedTuple):
+    """Staffing sums up the loads of a whole line."""
+
     people: int | None
-    """None where a plan does not say who does what."""
+    """This is None if the plan does not say who does what."""
     stations: int
     empty: int
-    """Of the stations, where rules allow that."""
+    """This many of the stations have no task, which some rules allow."""
     heaviest: Exact | None
-    """The most work that one person has in a cycle."""
+    """This is the most work that one person has in a cycle."""
     cycle: Exact | None
-    """The cycle time that was given, or the one that the loads need if that is longer."""
+    """This is the cycle time that was given, or the one that the loads need if that is longer."""
     work: Exact
 
     @property
@@ -50,13 +52,13 @@ class Staffing(NamedTuple):
 
 
 def timing_of(line: Line[Any]) -> Timing:
-    """Any kind of line's, for its mean times and its parallel operators."""
+    """Return a `Timing` for any kind of line, which gives its tasks' mean times and parallel operators."""
     fields = ("demand", "peak", "parallel", "extra_operators")
     return Timing(line.cycle_time, **{name: getattr(line, name) for name in fields if hasattr(line, name)})
 
 
 def loads_of(line: Line[Any], tasks: Iterable[Task[Any]], rows: Iterable[Row]) -> list[Load]:
-    """A task that the line lacks is passed over."""
+    """Return the loads that some assignments give, in the line's order. One of an unknown task is passed over."""
     timing = timing_of(line)
     by_id = {task.id: task for task in tasks}
     at: dict[tuple[int, Any], list[Task[Any]]] = defaultdict(list)
@@ -74,6 +76,7 @@ def loads_of(line: Line[Any], tasks: Iterable[Task[Any]], rows: Iterable[Row]) -
 
 
 def staffing_of(line: Line[Any], loads: list[Load]) -> Staffing:
+    """Count the people and stations of some loads, and find the cycle time that they need."""
     in_use = {load.station for load in loads}
     stations = max(in_use, default=0) if line.may_leave_empty else len(in_use)
     empty = max(0, stations - len(in_use))
@@ -86,11 +89,12 @@ def staffing_of(line: Line[Any], loads: list[Load]) -> Staffing:
 
 
 def output_an_hour(line: Line[Any], cycle: Exact | None) -> float | None:
+    """Return the products made in an hour, or None if the unit of time or the cycle time is not known."""
     return float(SECONDS_IN["h"] / (SECONDS_IN[line.time_unit] * cycle)) if line.time_unit and cycle else None
 
 
 def figures_of(line: Line[Any], staffing: Staffing) -> dict[str, str]:
-    """By their headings."""
+    """Return a line's main figures as text, by their headings."""
 
     def time(value: Exact | None) -> str:
         return UNKNOWN if value is None else as_time(line, round(float(value), 4))
@@ -108,6 +112,7 @@ def figures_of(line: Line[Any], staffing: Staffing) -> dict[str, str]:
 
 
 def loads_table(line: Line[Any], title: str, loads: list[Load]) -> Table:
+    """Tabulate each load's work and, where it can be known, its idle time."""
     has_seats = any(load.seat is not None for load in loads)
     is_parallel = any(load.people > 1 for load in loads)
     is_whole = line.cycle_time is not None and (has_seats or not isinstance(line, CrewedLine))

@@ -1,4 +1,4 @@
-"""The few figures that a report opens with: today's line beside the new one, or someone's plan beside the best."""
+"""This module gives a report's opening figures: today's line beside the new one, or a plan beside the best."""
 
 from collections.abc import Mapping
 
@@ -14,6 +14,7 @@ NO_UNIT = "The input names no unit of time. For the output an hour, give one, as
 
 
 def loads_in(result: Result) -> list[Load]:
+    """Return the loads of a result's plan, which must be for a line."""
     line = result.instance
     assert isinstance(line, Line)
     rows = format_of(line.problem).from_plan(result.plan)["assignments"]
@@ -46,7 +47,7 @@ def _figures_today(result: Result) -> dict[str, str]:
 
 
 def overview(plans: Mapping[str, Result]) -> Table:
-    """A column for each plan, after today's line if there is one."""
+    """Tabulate the main figures with a column for each plan, after one for today's line if there is one."""
     columns = {"Today": _figures_today(next(iter(plans.values())))} | {
         name: _figures(one) for name, one in plans.items()
     }

@@ -1,4 +1,4 @@
-"""What a report holds, the same on a page, in a PDF and in a workbook. The answer comes first, and the solver last."""
+"""This module lays out a report for every format alike. The answer comes first, and the solver's figures last."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -27,22 +27,26 @@ from taktline.reports.contents.today import loads_side_by_side, names_of_station
 from taktline.reports.problems.registry import report_of
 
 MOST_NODES = 400
-"""A larger precedence graph cannot be read."""
+"""A precedence graph of more tasks than this cannot be read, and is not drawn."""
 MOST_CELLS = 30_000
-"""Of a table on a page, and of all the sheets together."""
+"""On pages, a table must have fewer cells than this, and so must all the printable sheets together."""
 TOO_LONG = "Some tables are too long for pages, and are left out here. A report in .xlsx holds them."
 
 
 class Picture(NamedTuple):
+    """A picture names a plot of a result, for a writer to draw."""
+
     plot: str
-    """Its name in `taktline.plots`."""
+    """This is the name of a function in `taktline.plots`."""
     result: Result
     title: str | None = None
-    """In place of the plot's own."""
+    """This replaces the plot's own title."""
 
 
 @dataclass(frozen=True)
 class Contents:
+    """These are the parts of a report, in the order in which they appear."""
+
     result: Result
     title: str
     answer: str
@@ -59,7 +63,7 @@ class Contents:
         return [part for part in (*self.plan, *self.details) if isinstance(part, Picture)]
 
     def for_pages(self) -> "Contents":
-        """Without what the sheets repeat, and without what is too long."""
+        """Return a copy for HTML or PDF, without the tables that the sheets repeat or that are too long."""
 
         def cells(table: Table) -> int:
             return len(table.headings) * len(table.rows)
@@ -72,10 +76,12 @@ class Contents:
 
 
 def answer_tables(result: Result) -> list[Table]:
+    """Return the tables of the rules' costs, the solver's passes, the objectives and any Pareto front."""
     return cost_tables(result) + _solver_tables(result) + ([front_table(result)] if result.front else [])
 
 
 def plan_tables(result: Result) -> list[Table]:
+    """Return the tables of a plan, of its rules and of its changes from today."""
     if result.plan is None:
         return []
     return _tables_of_plan(result) + rule_tables(result) + today_tables(result)
@@ -94,7 +100,7 @@ def _solver_tables(result: Result) -> list[Table]:
 
 
 def _plan_parts(result: Result) -> list[Table | Picture]:
-    """The main picture, the plan, what changes from today, and then the rest."""
+    """Return the main picture, the plan, what changes from today, and then the rest."""
     if result.plan is None:
         return []
     report = report_of(result.instance.problem)
@@ -115,6 +121,7 @@ def _plan_parts(result: Result) -> list[Table | Picture]:
 
 
 def contents_of(result: Result) -> Contents:
+    """Lay out the report of a solve."""
     instance = result.instance
     has_plan = result.plan is not None
     lacks_unit = has_plan and isinstance(instance, Line) and not instance.time_unit
@@ -139,7 +146,7 @@ def contents_of(result: Result) -> Contents:
 
 
 def contents_of_check(checked: Verdict) -> Contents:
-    """A valid plan beside the best one that its check found. The sheets are the best plan's."""
+    """Lay out the report of a valid plan beside the best that its check found. The sheets are the best plan's."""
     best: Result = checked.best
     stages = tuple(Objective(gap.name, gap.value, gap.bound, None) for gap in checked.gaps)
     own = replace(best, plan=checked.plan, metrics=checked.metrics, objectives=stages, front=())

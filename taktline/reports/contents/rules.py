@@ -1,4 +1,4 @@
-"""How a plan stands against the line's rules, and what the rules cost."""
+"""This module tabulates how a plan stands against the line's rules, and what the rules cost."""
 
 from collections import defaultdict
 from typing import Any
@@ -26,10 +26,12 @@ _PROOFS = {"optimal": "proven", "feasible": "not proven", "infeasible": "no plan
 
 
 def number_of_rules(line: Line[Any]) -> str:
+    """Return the end of a title, such as ", 3 rules". It is empty for a line without rules."""
     return f", {counted(len(rules_of(line)), 'rule')}" if line.has_rules else ""
 
 
 def rule_tables(result: Result) -> list[Table]:
+    """Tabulate what each station needs of measures and equipment, and where the tasks of each rule are."""
     line = result.instance
     if not isinstance(line, Line):
         return []
@@ -64,6 +66,7 @@ def rule_tables(result: Result) -> list[Table]:
 
 
 def cost_tables(result: Result) -> list[Table]:
+    """Tabulate the first objective with all rules and without each kind, if the solve worked that out."""
     costs: Any = result.metrics.get("rule_costs")
     if not costs:
         return []

@@ -1,4 +1,4 @@
-"""One printable sheet for each station or worker, or for each tour."""
+"""This module makes one printable sheet for each station or worker, or for each tour."""
 
 from collections import defaultdict
 from typing import Any
@@ -18,6 +18,7 @@ _SIDES = {"L": "left", "R": "right"}
 
 
 def sheets_of(result: Result) -> list[Sheet]:
+    """Return a plan's printable sheets. A station without tasks, or a tour that does not run, gets none."""
     if isinstance(result.instance, PartFeeding) and isinstance(result.plan, FeedingPlan):
         return _loading_lists(result.instance, result.plan)
     if not isinstance(result.instance, Line) or result.plan is None:
@@ -44,6 +45,8 @@ def _loading_lists(feeding: PartFeeding, plan: FeedingPlan) -> list[Sheet]:
 
 
 class _Stations:
+    """This makes the sheets of a line's stations, from what it works out once for the whole plan."""
+
     def __init__(self, result: Result, line: Line[Any]) -> None:
         self.line = line
         self.report = report_of(line.problem)
@@ -88,6 +91,7 @@ class _Stations:
         }
 
     def _news(self, task: Task[Any]) -> str:
+        """Say where a task comes from, if it is not at this station today."""
         if task.id in self.moving and task.current_station is not None:
             return f"from today's {self.line.place} {self.line.short_name(task.current_station)}"
         return "new task" if self.has_today and task.current_station is None else ""

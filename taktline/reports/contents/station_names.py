@@ -1,4 +1,4 @@
-"""What a plan's stations are called, on a line whose stations have names."""
+"""This module puts the stations' names into tables and charts, on a line whose stations have names."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,7 +20,7 @@ def with_names(table: Table, names: Mapping[int, str]) -> Table:
 
 
 def named_lanes(result: Result) -> list[Lane]:
-    """The plan's lanes, labelled as "Main 1" or "Main 1 / L" where the stations have names."""
+    """Return the plan's lanes, labelled as "Main 1" or "Main 1 / L" where the stations have names."""
     names = names_of_stations(result)
     lanes = report_of(result.instance.problem).lanes(result.instance, result.plan)
     if not names:
@@ -29,5 +29,5 @@ def named_lanes(result: Result) -> list[Lane]:
 
 
 def as_the_plan_names_it(line: LineT, verdict: Verdict) -> LineT:
-    """A checked plan may have closed a station, or may call the stations by names of its own."""
+    """Return the line with the station names of a checked plan, which may have closed or renamed some."""
     return replace(line, station_names=verdict.station_names) if verdict.station_names else line

@@ -1,4 +1,4 @@
-"""A study's tables and plots."""
+"""This module holds a finished study, and turns its data frames into a report's tables."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -28,15 +28,17 @@ _SHARES = ("proven", "at_best", "at_known", "root_gap")
 
 @dataclass(frozen=True)
 class Study:
+    """A study holds its settings, a row for each run, and the tables that sum the runs up."""
+
     settings: Document
     runs: "pd.DataFrame"
     tables: dict[str, "pd.DataFrame"]
     convergence: "pd.DataFrame"
-    """For each method, the mean primal gap at each share of the time limit."""
+    """This gives each method's mean primal gap at each share of the time limit."""
 
     @property
     def notes(self) -> list[str]:
-        """What was left out of the instances' files. Instances with the same note share a sentence."""
+        """Say what was left out of the instances' files. Instances with the same note share a sentence."""
         named: dict[str, list[str]] = {}
         for name, notes in self.settings.get("notes", {}).items():
             for note in notes:
@@ -45,6 +47,8 @@ class Study:
 
 
 def to_table(name: str, frame: "pd.DataFrame") -> Table:
+    """Round a study's data frame for people to read. A summary of up to eight methods gets a column for each."""
+
     def cell(column: str, value: Any) -> Cell:
         if isinstance(value, str) or value is None or np.isnan(value):
             return value if isinstance(value, str) else None

@@ -1,4 +1,4 @@
-"""The answer in plain words: what is proven, and what is not."""
+"""This module gives the answer in plain words: what is proven, and what is not."""
 
 from collections.abc import Sequence
 
@@ -21,13 +21,14 @@ _PROOFS = {
 
 
 def title(instance: Instance) -> str:
+    """Describe an instance in one line: its name, its problem and its size."""
     facts = report_of(instance.problem).describe(instance)
     rules = number_of_rules(instance) if isinstance(instance, Line) else ""
     return f"{instance.name or 'Instance'} ({instance.problem}): {facts}{rules}"
 
 
 def verdict(result: Result) -> str:
-    """The answer in one or two sentences."""
+    """Give the answer in one or two sentences."""
     after = f"{'interrupted after' if result.interrupted else 'in'} {result.seconds:.2f} s"
     if result.plan is None:
         return f"No plan exists, proven {after}." if result.status == "infeasible" else f"No plan was found ({after})."
@@ -38,6 +39,7 @@ def verdict(result: Result) -> str:
 
 
 def values_in_words(result: Result) -> str:
+    """List the objectives' values, as in "11 stations (12 today) and a cycle of 59.75 s"."""
     line = result.instance
     phrases = []
     for stage in result.objectives:
@@ -49,7 +51,7 @@ def values_in_words(result: Result) -> str:
 
 
 def in_plain_words(result: Result) -> list[str]:
-    """What is proven, in one sentence or two an objective."""
+    """Say what is proven, in one or two sentences for each objective."""
     sentences = []
     for number, stage in enumerate(result.objectives):
         if stage.value is None:
@@ -69,6 +71,7 @@ def in_plain_words(result: Result) -> list[str]:
 
 
 def objectives_table(objectives: Sequence[Objective], solver: str = "the solver") -> Table:
+    """Tabulate each objective's value, bound and kind of proof."""
     rows = [
         (objective.name, objective.value, objective.bound, _proof(objective).format(solver=solver))
         for objective in objectives
@@ -81,7 +84,7 @@ def solver_of(result: Result) -> str:
 
 
 def passes_table(result: Result) -> Table:
-    """The solver's own figures, whatever else the result knows."""
+    """Tabulate the MILP solver's own figures for each pass, without what other methods found."""
     headings = ("Objective", "Outcome", "Value", "Bound", "Root bound", "Nodes", "Build (s)", "Solve (s)")
     rows = [
         (
@@ -100,6 +103,7 @@ def passes_table(result: Result) -> Table:
 
 
 def front_table(result: Result) -> Table:
+    """Tabulate the points of the Pareto front, and whether each is proven."""
     rows = [(*point.values.values(), "proven" if point.proven else "not proven") for point in result.front]
     whole = result.status == "optimal" and result.settings.get("pareto")
     return Table("Pareto front, proven complete" if whole else "Pareto front found", (*result.values, "Proof"), rows)

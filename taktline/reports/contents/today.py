@@ -1,4 +1,4 @@
-"""Today's line, from the tasks' `current_station`, beside the new one."""
+"""This module sets today's line, which the tasks' `current_station` gives, beside the new one."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from taktline.reports.problems.registry import report_of
 
 
 class SideBySide(NamedTuple):
-    """One station of today's and the new one that takes its place. Either may be None."""
+    """This pairs one of today's stations with the new one that takes its place. Either may be None."""
 
     today: int | None
     new: int | None
@@ -24,6 +24,8 @@ class SideBySide(NamedTuple):
 
 
 class Place(NamedTuple):
+    """A place says at which station a task is today, and at which in the new plan."""
+
     task: str
     time: float
     today: int | None
@@ -31,7 +33,7 @@ class Place(NamedTuple):
 
 
 def places_of(result: Result) -> list[Place]:
-    """There are none if no task has a station today."""
+    """Return each task's place. There are none if no task has a station today."""
     report = report_of(result.instance.problem)
     now = {task.id: task.current_station for task in report.tasks(result.instance, result.plan)} if result.plan else {}
     if all(station is None for station in now.values()):
@@ -48,23 +50,24 @@ def stations_today(line: Line[Any]) -> int:
 
 
 def is_rebalanced(result: Result) -> bool:
+    """Tell whether the solve counted transfers, so that its stations are matched to today's."""
     return TRANSFERS in result.values and isinstance(result.instance, Line)
 
 
 def _matching(result: Result, places: list[Place]) -> dict[int, int]:
-    """For a new station, the one of today's that it is: by the matching of `transfers`, or else by its number."""
+    """Map each new station to one of today's: by the matching that `transfers` uses, or else by its number."""
     if is_rebalanced(result):
         return match_keeping_most_work([(one.new, one.today, one.time) for one in places if one.today is not None])
     return {number: number for place in places for number in (place.new, place.today) if number is not None}
 
 
 def today_of_stations(result: Result) -> dict[int, int]:
-    """For each new station that has one, the station of today's whose place it takes."""
+    """Map each new station to the one of today's whose place it takes, if there is one."""
     return _matching(result, places_of(result))
 
 
 def names_of_stations(result: Result) -> dict[int, str]:
-    """The name of each of the plan's stations, or none at all if today's stations have none."""
+    """Return the name of each of the plan's stations, or no names at all if today's stations have none."""
     line = result.instance
     if not isinstance(line, Line) or not line.station_names or result.plan is None:
         return {}
@@ -73,7 +76,7 @@ def names_of_stations(result: Result) -> dict[int, str]:
 
 
 def _keeps_names(result: Result) -> bool:
-    """Whether the stations have names, and each that stays has the one that it has today."""
+    """Tell whether the stations have names, and each that stays has the one that it has today."""
     line = result.instance
     assert isinstance(line, Line)
     names = names_of_stations(result)
@@ -83,13 +86,14 @@ def _keeps_names(result: Result) -> bool:
 
 
 def tasks_that_move(result: Result) -> list[Place]:
+    """Return the tasks whose new station does not take the place of their station today."""
     places = places_of(result)
     matching = _matching(result, places)
     return [place for place in places if place.today not in (None, matching.get(place.new))]
 
 
 def loads_side_by_side(result: Result) -> list[SideBySide]:
-    """In the order of both lines."""
+    """Pair today's stations with the new ones, along the line. One that closes or opens has no partner."""
     places = places_of(result)
     before: dict[int, float] = defaultdict(float)
     after: dict[int, float] = defaultdict(float)
@@ -112,7 +116,7 @@ def loads_side_by_side(result: Result) -> list[SideBySide]:
 
 
 def called(result: Result) -> Callable[[int | None, int | None], tuple[str, str]]:
-    """A function that gives one of today's stations and one of the plan's in words, with a dash for None."""
+    """Return a function that names one of today's stations and one of the plan's, with a dash for None."""
     line = result.instance
     assert isinstance(line, Line)
     names = names_of_stations(result)
@@ -123,6 +127,7 @@ def called(result: Result) -> Callable[[int | None, int | None], tuple[str, str]
 
 
 def today_tables(result: Result) -> list[Table]:
+    """Tabulate the loads of both lines, the rules that today's breaks, and the tasks that move."""
     if not (places := places_of(result)):
         return []
     faults = [violation.message for violation in result.broken_today]
@@ -144,6 +149,7 @@ def _work_headings(result: Result) -> tuple[str, str]:
 
 
 def _by_number(result: Result) -> tuple[Table, Table]:
+    """Tabulate the loads and the moves where a station is known by its number on both lines."""
     loads = [(row.new, row.work_today, row.new_work) for row in loads_side_by_side(result)]
     labels = _labels(result)
     moves = [(labels[place.task], place.today, place.new) for place in tasks_that_move(result)]
@@ -154,7 +160,7 @@ def _by_number(result: Result) -> tuple[Table, Table]:
 
 
 def _by_name(result: Result) -> tuple[Table, Table]:
-    """A station that stays keeps its name, so one column names it on both lines."""
+    """Tabulate the loads and the moves where a station that stays keeps its name on both lines."""
     assert isinstance(result.instance, Line)
     place = result.instance.place
     in_words = called(result)
@@ -174,6 +180,7 @@ def _by_name(result: Result) -> tuple[Table, Table]:
 
 
 def _by_matching(result: Result, places: list[Place]) -> tuple[Table, Table]:
+    """Tabulate the loads and the moves where a station may have another number on the new line."""
     line = result.instance
     assert isinstance(line, Line)
     place = line.place
@@ -209,7 +216,7 @@ def _by_matching(result: Result, places: list[Place]) -> tuple[Table, Table]:
 
 
 def rebalancing_hints(result: Result) -> list[str]:
-    """For a plan that took no account of today's line."""
+    """Suggest `--rebalance` if the plan took no account of today's line."""
     line = result.instance
     if not (isinstance(line, Line) and line.has_today and result.plan) or result.values.keys() & {TRANSFERS, "moves"}:
         return []

@@ -1,4 +1,4 @@
-"""What `check` says of a plan."""
+"""This module gives what `check` says of a plan, as JSON or on a terminal."""
 
 from dataclasses import asdict
 from fractions import Fraction
@@ -20,6 +20,8 @@ from taktline.reports.writers.terminal import render
 
 
 def verdict_document(instance: Instance, verdict: Verdict) -> Document:
+    """Return a verdict as plain values, in the shape of its JSON."""
+
     def plain(fields: Document) -> Document:
         return {name: float(value) if isinstance(value, Fraction) else value for name, value in fields.items()}
 
@@ -38,6 +40,7 @@ def verdict_document(instance: Instance, verdict: Verdict) -> Document:
 
 
 def print_verdict(instance: Instance, verdict: Verdict, console: Console) -> None:
+    """Print a plan's loads, and then its violations or, if it is valid, its gaps."""
     console.print(title(instance), style="bold", soft_wrap=True)
     for note in instance.notes:
         console.print(note, soft_wrap=True)

@@ -1,4 +1,4 @@
-"""Times, tasks and objectives as a reader would name them."""
+"""This module words times, tasks and objectives as a reader would."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -44,11 +44,12 @@ def unit_of(instance: Instance) -> str | None:
 
 
 def as_time(instance: Instance, time: Exact | float) -> str:
+    """Write a time with the instance's unit, if it has one."""
     return f"{show(time)} {unit_of(instance) or ''}".strip()
 
 
 def timed(instance: Instance, heading: str) -> str:
-    """The heading of a column of times."""
+    """Add the instance's unit to the heading of a column of times, as in "Work (s)"."""
     return f"{heading} ({unit})" if (unit := unit_of(instance)) else heading
 
 
@@ -57,7 +58,7 @@ def name_of(objective: str) -> str:
 
 
 def in_words(instance: Instance, objective: str, value: Exact) -> str:
-    """As "11 stations" or "a cycle of 59.75 s"."""
+    """Word an objective's value, as in "11 stations" or "a cycle of 59.75 s"."""
     if objective in _COUNTS:
         return f"{show(value)} {_COUNTS[objective][value != 1]}"
     if objective in _TIMES:
@@ -68,17 +69,17 @@ def in_words(instance: Instance, objective: str, value: Exact) -> str:
 
 
 def listed(words: Iterable[str]) -> str:
-    """As "a, b and c"."""
+    """Join words as in "a, b and c"."""
     *first, last = words
     return f"{', '.join(first)} and {last}" if first else last
 
 
 def labels_of(line: Line[Any], plan: Any) -> dict[str, str]:
-    """Each task's id, with its name if it has one."""
+    """Map each task's id to its label: the id, followed by its name if it has one."""
     tasks = line.tasks_done(plan)
     return {task.id: f"{task.id} {task.name}" if task.name not in (None, "", task.id) else task.id for task in tasks}
 
 
 def separator_for(labels: Mapping[str, str]) -> str:
-    """Tasks that have names get a line each."""
+    """Return what goes between the labels in a cell. Tasks that have names get a line each."""
     return "\n" if any(task != label for task, label in labels.items()) else ", "

@@ -1,4 +1,4 @@
-"""Pictures of a result. Each function draws on the matplotlib axes given, or on new ones, and returns the axes."""
+"""Each function here draws a result on the matplotlib axes given, or on new ones, and returns the axes."""
 
 from taktline.reports.plots.feeding import stock, train_loads
 from taktline.reports.plots.graph import precedence

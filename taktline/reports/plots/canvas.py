@@ -1,4 +1,4 @@
-"""What all plots share: colours, axes, and labels that never run over their box."""
+"""This module holds what all plots share: colours, axes, and labels that never run over their box."""
 
 import textwrap
 from collections.abc import Callable, Sequence
@@ -25,20 +25,20 @@ SKY = "#56B4E9"
 PURPLE = "#CC79A7"
 YELLOW = "#F0E442"
 GREY = "#555555"
-"""The palette of Okabe and Ito, which colour-blind readers can tell apart."""
+"""The colours above are a grey and the palette of Okabe and Ito, which colour-blind readers can tell apart."""
 FILLS = (SKY, ORANGE, "#3CC39E", YELLOW, PURPLE, "#BBBBBB")
-"""Those on which black text can be read."""
+"""Black text can be read on these colours."""
 WIDTH = 9.0
 BEFORE_NAME = "\x1f"
-"""In a box's text, what follows this is shown only where there is room."""
+"""In a box's text, what follows this character is shown only where there is room."""
 
 Box = tuple[float, float, float, float]
-"""Left, bottom, width and height, in data."""
+"""A box is its left, bottom, width and height, in data coordinates."""
 Draw = Callable[[Result, Axes], None]
 
 
 def plot(height: Callable[[Result], float], needs_plan: bool = True) -> Callable[[Draw], Callable[..., Axes]]:
-    """Makes a drawing function public: `ax` becomes optional, and `height` gives the inches that it needs."""
+    """Make a drawing function public: `ax` becomes optional, and `height` gives the inches that it needs."""
 
     def decorate(draw: Draw) -> Callable[..., Axes]:
         @wraps(draw, assigned=("__name__", "__qualname__", "__doc__", "__module__"))
@@ -62,7 +62,7 @@ def plot(height: Callable[[Result], float], needs_plan: bool = True) -> Callable
 
 
 class Label(Text):
-    """Text that is wrapped, turned, shrunk, cut or left out, when it is drawn, so that it fits its box."""
+    """A label is wrapped, turned, shrunk, cut or left out when it is drawn, so that it fits its box."""
 
     def __init__(self, box: Box, text: str, wraps_lines: bool) -> None:
         super().__init__(
@@ -91,6 +91,7 @@ class Label(Text):
                 return
 
     def _attempts(self, across: float, up: float) -> list[tuple[str, float, int]]:
+        """List the texts, font sizes and angles to try, the best first, in a box of this size in points."""
         if min(across, up) < 6:
             return []
         letters = int(across / 4.6)
@@ -107,7 +108,7 @@ class Label(Text):
 
 
 def boxes(ax: Axes, items: Sequence[tuple[Box, str, str]], wraps_lines: bool = False, edge: str = "white") -> None:
-    """Each is a box, its colour and its text."""
+    """Draw labelled boxes. Each item is a box, its colour and its text."""
     corners = [[(x, y), (x + w, y), (x + w, y + h), (x, y + h)] for (x, y, w, h), _, _ in items]
     ax.add_collection(
         PolyCollection(
@@ -123,7 +124,7 @@ def boxes(ax: Axes, items: Sequence[tuple[Box, str, str]], wraps_lines: bool = F
 
 
 def name_ticks(axis: Any, labels: Sequence[str], room: int) -> None:
-    """Every label, or every few if there is no room for all."""
+    """Label every tick of an axis, or every few if there are more than `room`."""
     step = max(1, -(-len(labels) // max(1, room)))
     axis.set_ticks(range(0, len(labels), step), labels[::step], parse_math=False, family=families(), fontsize=8)
 
@@ -133,7 +134,7 @@ def whole_ticks(axis: Any) -> None:
 
 
 def finish(ax: Axes, title: str, xlabel: str, ylabel: str) -> None:
-    """The legend goes beside the axes, where it can hide nothing."""
+    """Add the title, the axes' labels and a legend. That goes beside the axes, where it can hide nothing."""
     ax.set_title(title, loc="left", fontweight="bold", fontsize=11)
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if ax.get_legend_handles_labels()[0]:

@@ -1,4 +1,4 @@
-"""Pictures of a feeding plan."""
+"""This module draws a feeding plan."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,7 +17,7 @@ def _feeding(result: Result) -> PartFeeding:
 
 @plot(lambda result: 3.0)
 def train_loads(result: Result, ax: Axes) -> None:
-    """The bins on each tour, against the train's capacity."""
+    """Draw the bins on each tour, against the train's capacity."""
     feeding = _feeding(result)
     ax.bar(np.arange(feeding.tours) + 1, result.metrics["train_loads"], color=BLUE)
     ax.axhline(feeding.train_capacity, color=VERMILION, linewidth=1.6, linestyle="--", label="train\ncapacity")
@@ -28,7 +28,7 @@ def train_loads(result: Result, ax: Axes) -> None:
 
 @plot(lambda result: 3.0)
 def stock(result: Result, ax: Axes) -> None:
-    """The bins at the line over time, of all parts together."""
+    """Draw the bins at the line over time, of all parts together."""
     feeding = _feeding(result)
     ends = result.metrics["stock"]
     starts = (

@@ -1,4 +1,4 @@
-"""The precedence graph, in layers from top to bottom."""
+"""This module draws the precedence graph, in layers from top to bottom."""
 
 from collections import defaultdict
 from statistics import fmean
@@ -16,7 +16,10 @@ WIDEST = 12
 
 
 def _layout(result: Result) -> tuple[dict[str, tuple[float, int]], dict[str, tuple[str, ...]]]:
-    """Each task's place across and its layer. A task stands in the first layer with room, under its predecessors."""
+    """Return each task's position across and its layer, and each task's predecessors.
+
+    A task stands in the first layer with room under its predecessors. A layer is sorted by their mean position.
+    """
     tasks = precedence_order(report_of(result.instance.problem).tasks(result.instance, result.plan))
     layers = defaultdict[int, list[str]](list)
     depth = dict[str, int]()
@@ -35,7 +38,7 @@ def _layout(result: Result) -> tuple[dict[str, tuple[float, int]], dict[str, tup
 
 @plot(lambda result: min(24, 1.0 + 0.46 * (1 + max(level for _, level in _layout(result)[0].values()))))
 def precedence(result: Result, ax: Axes) -> None:
-    """The precedence graph, with each task coloured by its station, whose number stands beside it."""
+    """Draw the precedence graph, with each task coloured by its station, whose number stands beside it."""
     places, before = _layout(result)
     station = {job.task: lane.station for lane in lanes_of(result) for job in lane.jobs}
     arcs = [

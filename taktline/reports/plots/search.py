@@ -1,4 +1,4 @@
-"""Pictures of what a solve found, and when."""
+"""This module draws what a solve found, and when."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from taktline.reports.plots.canvas import BLUE, GREY, ORANGE, finish, plot, whol
 
 @plot(lambda result: 3.4)
 def front(result: Result, ax: Axes) -> None:
-    """The Pareto front, with proven points filled."""
+    """Draw the Pareto front, with the proven points filled."""
     if not result.front:
         raise InputError("the result has no front; solve with pareto")
     points = np.array([[float(stage.value or 0) for stage in point.objectives] for point in result.front])
@@ -29,7 +29,7 @@ def front(result: Result, ax: Axes) -> None:
 
 @plot(lambda result: 0.9 + 1.1 * len(result.objectives), needs_plan=False)
 def progress(result: Result, ax: Axes) -> None:
-    """Each objective's incumbent and bound over time, in one strip each."""
+    """Draw each objective's incumbent and bound over time, in one strip each."""
     count = len(result.objectives)
     strips = list[Axes]()
     for number, stage in enumerate(result.objectives):

@@ -1,4 +1,4 @@
-"""Pictures of the work at each station."""
+"""This module draws the work at each station."""
 
 from collections import defaultdict
 
@@ -30,7 +30,7 @@ from taktline.reports.problems.registry import report_of
 
 AXIS_WIDTH = 110
 LONGEST_NUMBER = 5
-"""Both are in characters. A label such as 120.2 is still a number."""
+"""Both lengths are in characters. A label as long as "120.2" still counts as a number."""
 
 
 def lanes_of(result: Result) -> list[Lane]:
@@ -75,7 +75,7 @@ def _name_stations(ax: Axes, labels: list[str], most: int) -> None:
 
 @plot(lambda result: 4.6)
 def yamazumi(result: Result, ax: Axes) -> None:
-    """Each worker's tasks, stacked against the cycle time. On a mixed-model line, their mean times."""
+    """Stack each worker's tasks against the cycle time. On a mixed-model line, their mean times are used."""
     lanes = lanes_of(result)
     named = _named(result)
     items = []
@@ -96,7 +96,7 @@ def yamazumi(result: Result, ax: Axes) -> None:
 
 @plot(lambda result: min(13, 1.3 + 0.3 * len(lanes_of(result))))
 def gantt(result: Result, ax: Axes) -> None:
-    """Who does what and when, within the cycle."""
+    """Draw who does what and when, within the cycle."""
     lanes = lanes_of(result)
     named = _named(result)
     jobs = [(y, lane, job) for y, lane in enumerate(lanes) for job in lane.jobs]
@@ -118,7 +118,7 @@ def gantt(result: Result, ax: Axes) -> None:
 
 @plot(lambda result: min(13, 1.5 + 0.42 * _stations(result)))
 def u_shape(result: Result, ax: Axes) -> None:
-    """The U from above. Workpieces go down the fronts and come up the backs."""
+    """Draw the U from above. Workpieces go down the fronts and come up the backs."""
     lanes = lanes_of(result)
     items = []
     for y, lane in enumerate(lanes):
@@ -144,7 +144,7 @@ def u_shape(result: Result, ax: Axes) -> None:
 
 @plot(lambda result: min(13, 1.5 + 0.3 * _stations(result)))
 def cycle_loads(result: Result, ax: Axes) -> None:
-    """On a mixed-model line, each station's load in each cycle of the sequence."""
+    """Draw each station's load in each cycle of a mixed-model U-line's sequence."""
     if "crews" not in result.metrics or "loads" not in result.metrics:
         raise InputError("only a mixed-model plan has loads by cycle")
     loads = np.array(result.metrics["loads"])
@@ -168,7 +168,7 @@ def cycle_loads(result: Result, ax: Axes) -> None:
 
 @plot(lambda result: 3.2)
 def today(result: Result, ax: Axes) -> None:
-    """The work at each station today, from the tasks' `current_station`, beside the plan's."""
+    """Draw the work at each station today, from the tasks' `current_station`, beside the plan's."""
     if not (rows := loads_side_by_side(result)):
         raise InputError("no task has a current_station")
     _, _, before, after = zip(*rows, strict=True)

@@ -1,4 +1,4 @@
-"""Pictures of a study."""
+"""This module draws the pictures of a study."""
 
 from itertools import cycle
 from typing import Any
@@ -13,7 +13,7 @@ MOST_METHODS = 14
 
 
 def _styles() -> Any:
-    """Colour and dashes both differ from one method to the next."""
+    """Return line styles in which both the colour and the dashes differ from one method to the next."""
     colours = cycle((BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY))
     dashes = cycle(("-", "--", "-.", ":"))
     return ({"color": colour, "linestyle": dash} for colour, dash in zip(colours, dashes, strict=False))
@@ -24,7 +24,7 @@ def _short(name: object) -> str:
 
 
 def profile(study: Study, ax: Axes, proofs: bool = False) -> Axes:
-    """Dolan and Moré's (2002) performance profile of the time to the best values or a proof, shifted by 0.1 s."""
+    """Draw Dolan and Moré's (2002) performance profile of the time to the best values or a proof, plus 0.1 s."""
     runs = study.runs
     seconds = (
         runs["seconds"].where(runs["status"].isin(("optimal", "infeasible"))) if proofs else runs["seconds_to_best"]
@@ -54,7 +54,7 @@ def profile(study: Study, ax: Axes, proofs: bool = False) -> Axes:
 
 
 def convergence(study: Study, ax: Axes) -> Axes:
-    """The mean primal gap of the first objective over time. A run without a plan counts as 100%."""
+    """Draw the mean primal gap of the first objective over time. A run without a plan counts as 100%."""
     for method, style in zip(study.convergence.columns[:MOST_METHODS], _styles(), strict=False):
         ax.plot(study.convergence.index, 100 * study.convergence[method], label=_short(method), **style)
     ax.set_xscale("log")

@@ -1,1 +1,1 @@
-"""For each problem, the tables of its plans and the pictures that suit it."""
+"""This package gives, for each problem, the tables of its plans and the pictures that suit it."""

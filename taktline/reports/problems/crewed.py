@@ -1,4 +1,4 @@
-"""A plan with start times: who does what, and when."""
+"""This module shows a plan with start times: who does what, and when."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from taktline.reports.contents.wording import as_time, labels_of, separator_for,
 
 
 def _agenda(place: str, doer: str) -> Callable[[CrewedLine, Any], list[Table]]:
-    """For plans whose assignments are a task, a place, who does it there, and a start."""
+    """Return the function that tabulates plans whose assignments are a task, a place, a worker or side, and a start."""
 
     def tables(line: CrewedLine, plan: Any) -> list[Table]:
         times = {task.id: task.time for task in line.tasks}
@@ -52,6 +52,7 @@ def _lanes(line: CrewedLine, plan: Any) -> list[Lane]:
 
 
 def crewed_report(describe: Callable[[Any], str], place: str, doer: str) -> Report:
+    """Return the report of a line with crews. `place` and `doer` are headings, such as "Position" and "Side"."""
     plots = ("yamazumi", "gantt", "precedence")
     return Report(
         describe,

@@ -1,4 +1,4 @@
-"""A mixed-model plan: each station's legs and operators, the sequence, and the load in each cycle."""
+"""This module shows a mixed-model plan: each station's legs and operators, the sequence, and each cycle's load."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""How a multi-manned plan is shown."""
+"""This module shows a multi-manned plan."""
 
 from taktline.problems.multi_manned.instance import MultiMannedLine
 from taktline.reports.contents.wording import as_time

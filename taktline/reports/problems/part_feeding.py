@@ -1,4 +1,4 @@
-"""A feeding plan: which tours run, what each carries, and the stock over time."""
+"""This module shows a feeding plan: which tours run, what each carries, and the stock over time."""
 
 from collections import Counter
 
@@ -8,7 +8,7 @@ from taktline.problems.result import Result
 from taktline.reports.contents.table import Cell, Report, Table
 
 MOST_ON_A_TERMINAL = 60
-"""Of the deliveries."""
+"""A terminal lists at most this many deliveries."""
 
 
 def _describe(feeding: PartFeeding) -> str:

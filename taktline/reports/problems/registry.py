@@ -1,4 +1,4 @@
-"""Each problem's report."""
+"""This module finds each problem's report."""
 
 from typing import assert_never
 
@@ -7,6 +7,7 @@ from taktline.reports.contents.table import Report
 
 
 def report_of(problem: str) -> Report:
+    """Return a problem's report, whose module is imported only when it is needed."""
     match module := module_of(problem):
         case "multi_manned":
             from taktline.reports.problems import multi_manned

@@ -1,4 +1,4 @@
-"""How a plan of a straight line or a U-line is shown."""
+"""This module shows a plan of a straight line or a U-line."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""How a two-sided plan is shown."""
+"""This module shows a two-sided plan."""
 
 from taktline.problems.two_sided.instance import TwoSidedLine
 from taktline.reports.contents.wording import as_time

@@ -1,4 +1,4 @@
-"""The pictures that suit a result, as files or for a page."""
+"""This module draws the pictures of a report, as files or for a page."""
 
 import io
 import re
@@ -17,9 +17,9 @@ from taktline.reports.plots.canvas import WIDTH
 from taktline.reports.writers.fonts import families
 
 HEADING_WIDTH = 125
-"""The characters that fit on a line of a picture's heading."""
+"""This many characters fit on a line of a picture's heading."""
 LINE_HEIGHT = 0.15
-"""In inches."""
+"""A line of the heading is this many inches high."""
 
 
 def _draw(picture: Picture, ax: Axes) -> None:
@@ -37,7 +37,7 @@ def figure_of(picture: Picture) -> Figure:
 
 
 def save(figure: Figure, kind: str, dpi: int = 130) -> bytes:
-    """In an SVG, text stays text, so that the reader's own fonts show any script."""
+    """Return a figure as a file of this kind. In an SVG text stays text, so the reader's fonts show any script."""
     data = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -51,13 +51,14 @@ def save(figure: Figure, kind: str, dpi: int = 130) -> bytes:
 
 
 def single(draw: Callable[..., object], height: float) -> Figure:
+    """Return a figure with one pair of axes, which `draw` has filled. The height is in inches."""
     figure = Figure((WIDTH, height), layout="constrained")
     draw(figure.add_subplot())
     return figure
 
 
 def inline_svg(figure: Figure) -> str:
-    """Without its prologue, and without the style sheet that would leak into the page."""
+    """Return a figure as SVG for a page, without the prologue or the style sheet, which would leak into the page."""
     svg = save(figure, "svg").decode()
     return re.sub(
         r"<style.*?</style>| xmlns(:xlink)?=\"[^\"]*\"", "", svg[svg.index("<svg") :], count=3, flags=re.DOTALL
@@ -65,7 +66,7 @@ def inline_svg(figure: Figure) -> str:
 
 
 def sheet_of(contents: Contents) -> Figure:
-    """All its pictures, under the answer."""
+    """Return one figure with all of a report's pictures, under its answer."""
     heading = (contents.title, contents.answer, *contents.result.instance.notes)
     lines = [line for text in heading for line in textwrap.wrap(text, HEADING_WIDTH)]
     heights = [0.3 + LINE_HEIGHT * len(lines), *map(_height, contents.pictures)]

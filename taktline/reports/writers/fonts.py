@@ -1,4 +1,4 @@
-"""Fonts for the user's names, in pictures and PDFs. A page or a workbook leaves that to the program that shows it."""
+"""This module finds fonts for the user's names in pictures and PDFs. Pages and workbooks need none."""
 
 import logging
 import unicodedata
@@ -17,14 +17,14 @@ _UNSHAPED = (
     *("LATIN", "GREEK", "CYRILLIC", "CJK", "IDEOGRAPHIC", "HIRAGANA", "KATAKANA", "HANGUL SYLLABLE"),
     *("FULLWIDTH", "MICRO", "OHM", "MASCULINE", "FEMININE"),
 )
-"""How Unicode's names begin for the letters that are simply set one after another, from left to right."""
+"""Letters whose Unicode names begin so are simply set one after another, from left to right."""
 
 _fallbacks: dict[str, str] = {}
-"""The files that names have needed so far, each with its font's family."""
+"""This maps each font file that names have needed so far to its family."""
 
 
 def families() -> list[str]:
-    """For matplotlib, in the order in which it is to try them."""
+    """Return the font families in the order in which matplotlib is to try them."""
     return ["DejaVu Sans", *_fallbacks.values(), "sans-serif"]
 
 
@@ -39,7 +39,7 @@ def _characters_of(path: str) -> frozenset[int]:
 
 
 def _installed() -> list[str]:
-    """Plain ones first. matplotlib's own list is not used, since it misses a font that was installed after it."""
+    """List the system's fonts, plain ones first. matplotlib's own list misses any that were installed after it."""
 
     def plainness(path: str) -> tuple[bool, bool, str]:
         name = Path(path).stem.lower()
@@ -49,7 +49,7 @@ def _installed() -> list[str]:
 
 
 def needs_shaping(text: str) -> bool:
-    """Whether letters may have to be joined, stacked or reordered. That is assumed of any script not known better."""
+    """Tell whether letters may have to be joined, stacked or reordered, as is assumed of any unknown script."""
 
     def is_plain(char: str) -> bool:
         kind = unicodedata.category(char)[0]
@@ -61,7 +61,7 @@ def needs_shaping(text: str) -> bool:
 
 
 def find_fonts(text: str, warns: bool) -> list[str]:
-    """The font files that the text needs beside the default, which pictures then use too."""
+    """Return the font files that a text needs beside the default, and have pictures use them too."""
     wanted = {ord(char) for char in set(text) if unicodedata.category(char)[0] not in "CZ"}
     lacking = wanted - _characters_of(str(REGULAR))
     needed = []

@@ -1,4 +1,4 @@
-"""Text and tables as LaTeX."""
+"""This module writes text and tables as LaTeX."""
 
 from taktline.reports.contents.table import Table, as_text
 
@@ -18,14 +18,14 @@ _SIGNS = {
 
 
 def escaped(text: str) -> str:
-    """Letters that pdflatex has no glyph for become question marks."""
+    """Escape a text for LaTeX. Letters beyond ASCII, but for some common accented ones, become question marks."""
     return "".join(
         _SIGNS.get(sign, sign if sign.isascii() or sign in "äöüÄÖÜßéèêáàâíóôúñçÇğıİşŞ" else "?") for sign in text
     )
 
 
 def tabular(table: Table) -> str:
-    """A `tabular` for a paper, which needs no package."""
+    """Return a table as a `tabular` for a paper, which needs no package."""
     columns = "".join("l" if table.is_text(column) else "r" for column in range(len(table.headings)))
     heading, *rows = (
         " & ".join(escaped(as_text(cell)) for cell in row) + r" \\" for row in (table.headings, *table.rows)

@@ -1,4 +1,4 @@
-"""Writes an instance or a result in the format that a file's ending names."""
+"""This module writes an instance or a result in the format that a file's ending names."""
 
 import locale
 import logging
@@ -30,7 +30,7 @@ log = logging.getLogger("taktline")
 
 
 def to_dict(item: Instance | Result) -> Document:
-    """An instance or a result as plain values, in the shape of its JSON."""
+    """Return an instance or a result as plain values, in the shape of its JSON."""
     if not isinstance(item, Result):
         return from_instance(item)
     names = names_of_stations(item)
@@ -38,13 +38,14 @@ def to_dict(item: Instance | Result) -> Document:
 
 
 def check_output(path: Path, endings: tuple[str, ...] = RESULT_ENDINGS) -> None:
+    """Refuse a path that has none of these endings or cannot be written."""
     if path.suffix.lower() not in endings:
         raise InputError(f"{path}: the file's ending must name its format; use {', '.join(endings)}")
     check_writable(path)
 
 
 def paper_size(given: str | None) -> str:
-    """By default Letter where the locale is of a country that uses it, and else A4."""
+    """Return "a4" or "letter". The default is Letter if the locale's country uses it, and else A4."""
     if given is None:
         names = [os.environ.get(name) for name in ("LC_ALL", "LC_PAPER", "LANG")]
         place = next(filter(None, names), locale.getlocale()[0] or "")
@@ -95,7 +96,7 @@ def _write_result(result: Result | Verdict, path: Path, paper: str | None) -> No
 
 
 def _beside_notes(plan: Rows, notes: tuple[str, ...]) -> Rows:
-    """A CSV has no second sheet, so the notes on the input stand in a last column, in the first row."""
+    """Add the notes on the input to a plan's first row, in a last column, since a CSV has no second sheet."""
     if not notes:
         return plan
     headings, *rows = plan
@@ -104,7 +105,7 @@ def _beside_notes(plan: Rows, notes: tuple[str, ...]) -> Rows:
 
 
 def result_bytes(item: Result | Verdict, ending: str, paper: str | None = None) -> bytes:
-    """Of a check, JSON and CSV hold the best plan alone."""
+    """Return the file for a result or a verdict. For a verdict, JSON and CSV hold the best plan alone."""
     result = item if isinstance(item, Result) else item.best
     document = to_dict(result)
     if ending == ".json":

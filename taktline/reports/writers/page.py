@@ -1,4 +1,4 @@
-"""A result or a study as one HTML page that needs no network."""
+"""This module writes a result or a study as one HTML page that needs no network."""
 
 from functools import partial
 from typing import Any
@@ -25,7 +25,7 @@ def _drawn(parts: list[Table | Picture]) -> list[Table | str]:
 
 
 def result_page(contents: Contents, whole: bool = True) -> str:
-    """If not `whole`, only the body without the printable sheets, for a notebook."""
+    """Return a report as HTML. If not `whole`, it is only the body without the printable sheets, for a notebook."""
     contents = contents.for_pages()
     return _render(
         whole=whole,
@@ -42,6 +42,7 @@ def result_page(contents: Contents, whole: bool = True) -> str:
 
 
 def study_figures(study: Study) -> dict[str, Any]:
+    """Draw a study's pictures, by name. The profile of proofs is left out if no run proved anything."""
     drawings = {
         "profile": partial(profile, study),
         "proofs": partial(profile, study, proofs=True),
@@ -53,6 +54,7 @@ def study_figures(study: Study) -> dict[str, Any]:
 
 
 def study_page(study: Study, figures: dict[str, Any]) -> str:
+    """Return a study's tables and pictures as HTML."""
     settings = study.settings
     runs = study.runs
     summary = study.tables["summary"]

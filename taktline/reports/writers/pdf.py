@@ -1,4 +1,4 @@
-"""A report on real pages, with a page of its own for each station or tour."""
+"""This module writes a report as a PDF, with a page of its own for each station or tour."""
 
 import io
 import logging
@@ -15,16 +15,16 @@ from taktline.reports.writers import fonts
 from taktline.reports.writers.figures import figure_of, save
 
 MARGIN = 16
-"""In millimetres, as all lengths here."""
+"""The margin is in millimetres, as are all lengths here."""
 POINT = 25.4 / 72
 PADDING = (1.2, 2)
-"""Above and below a cell's text, and beside it."""
+"""This much space goes above and below a cell's text, and beside it."""
 BOLDER = 1.17
-"""The width of bold text, against plain."""
+"""Bold text is taken to be this many times as wide as plain text."""
 MOST_COLUMNS = 13
-"""A wider table is cut into several, which each repeat its first column."""
+"""A table of more columns is cut into several, which each repeat its first column."""
 MOST_LINES = 20
-"""Of a row. A longer one is cut into several, since a row cannot span pages."""
+"""A row of more lines is cut into several, since a row cannot span pages."""
 LETTERS_A_LINE = 40
 PROVEN = (227, 241, 250)
 UNPROVEN = (253, 243, 222)
@@ -35,6 +35,8 @@ logging.getLogger("fontTools").addHandler(logging.NullHandler())
 
 
 class _Pages(FPDF):
+    """This is a PDF that can set a report's parts, in fonts that cover the user's `names`."""
+
     def __init__(self, paper: str, title: str, names: str) -> None:
         super().__init__(format=paper)
         self.set_title(title)
@@ -116,7 +118,7 @@ class _Pages(FPDF):
                 drawn.row(row)
 
     def _widths(self, headings: list[str], rows: list[list[str]]) -> list[float]:
-        """Each column is as wide as its text, but headings wrap and the widest give way until all fit the page."""
+        """Make each column as wide as its text. If that is too wide, wrap the headings and narrow the widest."""
         columns = list(zip(headings, zip(*rows, strict=True), strict=True))
         widths = [self._width([heading], cells) for heading, cells in columns]
         if sum(widths) > self.epw:
@@ -141,6 +143,8 @@ class _Pages(FPDF):
 
 
 def _short_rows(row: Sequence[Cell]) -> Iterator[list[str]]:
+    """Cut a row into rows of at most MOST_LINES lines."""
+
     def pieces(text: str) -> list[str]:
         lines = [part for line in text.split("\n") for part in wrap(line, MOST_LINES * LETTERS_A_LINE) or [""]]
         found = [[lines[0]]]
@@ -154,6 +158,7 @@ def _short_rows(row: Sequence[Cell]) -> Iterator[list[str]]:
 
 
 def report_pdf(contents: Contents, paper: str) -> bytes:
+    """Return a report as a PDF on "a4" or "letter" paper."""
     contents = contents.for_pages()
     pages = _Pages(paper, contents.title, names_in(contents.result.instance))
     pages.add_page()

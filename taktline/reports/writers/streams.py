@@ -1,4 +1,4 @@
-"""Standard output in any code page. On Windows, output that goes to a file or a pipe is seldom in UTF-8."""
+"""This module prints in any code page. On Windows, output that goes to a file or a pipe is seldom in UTF-8."""
 
 import codecs
 import io
@@ -24,11 +24,11 @@ _STAND_INS = {
     "\N{NO-BREAK SPACE}": " ",
 }
 _WITH_STAND_INS = "taktline-stand-ins"
-"""The name of a way to handle encoding errors, like "replace"."""
+"""This names our handler of encoding errors, as "replace" names one of Python's."""
 
 
 def _stand_in(sign: str) -> str:
-    """Plain text for a sign, or a letter without its accent. Other scripts are escaped, to keep names apart."""
+    """Spell a sign out in ASCII, or take a letter's accent off. Other scripts are escaped, to keep names apart."""
     if sign in _STAND_INS:
         return _STAND_INS[sign]
     letter = unicodedata.normalize("NFD", sign)[0]
@@ -52,13 +52,13 @@ def use_stand_ins() -> None:
 
 
 def printable(text: str) -> str:
-    """The text with a stand-in for each sign that standard output cannot take."""
+    """Return a text with a stand-in for each sign that standard output cannot take."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text.encode(encoding, _WITH_STAND_INS).decode(encoding)
 
 
 def print_utf8(text: str) -> None:
-    """For text that a program will read, which gets the same bytes as from a file that we save."""
+    """Print in UTF-8 whatever the code page, so that a program gets the same bytes as from a saved file."""
     if not isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.write(text)
         return

@@ -1,4 +1,4 @@
-"""Writes a study's tables, pictures and page into its folder."""
+"""This module writes a study's tables, pictures and page into its folder."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,7 @@ from taktline.reports.writers.latex import tabular
 
 
 def _short_labels(methods: list[str]) -> dict[str, str]:
-    """For a paper's narrow columns: of the runs of `milp`, only the choices in which they differ."""
+    """Label each `milp` method by just the choices in which it differs, to fit a paper's narrow columns."""
     choices = {method: method.split(",")[1:] for method in methods if method.startswith("milp,")}
     labels = {
         method: ", ".join(
@@ -25,6 +25,7 @@ def _short_labels(methods: list[str]) -> dict[str, str]:
 
 
 def write_study(study: Study, folder: Path) -> None:
+    """Write each table as CSV and LaTeX, each picture as PNG, and all of them as report.html."""
     # matplotlib is slow to import.
     from taktline.reports.writers.figures import save
     from taktline.reports.writers.page import study_figures, study_page

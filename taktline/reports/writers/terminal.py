@@ -1,4 +1,4 @@
-"""Results and progress on a terminal."""
+"""This module shows results and progress on a terminal."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,7 +19,7 @@ from taktline.reports.problems.registry import report_of
 
 
 def make_console(stderr: bool = False) -> Console:
-    """Names are the user's text, so nothing in them is taken as markup."""
+    """Return a console that takes nothing as markup, since names are the user's text."""
     console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 120
@@ -27,6 +27,7 @@ def make_console(stderr: bool = False) -> Console:
 
 
 def render(table: Table) -> Group:
+    """Return a table with its title, ready for a console to print."""
     drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, heading in enumerate(table.headings):
         is_text = table.is_text(column)
@@ -37,7 +38,7 @@ def render(table: Table) -> Group:
 
 
 def print_result(result: Result, console: Console) -> None:
-    """The plan first and the answer last, where the eye is when a long plan has scrolled by."""
+    """Print the plan first and the answer last, where the eye is when a long plan has scrolled by."""
     report = report_of(result.instance.problem)
     console.print(title(result.instance), style="bold", soft_wrap=True)
     tables = plan_tables(result)
@@ -57,7 +58,7 @@ def print_result(result: Result, console: Console) -> None:
 
 @contextmanager
 def live_progress(console: Console) -> Iterator[Callable[[tuple[Objective, ...], str], None] | None]:
-    """A display of each stage's incumbent and bound, if the console is a terminal. It vanishes at the end."""
+    """Yield a callback that shows each stage's incumbent and bound until the end, or None if this is no terminal."""
     if not console.is_terminal:
         yield None
         return
@@ -87,7 +88,7 @@ def live_progress(console: Console) -> Iterator[Callable[[tuple[Objective, ...],
 
 @contextmanager
 def progress_bar(console: Console, label: str) -> Iterator[Callable[[int, int], None]]:
-    """Takes the steps done and the steps in all. It draws only on a terminal."""
+    """Yield a callback that takes the steps done and the steps in all. It draws a bar only on a terminal."""
     from rich.progress import MofNCompleteColumn, Progress
 
     with Progress(

@@ -1,4 +1,4 @@
-"""A report as a workbook, with charts that the spreadsheet draws itself, and that follow edits of their data."""
+"""This module writes a report as a workbook, whose charts are the spreadsheet's own and follow edits."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -24,11 +24,11 @@ ANSWER = "Answer"
 SHEETS = "To print"
 DATA = "Chart data"
 MOST_STACKED = 40
-"""With more tasks at a station, its bar is not divided."""
+"""If any station has more tasks than this, the bars are not divided into tasks."""
 ROWS_A_CHART = 20
 LINE_HEIGHT = 16
 MOST_ROW_HEIGHT = 409
-"""In points, as Excel allows."""
+"""Excel allows a row to be this many points high."""
 PAPER_SIZES = {"letter": 1, "a4": 9}
 SKY = "56B4E9"
 GREY = "BBBBBB"
@@ -37,13 +37,14 @@ VERMILION = "D55E00"
 
 class _Chart(NamedTuple):
     data: Table
-    """The first column names the bars. The table's title is the chart's."""
+    """The first column names the bars, and the table's title is the chart's."""
     axis: str
     is_stacked: bool
-    """Then the last column is a limit, which is drawn as a line."""
+    """If the bars are stacked, the last column is a limit, which is drawn as a line."""
 
 
 def _chart_of(picture: Picture) -> _Chart | None:
+    """Return the chart that stands for a picture, or None if a workbook has no such chart."""
     result = picture.result
     instance = result.instance
     if picture.plot == "yamazumi":
@@ -136,6 +137,7 @@ def _space_out(sheet: Any) -> None:
 
 
 def _finish(contents: Contents, charts: list[_Chart], paper: str, workbook: Any) -> None:
+    """Format the sheets for reading and printing, and add the charts."""
     for sheet in workbook:
         sheet.page_setup.paperSize = PAPER_SIZES[paper]
         sheet.page_setup.fitToHeight = 0
@@ -172,7 +174,7 @@ def _finish(contents: Contents, charts: list[_Chart], paper: str, workbook: Any)
 
 
 def report_workbook(contents: Contents, assignments: Rows, paper: str) -> bytes:
-    """`assignments` is the plan as `check` reads it. It stands before any other table that `check` might take."""
+    """Return a report as .xlsx. `assignments` is the plan, which stands first so that `check` reads that table."""
     overview = [row for table in contents.overview for row in ([], *_rows(table))]
     sheets: dict[str, Rows] = {
         ANSWER: [[contents.title], [contents.answer], *overview, [], *([sentence] for sentence in contents.words)],
