@@ -22,7 +22,7 @@ def result_from(text: str) -> Result:
 
 def best_for(store: Store, step: Step) -> Result | None:
     """Return the best result that is known for a step's line and objectives, if any is."""
-    text = store.fact(step.question)
+    text = store.fact(step.problem_key)
     return result_from(text) if text else None
 
 
@@ -30,7 +30,7 @@ def keep_if_best(store: Store, step: Step, text: str) -> None:
     """Keep a result, given as JSON, unless a better one is known."""
     known = best_for(store, step)
     if known is None or _replaces(result_from(text), known):
-        store.keep_fact(step.question, text)
+        store.keep_fact(step.problem_key, text)
 
 
 def _replaces(result: Result, known: Result) -> bool:

@@ -42,7 +42,7 @@ class Solve:
         """Tell whether what the solve finds is also true of this step's line."""
         if self.kind == "curve":
             return step.instance == self.step.instance or curve_key(step) == curve_key(self.step)
-        return step.question == self.step.question
+        return step.problem_key == self.step.problem_key
 
     def follow(self, seconds: float, on_point: Callable[[], None]) -> None:
         """Have a child do the solve, and note its reports until it ends."""

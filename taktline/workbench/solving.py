@@ -68,7 +68,7 @@ def handle(job: tuple[str, str, float], tell: Tell) -> None:
     tell("done")
 
 
-def _questions(step: Step, line: Line[Any]) -> Iterator[tuple[Document, str]]:
+def _curve_solves(step: Step, line: Line[Any]) -> Iterator[tuple[Document, str]]:
     """Yield the overrides and the objective for each point of the curve.
 
     With one person a station, a point is the shortest cycle for a number of stations. On other lines it is the fewest
@@ -93,9 +93,9 @@ def _trace_curve(step: Step, seconds: float, progress: Any, tell: Tell) -> None:
     """Solve for each point of the curve of output against people, with an equal share of the time for each."""
     line = without_pins(step)
     document = dump_json(taktline.to_dict(replace(line, targets={})))  # Meeting a target proves nothing.
-    questions = list(_questions(step, line))
-    each = Unhurried(seconds / len(questions))
-    for overrides, objective in questions:
+    solves = list(_curve_solves(step, line))
+    each = Unhurried(seconds / len(solves))
+    for overrides, objective in solves:
         other = taktline.build(parse_json(document), **overrides)
         assert isinstance(other, Line)
         result = taktline.solve(other, objectives=objective, time_limit=each, progress=progress)

@@ -69,7 +69,7 @@ class Step:
         return list(choose_objectives(self.line, None, "auto"))
 
     @property
-    def question(self) -> str:
+    def problem_key(self) -> str:
         """Return a hash of the line and its objectives. Steps that have the same one have the same best plan."""
         return sha256(f"{self.objectives} {self.instance}".encode()).hexdigest()
 

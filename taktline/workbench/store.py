@@ -95,18 +95,13 @@ class Store:
 
     def undo(self) -> None:
         if self.to_undo:
-            self._change_step(
-                (
-                    "UPDATE steps SET is_undone = 1 WHERE number = (SELECT max(number) FROM steps WHERE NOT is_undone)",
-                    (),
-                )
-            )
+            last = "SELECT max(number) FROM steps WHERE NOT is_undone"
+            self._change_step((f"UPDATE steps SET is_undone = 1 WHERE number = ({last})", ()))
 
     def redo(self) -> None:
         if self.to_redo:
-            self._change_step(
-                ("UPDATE steps SET is_undone = 0 WHERE number = (SELECT min(number) FROM steps WHERE is_undone)", ())
-            )
+            first = "SELECT min(number) FROM steps WHERE is_undone"
+            self._change_step((f"UPDATE steps SET is_undone = 0 WHERE number = ({first})", ()))
 
     @property
     def scenarios(self) -> dict[str, Step]:
@@ -121,13 +116,13 @@ class Store:
 
     @property
     def offers(self) -> list[tuple[int, str, str, str]]:
-        """List the results that wait for the user, each as a number, its step's key, a title and a verdict."""
+        """List the results that wait for the user, each as a number, its `problem_key`, a title and a verdict."""
         rows = self._database.execute("SELECT number, about FROM offers ORDER BY number")
         return [(number, *json.loads(about)) for number, about in rows]
 
     def offer(self, step: Step, title: str, verdict: str) -> None:
         """Keep a solved step for the user to take or dismiss. The revision stays, so no pending edit goes stale."""
-        about = json.dumps([step.question, title, verdict])
+        about = json.dumps([step.problem_key, title, verdict])
         self._write(("INSERT INTO offers VALUES (NULL, ?, ?)", (about, step.to_json())))
 
     def take_offer(self, number: int) -> None:

@@ -46,7 +46,8 @@ class Workspace:
         self._lock = threading.RLock()
         self._solve: Solve | None = None
         self._follower: threading.Thread | None = None
-        self._in_hand: object = None
+        self._wanted_request: object = None
+        """This stands for the latest request for targets, until the user does something else."""
 
     def close(self) -> None:
         """End a solve that is running, and let go of the history."""
@@ -93,9 +94,9 @@ class Workspace:
                         "number": number,
                         "line": line,
                         "verdict": found,
-                        "is_for_this_line": question == self._step.question,
+                        "is_for_this_line": problem_key == self._step.problem_key,
                     }
-                    for number, question, line, found in store.offers
+                    for number, problem_key, line, found in store.offers
                 ],
             }
 
@@ -103,9 +104,9 @@ class Workspace:
         """Return where a task may go. The checks end at the user's next action, whose answer they would slow."""
         with self._at(revision):
             step = self._step
-            in_hand = object()
-            self._in_hand = in_hand
-        return targets_for(step, task, lambda: self._in_hand is in_hand)
+            request = object()
+            self._wanted_request = request
+        return targets_for(step, task, lambda: self._wanted_request is request)
 
     def download(self, revision: str | None, what: str, ending: str, paper: str | None) -> bytes:
         with self._at(revision) as store:
@@ -116,7 +117,7 @@ class Workspace:
     def act(self, revision: str | None, action: Callable[[Store], None]) -> Document:
         """Apply an action to the store, and return the new state."""
         with self._at(revision) as store:
-            self._in_hand = None
+            self._wanted_request = None
             action(store)
             return self.state()
 
@@ -129,7 +130,7 @@ class Workspace:
     def edit(self, revision: str | None, change: Callable[[Step], Step]) -> Document:
         """Apply an edit to the current step, and return the new state."""
         with self._at(revision):
-            self._in_hand = None
+            self._wanted_request = None
             return self.show(revision, change(self._step))
 
     def keep_scenario(self, revision: str | None, name: str) -> Document:

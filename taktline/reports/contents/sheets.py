@@ -87,10 +87,10 @@ class _Stations:
             timed(self.line, "Start"): job.start if self.report.has_starts else None,
             **{timed(self.line, heading): time for heading, time in times.items()},
             "Equipment": ", ".join(task.equipment),
-            "New here": self._news(task),
+            "New here": self._origin(task),
         }
 
-    def _news(self, task: Task[Any]) -> str:
+    def _origin(self, task: Task[Any]) -> str:
         """Say where a task comes from, if it is not at this station today."""
         if task.id in self.moving and task.current_station is not None:
             return f"from today's {self.line.place} {self.line.short_name(task.current_station)}"

@@ -65,7 +65,7 @@ def inline_svg(figure: Figure) -> str:
     )
 
 
-def sheet_of(contents: Contents) -> Figure:
+def figure_of_all(contents: Contents) -> Figure:
     """Return one figure with all of a report's pictures, under its answer."""
     heading = (contents.title, contents.answer, *contents.result.instance.notes)
     lines = [line for text in heading for line in textwrap.wrap(text, HEADING_WIDTH)]

@@ -128,8 +128,8 @@ def result_bytes(item: Result | Verdict, ending: str, paper: str | None = None) 
         from taktline.reports.writers.pdf import report_pdf
 
         return report_pdf(contents, paper_size(paper))
-    from taktline.reports.writers.figures import save, sheet_of
+    from taktline.reports.writers.figures import figure_of_all, save
     from taktline.reports.writers.fonts import find_fonts
 
     find_fonts(names_in(result.instance), warns=ending == ".png")
-    return save(sheet_of(contents), ending[1:])
+    return save(figure_of_all(contents), ending[1:])
