@@ -29,10 +29,7 @@ def pages() -> dict[str, str]:
     """Return the Markdown of each page, by its file's name."""
     written = {}
     for name, (example, options) in _SAMPLES.items():
-        lines = [
-            f"# Formulations: {name}\n",
-            f"Generated from the code by `make docs`. The problem is defined [here](../{name}.md).\n",
-        ]
+        lines = _heading(name, f"The problem is defined [here](../{name}.md).")
         instance = read(f"example:{example}", **options)
         for formulation in dict.fromkeys(("textbook", *formulations_of(instance.problem))):
             description = describe(model(instance, formulation))

@@ -93,7 +93,7 @@ class _Model:
             self.goals[EQUIPMENT] = add_rules(model, scale_rules(line, line.ordered_tasks), at, stations)
 
     def _max_idle(self, staffed: dict[tuple[int, int], Any]) -> Any:
-        """Return a variable that is at least the idle time of every worker who has a task, in ticks."""
+        """Return a variable that is at least the idle time of every worker who is employed, in ticks."""
         scaled = self.line.scaled
         idle = self.model.new_int_var(0, scaled.cycle, "")
         for seat, tasks in self.does.items():

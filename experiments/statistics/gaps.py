@@ -21,11 +21,9 @@ def relative(value: float, reference: float) -> float:
     """Return the primal gap of Berthold (2013), "Measuring the impact of primal heuristics", from 0 to 1."""
     if isclose(value, reference):
         return 0.0
-    return (
-        1.0
-        if value * reference < 0 or inf in (value, reference)
-        else abs(value - reference) / max(abs(value), abs(reference))
-    )
+    if value * reference < 0 or inf in (value, reference):
+        return 1.0
+    return abs(value - reference) / max(abs(value), abs(reference))
 
 
 class Standard:
@@ -50,17 +48,10 @@ class Standard:
                 )
             self.best = (*self.known, *[inf] * (len(self.names) - len(self.known)))
         # A run's bound holds given its own earlier values, so it counts only where those are the best ones.
-        self.bounds = [
-            max(
-                (
-                    self.key(row, "_bound")[i]
-                    for row in rows
-                    if self.key(row)[:i] == self.best[:i] and self.key(row, "_bound")[i] < inf
-                ),
-                default=nan,
-            )
-            for i in range(len(self.names))
-        ]
+        self.bounds = []
+        for i in range(len(self.names)):
+            proven = (self.key(row, "_bound")[i] for row in rows if self.key(row)[:i] == self.best[:i])
+            self.bounds.append(max((bound for bound in proven if bound < inf), default=nan))
 
     def key(self, row: Document, suffix: str = "") -> Key:
         """Return a row's values, or with "_bound" its bounds, as a tuple that sorts best first. A blank is inf."""

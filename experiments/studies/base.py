@@ -39,12 +39,8 @@ def design(
     **options: Any,
 ) -> Design:
     """Make a design from methods in any form that `to_method` takes."""
-    return Design(
-        list(cases),
-        [to_method(spec) for spec in methods],
-        seeds,
-        {"time_limit": time_limit, "threads": threads, **options},
-    )
+    options = {"time_limit": time_limit, "threads": threads, **options}
+    return Design(list(cases), [to_method(spec) for spec in methods], seeds, options)
 
 
 def public(data: Path | None, name: str) -> Path:

@@ -25,11 +25,8 @@ def _known(
 ) -> dict[tuple[str, ...], dict[str, float]]:
     """Read a table of best known values from `reference`, beside the data folder. It is empty if there is none."""
     path = Path(data or "").resolve().parent / "reference" / table
-    return (
-        {tuple(row[key] for key in keys): {name: float(row[name]) for name in names} for row in rows_of(path)}
-        if path.exists()
-        else {}
-    )
+    rows = rows_of(path) if path.exists() else []
+    return {tuple(row[key] for key in keys): {name: float(row[name]) for name in names} for row in rows}
 
 
 def multi_manned_cases(data: Path | None) -> Iterator[Case]:
@@ -65,6 +62,12 @@ def scholl_cases(data: Path | None, table: str, given: str, known: str, problem:
     for row in rows_of(public(data, f"scholl/{table}.csv")):
         line = read(public(data, f"scholl/{row['graph']}.IN2"), problem=problem, **{given: row[given]})
         yield Case(f"{row['graph']} {row[given]}", line, {objective: float(row[known])}, {"objectives": objective})
+
+
+def scholl_rows(data: Path | None, problem: str) -> Iterator[Case]:
+    """Return Scholl's 269 rows of a graph and a cycle time, with the fewest stations known for this kind of line."""
+    table, column = ("salbp1-optima", "stations") if problem == "straight" else ("ualbp1-best-known", "best_known")
+    return scholl_cases(data, table, "cycle_time", column, problem)
 
 
 def otto_cases(data: Path | None) -> Iterator[Case]:
@@ -119,23 +122,14 @@ def formulation_cases() -> Iterator[Case]:
     """Yield four instances for each kind of line, near the size at which the textbook model stops coping."""
     for name, cycle in (("p19", 6), ("p19", 9), ("p24", 15), ("p24", 25)):
         yield Case(f"multi-manned {name} {cycle}", read(f"example:{name}", cycle_time=cycle, max_workers=2))
-        yield Case(
-            f"two-sided {name} {cycle}",
-            read(f"example:{name}", cycle_time=cycle),
-            options={"objectives": "positions,stations"},
-        )
+        line = read(f"example:{name}", cycle_time=cycle)
+        yield Case(f"two-sided {name} {cycle}", line, options={"objectives": "positions,stations"})
     for seed in range(4):
-        yield Case(
-            f"mixed-model-u {seed}",
-            generate("mixed-model-u", seed, tasks=12, part_set=4),
-            options={"objectives": "operators"},
-        )
+        line = generate("mixed-model-u", seed, tasks=12, part_set=4)
+        yield Case(f"mixed-model-u {seed}", line, options={"objectives": "operators"})
         for problem in ("straight", "u-line"):
-            yield Case(
-                f"{problem} {seed}",
-                simple_line.generate(problem, 40, 0, cycle_time=110, seed=seed),
-                options={"objectives": "stations"},
-            )
+            line = simple_line.generate(problem, 40, 0, cycle_time=110, seed=seed)
+            yield Case(f"{problem} {seed}", line, options={"objectives": "stations"})
 
 
 def scale_cases() -> Iterator[Case]:
@@ -162,19 +156,13 @@ BENCHMARKS = {
         "Scholl's 269 rows, with crews of 2, 3 and 4.", crewed_scholl_cases(data), 10
     ),
     "two-sided": lambda data: _auto("The 59 public two-sided instances.", two_sided_cases(data)),
-    "straight": lambda data: _auto(
-        "Scholl's 269 rows.", scholl_cases(data, "salbp1-optima", "cycle_time", "stations"), 10
-    ),
+    "straight": lambda data: _auto("Scholl's 269 rows.", scholl_rows(data, "straight"), 10),
     "straight-default": lambda data: _scholl_by_default(data, "straight"),
     "u-line-default": lambda data: _scholl_by_default(data, "u-line"),
     "two-sided-random": lambda data: _auto("Generated lines of 16 to 30 tasks.", small_two_sided_cases(), 10),
     "mixed-default": lambda data: _auto("Generated lines with 3 models and a part set of 6.", imbalance_cases(), 10),
     "otto-hard": lambda data: _auto("Otto's 13 hardest lines of 100 tasks.", hard_otto_cases(data), 10, threads=1),
-    "u-line": lambda data: _auto(
-        "Scholl's 269 rows as U-lines.",
-        scholl_cases(data, "ualbp1-best-known", "cycle_time", "best_known", "u-line"),
-        10,
-    ),
+    "u-line": lambda data: _auto("Scholl's 269 rows as U-lines.", scholl_rows(data, "u-line"), 10),
     "shortest-cycle": lambda data: _auto(
         "Scholl's 302 rows.", scholl_cases(data, "salbp2-optima", "stations", "cycle_time_upper"), 10
     ),

@@ -1,6 +1,6 @@
 """These studies run every formulation, cold and warm-started by the paper's metaheuristic, on HiGHS and SCIP."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import islice, product
 from pathlib import Path
@@ -10,7 +10,7 @@ from taktline.experiments.generators import part_feeding
 from taktline.experiments.generators.generate import generate
 from taktline.experiments.running.design import Case
 from taktline.experiments.studies.base import Recipe, design
-from taktline.experiments.studies.benchmarks import feeding_cases, multi_manned_cases, scholl_cases, two_sided_cases
+from taktline.experiments.studies.benchmarks import feeding_cases, multi_manned_cases, scholl_rows, two_sided_cases
 from taktline.models.registry import formulations_of
 from taktline.problems.line import Line
 from taktline.warmstart.milp.solvers.registry import SOLVERS
@@ -36,13 +36,8 @@ def _size(case: Case) -> int:
     return len(case.instance.tasks) if isinstance(case.instance, Line) else 0
 
 
-def _scholl_rows(data: Path | None, problem: str) -> Iterator[Case]:
-    table, column = ("salbp1-optima", "stations") if problem == "straight" else ("ualbp1-best-known", "best_known")
-    return scholl_cases(data, table, "cycle_time", column, problem)
-
-
 def _simple(problem: str, data: Path | None) -> Recipe:
-    cases = [case for case in _scholl_rows(data, problem) if _size(case) in SIMPLE_SIZES][::2]
+    cases = [case for case in scholl_rows(data, problem) if _size(case) in SIMPLE_SIZES][::2]
     return _recipe(problem, "mdga", "Every second of Scholl's rows of 25 to 70 tasks.", cases, 1)
 
 
@@ -68,7 +63,7 @@ def _feeding(data: Path | None) -> Recipe:
 
 def _twelfths(data: Path | None) -> Recipe:
     methods = [_milp(name, start, "highs") for name in ("textbook", "tight") for start in ("none", "rpw")]
-    cases = islice(_scholl_rows(data, "straight"), 3, None, 12)
+    cases = islice(scholl_rows(data, "straight"), 3, None, 12)
     return Recipe("Every twelfth of Scholl's rows, from the fourth.", design(cases, methods, time_limit=4))
 
 

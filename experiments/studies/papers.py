@@ -3,6 +3,7 @@
 Each takes the folder of public data, if any, and whether to spend the paper's `full` effort.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 from taktline.experiments.generators import part_feeding, simple_line
@@ -56,10 +57,7 @@ def kellegoz(data: Path | None, full: bool) -> Recipe:
     cases = [kellegoz_case(row, data) for row in rows]
     published = {case.name: {name: row[name] for name in heuristics} for case, row in zip(cases, rows, strict=True)}
     if full:
-        cases = [
-            Case(case.name, case.instance, options={"time_limit": 3 * len(vars(case.instance)["tasks"])})
-            for case in cases
-        ]
+        cases = [replace(case, options={"time_limit": 3 * len(vars(case.instance)["tasks"])}) for case in cases]
         return Recipe(f"{source} Five seeds of 3 s a task.", design(cases, (*heuristics, "auto"), seeds=5), published)
     methods = (*heuristics, Method("auto", {"method": "auto", "time_limit": 3}, seeds=1))
     return Recipe(

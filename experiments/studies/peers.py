@@ -1,6 +1,7 @@
 """These studies race `auto` against other solvers: one run at a time, on the same cores and with the same limit."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
@@ -11,7 +12,7 @@ from taktline.experiments.studies.base import Recipe, design, public, rows_of
 from taktline.experiments.studies.benchmarks import (
     crewed_scholl_case,
     multi_manned_cases,
-    scholl_cases,
+    scholl_rows,
     two_sided_cases,
     with_default_objectives,
 )
@@ -69,7 +70,7 @@ def variant_cases() -> Iterator[Case]:
 
 
 def _with_rules(about: str, cases: Iterable[Case]) -> Recipe:
-    return _against("cpsat", "ortools", f"Generated lines with all rules at once: {about}.", cases, 20)
+    return _against_cpsat(f"Generated lines with all rules at once: {about}.", cases, 20)
 
 
 def _against(peer: str, package: str, about: str, cases: Iterable[Case], time_limit: float = 60) -> Recipe:
@@ -79,31 +80,25 @@ def _against(peer: str, package: str, about: str, cases: Iterable[Case], time_li
     return Recipe(about, design(cases, methods, time_limit=time_limit, threads=2), peer=peer)
 
 
+_against_cpsat = partial(_against, "cpsat", "ortools")
+
 PEERS = {
-    "peers-multi-manned": lambda data: _against("cpsat", "ortools", "Kellegöz's 48 rows.", multi_manned_cases(data)),
-    "peers-other-graphs": lambda data: _against(
-        "cpsat", "ortools", "Multi-manned, on other graphs.", other_graph_cases(data)
+    "peers-multi-manned": lambda data: _against_cpsat("Kellegöz's 48 rows.", multi_manned_cases(data)),
+    "peers-other-graphs": lambda data: _against_cpsat("Multi-manned, on other graphs.", other_graph_cases(data)),
+    "peers-two-sided": lambda data: _against_cpsat("The 59 two-sided instances.", two_sided_cases(data)),
+    "peers-two-sided-default": lambda data: _against_cpsat(
+        "The 59 two-sided instances, with the default objectives.", with_default_objectives(two_sided_cases(data)), 10
     ),
-    "peers-two-sided": lambda data: _against("cpsat", "ortools", "The 59 two-sided instances.", two_sided_cases(data)),
-    "peers-two-sided-default": lambda data: _against(
-        "cpsat",
-        "ortools",
-        "The 59 two-sided instances, with the default objectives.",
-        with_default_objectives(two_sided_cases(data)),
-        10,
-    ),
-    "peers-straight": lambda data: _against(
-        "didp", "didppy", "Scholl's 269 rows.", scholl_cases(data, "salbp1-optima", "cycle_time", "stations"), 10
-    ),
+    "peers-straight": lambda data: _against("didp", "didppy", "Scholl's 269 rows.", scholl_rows(data, "straight"), 10),
     "peers-rules": lambda data: _with_rules("straight", ruled_cases(["straight"], (50, 100, 300), 4)),
     "peers-rules-crewed": lambda data: _with_rules(
         "multi-manned and two-sided", ruled_cases(["multi-manned", "two-sided"], (50, 100, 300), 2)
     ),
-    "peers-rebalancing": lambda data: _against(
-        "cpsat", "ortools", "Generated straight lines with today's stations.", rebalancing_cases(), 20
+    "peers-rebalancing": lambda data: _against_cpsat(
+        "Generated straight lines with today's stations.", rebalancing_cases(), 20
     ),
-    "peers-variants": lambda data: _against(
-        "cpsat", "ortools", "Generated straight lines of 100 tasks and 5 models.", variant_cases(), 20
+    "peers-variants": lambda data: _against_cpsat(
+        "Generated straight lines of 100 tasks and 5 models.", variant_cases(), 20
     ),
     "peers-rules-small": lambda data: _with_rules(
         "small ones, to cross-check the proofs", ruled_cases(_OBJECTIVES, (20, 30, 40), 3, then="equipment")

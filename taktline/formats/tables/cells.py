@@ -1,8 +1,10 @@
 """This module reads single cells as ids, and columns of cells as numbers."""
 
+import json
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from fractions import Fraction
@@ -61,6 +63,14 @@ def to_id(cell: Any) -> str:
         return str(cell) if isinstance(cell, int) else f"{float(cell):.15g}"
     text = " ".join(str(cell).split())
     return found[1] if (found := re.fullmatch(r"(\d+)[.,]0", text)) else unicodedata.normalize("NFC", text)
+
+
+def unpacked(cell: Any) -> Any:
+    """Return a list that is written as JSON, such as ["a;b", "c"], as a list. Any other cell stays as it is."""
+    if isinstance(cell, str) and cell.startswith('["'):
+        with suppress(ValueError, RecursionError):
+            return json.loads(cell)
+    return cell
 
 
 def to_side(cell: Any) -> Any:

@@ -13,6 +13,7 @@ from typing import Any, Literal
 from taktline.formats.account import Account
 from taktline.formats.cures import Undecided, ignoring
 from taktline.formats.draft import Misread
+from taktline.formats.fields import STATION_FIELDS
 from taktline.formats.tables.blocks import IGNORED, Block
 from taktline.formats.tables.cells import looks_numeric, to_id
 from taktline.formats.tables.limits import rows_of
@@ -220,13 +221,7 @@ class Audit:
         subject = subject_of(heading)
         if not texts or (subject == "quantity" and all(map(looks_numeric, sample))):
             return None
-        if subject == "stations" or name in (
-            "current_station",
-            "stations",
-            "allowed_stations",
-            "excluded_stations",
-            "is_fixed",
-        ):
+        if subject == "stations" or name in (*STATION_FIELDS, "stations", "is_fixed"):
             return "stations"
         if subject == "sides" or name == "side":
             return "sides"

@@ -51,7 +51,7 @@ def pairs_in(block: Block, references: References, options: Options, is_announce
             return None
         return [arc for before, after in ends for arc in column_arcs(block, before, after, references)]
     try:
-        return _written_pairs(block, references, is_announced)
+        return _written_pairs(block, references)
     except Misread:
         if is_announced:
             raise
@@ -139,7 +139,7 @@ def column_arcs(block: Block, before: int, after: int, references: References) -
         yield from (Arc(one, other, place) for one in befores for other in afters)
 
 
-def _written_pairs(block: Block, references: References, is_announced: bool) -> list[Arc] | None:
+def _written_pairs(block: Block, references: References) -> list[Arc] | None:
     """Read pairs without headings: one a row, one a cell, several in brackets, or chains with arrows."""
     arcs: list[Arc] = []
     first = min([block.top, *block.preamble])

@@ -4,7 +4,6 @@ import re
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from math import isclose
-from typing import Any
 
 from taktline.formats.tables.blocks import Block
 from taktline.formats.tables.cells import looks_numeric, to_id
@@ -68,18 +67,13 @@ class _Sorter:
 
     def _is_leftover(self, row: int) -> bool:
         """Tell whether this is a template's spare row, full of zeros. A first task 0 is kept as a dummy start."""
-        if self.ids is None:
-            labels = [self.block.cell(row, column) for column in self.block.columns("name")]
-            if not labels:
-                return False  # Then the row's place is its id, and those after it must keep theirs.
-        else:
-            labels = [self.block.cell(row, self.ids)]
+        names = [self.block.cell(row, column) for column in self.block.columns("name")]
+        labels = names if self.ids is None else [self.block.cell(row, self.ids)]
+        if not labels:
+            return False  # Then the row's place is its id, and those after it must keep theirs.
         has_no_label = all(is_blank(label) or (bool(self.kept) and _is_zero(label)) for label in labels)
-        is_dummy = self.ids is not None and not is_blank(labels[0]) and not all(map(_is_zero, self._others(row)))
+        is_dummy = self.ids is not None and not is_blank(labels[0]) and not all(map(_is_zero, names))
         return has_no_label and not is_dummy and all(_is_zero(self.block.cell(row, i)) for i in self.figures)
-
-    def _others(self, row: int) -> list[Any]:
-        return [self.block.cell(row, column) for column in self.block.columns("name")]
 
     def _is_units(self, row: int) -> bool:
         """Tell whether this is a second row of headings, such as "s" or "(sec)" under "Time"."""

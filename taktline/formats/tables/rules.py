@@ -1,6 +1,5 @@
 """This module reads the rules in tables: the tasks' stations, equipment and measures, and the limits on those."""
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -12,7 +11,7 @@ from taktline.formats.draft import Document, Misread
 from taktline.formats.fields import STATION_LISTS
 from taktline.formats.stations import Stations
 from taktline.formats.tables.blocks import IGNORED, Block
-from taktline.formats.tables.cells import amounts_in, looks_numeric, refuse_if_uncomputed, to_id
+from taktline.formats.tables.cells import amounts_in, looks_numeric, refuse_if_uncomputed, to_id, unpacked
 from taktline.formats.tables.limits import Figure, figures_beside, read_figures
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.references import References, is_none
@@ -144,16 +143,10 @@ class RuleReader:
             self.sources.append(f"{what.replace('_', ' ')} in '{block.named(column)}'")
 
     def _add_kinds(self, block: Block, row: int, column: int, task: Document) -> None:
-        cell = block.cell(row, column)
+        cell = unpacked(block.cell(row, column))
         refuse_if_uncomputed(cell, partial(block.sheet.place, row, column))
-        if isinstance(cell, str) and cell.startswith('["'):
-            with suppress(ValueError, RecursionError):
-                cell = json.loads(cell)
-        names = (
-            cell
-            if isinstance(cell, list | tuple)
-            else re.split(KIND_SEPARATOR, cell if isinstance(cell, str) else to_id(cell))
-        )
+        is_list = isinstance(cell, list | tuple)
+        names = cell if is_list else re.split(KIND_SEPARATOR, cell if isinstance(cell, str) else to_id(cell))
         for name in map(to_id, names):
             if not is_none(name):
                 if isinstance(cell, str):

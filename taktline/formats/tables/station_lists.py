@@ -1,14 +1,12 @@
 """This module reads a cell that names stations as a list of their places along the line."""
 
-import json
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from taktline.formats.draft import Misread
 from taktline.formats.stations import Stations, in_brief
-from taktline.formats.tables.cells import refuse_if_date, refuse_if_uncomputed, to_id, to_side
+from taktline.formats.tables.cells import refuse_if_date, refuse_if_uncomputed, to_id, to_side, unpacked
 from taktline.formats.tables.vocabulary import CONJUNCTIONS, NONE, RANGE_WORDS, key_of, terms
 from taktline.problems.rules.validation import HIGHEST_STATION
 
@@ -31,9 +29,7 @@ def read_stations(
     """
     refuse_if_uncomputed(cell, place)
     refuse_if_date(cell, place, "these stations")
-    if isinstance(cell, str) and cell.startswith('["'):
-        with suppress(ValueError, RecursionError):
-            cell = json.loads(cell)
+    cell = unpacked(cell)
     if isinstance(cell, list | tuple):
         return [station for item in cell for station in read_stations(to_id(item), place, today, hyphen, side)]
     text = to_id(cell)

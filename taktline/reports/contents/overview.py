@@ -48,9 +48,8 @@ def _figures_today(result: Result) -> dict[str, str]:
 
 def overview(plans: Mapping[str, Result]) -> Table:
     """Tabulate the main figures with a column for each plan, after one for today's line if there is one."""
-    columns = {"Today": _figures_today(next(iter(plans.values())))} | {
-        name: _figures(one) for name, one in plans.items()
-    }
+    columns = {"Today": _figures_today(next(iter(plans.values())))}
+    columns |= {name: _figures(one) for name, one in plans.items()}
     columns = {name: figures for name, figures in columns.items() if figures}
     names = dict.fromkeys(name for figures in columns.values() for name in figures)
     rows = [(name, *(figures.get(name, "") for figures in columns.values())) for name in names]

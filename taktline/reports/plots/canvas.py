@@ -28,6 +28,8 @@ GREY = "#555555"
 """The colours above are a grey and the palette of Okabe and Ito, which colour-blind readers can tell apart."""
 FILLS = (SKY, ORANGE, "#3CC39E", YELLOW, PURPLE, "#BBBBBB")
 """Black text can be read on these colours."""
+LIMIT_LINE: dict[str, Any] = {"color": VERMILION, "linewidth": 1.6, "linestyle": "--"}
+"""A limit, such as the cycle time or a capacity, is drawn in this style."""
 WIDTH = 9.0
 BEFORE_NAME = "\x1f"
 """In a box's text, what follows this character is shown only where there is room."""

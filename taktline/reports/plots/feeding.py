@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from taktline.problems.errors import InputError
 from taktline.problems.part_feeding.instance import PartFeeding
 from taktline.problems.result import Result
-from taktline.reports.plots.canvas import BLUE, SKY, VERMILION, finish, plot, whole_ticks
+from taktline.reports.plots.canvas import BLUE, LIMIT_LINE, SKY, finish, plot, whole_ticks
 
 
 def _feeding(result: Result) -> PartFeeding:
@@ -20,7 +20,7 @@ def train_loads(result: Result, ax: Axes) -> None:
     """Draw the bins on each tour, against the train's capacity."""
     feeding = _feeding(result)
     ax.bar(np.arange(feeding.tours) + 1, result.metrics["train_loads"], color=BLUE)
-    ax.axhline(feeding.train_capacity, color=VERMILION, linewidth=1.6, linestyle="--", label="train\ncapacity")
+    ax.axhline(feeding.train_capacity, label="train\ncapacity", **LIMIT_LINE)
     ax.set_xlim(0.4, feeding.tours + 0.6)
     whole_ticks(ax.xaxis)
     finish(ax, "Train load", "Period", "Bins")
@@ -38,13 +38,7 @@ def stock(result: Result, ax: Axes) -> None:
     levels = np.column_stack([starts, ends]).ravel()
     ax.fill_between(moments, levels, color=SKY, alpha=0.5, linewidth=0)
     ax.plot(moments, levels, color=BLUE, label="stock")
-    ax.axhline(
-        float(sum(part.capacity for part in feeding.parts)),
-        color=VERMILION,
-        linewidth=1.6,
-        linestyle="--",
-        label="all racks",
-    )
+    ax.axhline(float(sum(part.capacity for part in feeding.parts)), label="all racks", **LIMIT_LINE)
     ax.set(xlim=(0, feeding.tours), ylim=(0, None))
     whole_ticks(ax.xaxis)
     finish(ax, "Stock at the line", "Periods passed", "Bins")

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 
 from taktline.problems.result import Result
 from taktline.problems.tasks import precedence_order
-from taktline.reports.plots.canvas import FILLS, boxes, finish, plot
+from taktline.reports.plots.canvas import FILLS, GREY, boxes, finish, plot
 from taktline.reports.plots.stations import lanes_of
 from taktline.reports.problems.registry import report_of
 
@@ -45,19 +45,13 @@ def precedence(result: Result, ax: Axes) -> None:
         [(places[p][0], places[p][1] + 0.28), (x, y - 0.28)] for task, (x, y) in places.items() for p in before[task]
     ]
     ax.add_collection(LineCollection(arcs, colors="#888888", linewidths=0.7, zorder=1))
-    boxes(
-        ax,
-        [
-            ((x - 0.45, y - 0.28, 0.62, 0.56), FILLS[(station[task] - 1) % len(FILLS)], task)
-            for task, (x, y) in places.items()
-        ],
-        edge="#555555",
-    )
-    boxes(
-        ax,
-        [((x + 0.17, y - 0.28, 0.28, 0.56), "white", str(station[task])) for task, (x, y) in places.items()],
-        edge="#555555",
-    )
+    tasks = []
+    stations = []
+    for task, (x, y) in places.items():
+        tasks.append(((x - 0.45, y - 0.28, 0.62, 0.56), FILLS[(station[task] - 1) % len(FILLS)], task))
+        stations.append(((x + 0.17, y - 0.28, 0.28, 0.56), "white", str(station[task])))
+    boxes(ax, tasks, edge=GREY)
+    boxes(ax, stations, edge=GREY)
     half = max(2.5, *(abs(x) for x, _ in places.values())) + 0.55
     ax.set(xlim=(-half, half), ylim=(max(y for _, y in places.values()) + 0.5, -0.5))
     ax.set_axis_off()

@@ -18,9 +18,9 @@ from taktline.reports.plots.canvas import (
     BLUE,
     FILLS,
     GREY,
+    LIMIT_LINE,
     ORANGE,
     SKY,
-    VERMILION,
     boxes,
     finish,
     name_ticks,
@@ -51,16 +51,8 @@ def _stations(result: Result) -> int:
 
 
 def _limit(ax: Axes, limits: list[float]) -> None:
-    ax.stairs(
-        limits,
-        np.arange(len(limits) + 1) - 0.5,
-        baseline=None,
-        color=VERMILION,
-        linewidth=1.6,
-        linestyle="--",
-        zorder=4,
-        label="time\navailable",
-    )
+    edges = np.arange(len(limits) + 1) - 0.5
+    ax.stairs(limits, edges, baseline=None, zorder=4, label="time\navailable", **LIMIT_LINE)
 
 
 def _name_stations(ax: Axes, labels: list[str], most: int) -> None:
@@ -108,7 +100,7 @@ def gantt(result: Result, ax: Axes) -> None:
         ],
     )
     cycle = max(lane.capacity for lane in lanes)
-    ax.axvline(cycle, color=VERMILION, linewidth=1.6, linestyle="--", label="cycle\ntime")
+    ax.axvline(cycle, label="cycle\ntime", **LIMIT_LINE)
     ax.set(xlim=(0, 1.01 * cycle or 1), ylim=(len(lanes) - 0.4, -0.6))
     name_ticks(ax.yaxis, [lane.label for lane in lanes], 60)
     finish(
