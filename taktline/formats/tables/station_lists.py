@@ -1,14 +1,12 @@
-"""A cell that names stations, as a list of their places along the line."""
+"""This module reads a cell that names stations as a list of their places along the line."""
 
-import json
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from taktline.formats.draft import Misread
 from taktline.formats.stations import Stations, in_brief
-from taktline.formats.tables.cells import refuse_if_date, refuse_if_uncomputed, to_id, to_side
+from taktline.formats.tables.cells import refuse_if_date, refuse_if_uncomputed, to_id, to_side, unpacked
 from taktline.formats.tables.vocabulary import CONJUNCTIONS, NONE, RANGE_WORDS, key_of, terms
 from taktline.problems.rules.validation import HIGHEST_STATION
 
@@ -25,15 +23,13 @@ _CURE = "write the stations as 2, as 2;5 or as 2..4"
 def read_stations(
     cell: Any, place: Callable[[], str], today: Stations, hyphen: str | None, side: str | None = None
 ) -> list[int]:
-    """A rule may use the names of today's stations. The list is empty if the cell states no rule.
+    """Return the stations that a cell lists, by number or by today's names. There are none if it states no rule.
 
     For a task that has a `side` of its own, a position may carry that side's mark, as 2L does.
     """
     refuse_if_uncomputed(cell, place)
     refuse_if_date(cell, place, "these stations")
-    if isinstance(cell, str) and cell.startswith('["'):
-        with suppress(ValueError, RecursionError):
-            cell = json.loads(cell)
+    cell = unpacked(cell)
     if isinstance(cell, list | tuple):
         return [station for item in cell for station in read_stations(to_id(item), place, today, hyphen, side)]
     text = to_id(cell)
@@ -56,7 +52,7 @@ def read_stations(
 
 
 def _pieces(text: str, today: Stations, hyphen: str | None, place: Callable[[], str]) -> list[int | str]:
-    """The stations in a text, and the signs and unknown words between them. The longest name is matched first."""
+    """Return the stations in a text, and the signs and unknown words between them. The longest name wins."""
     tokens = list(_TOKEN.finditer(text))
     prefixes = {key_of(re.sub(r"\d", " ", name)) for name in today.names[: bool(today.numbers)]}
     pieces: list[int | str] = []
@@ -78,7 +74,7 @@ def _pieces(text: str, today: Stations, hyphen: str | None, place: Callable[[], 
 
 
 def _name_at(text: str, tokens: list[re.Match[str]], today: Stations) -> tuple[int | None, int]:
-    """The station whose name these tokens begin with, and how many of them it takes."""
+    """Return the station with whose name these tokens begin, if any, and how many tokens to move on."""
     for length in range(len(tokens) if today.names else 0, 0, -1):
         words = text[tokens[0].start() : tokens[length - 1].end()]
         # Names are compared without their spaces, but the list "1 2" is never station 12.
@@ -95,7 +91,7 @@ def _sign(token: str, hyphen: str | None) -> str:
 
 
 def _numbered(number: int, today: Stations, place: Callable[[], str]) -> int:
-    """The station that a bare number means: the one that has it in its name, or else the one at that place."""
+    """Return the station that a bare number means: the one that has it in its name, or else the one at that place."""
     if named := today.place_of_number(number):
         return named
     # Beside OP10 and OP20, a 2 can only be the second station, but 15 would be a station that the line lacks.
