@@ -1,6 +1,8 @@
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -9,7 +11,7 @@ from support.lines import tasks_of
 from support.simple_line import fewest_stations
 from taktline.exact.core.outcomes import EXHAUSTED, FOUND
 from taktline.exact.core.packing_lp import lift_prices, make_packer, needs_more_than, packing_refutes
-from taktline.exact.simple_line import tree
+from taktline.exact.simple_line import decide, tree
 from taktline.exact.simple_line.network import make_network
 from taktline.heuristics.graph import BACK, FRONT
 from taktline.problems.simple_line.plans import to_plan
@@ -60,3 +62,44 @@ def test_a_line_without_idle_time_is_found_by_the_tree_that_saves_idle_time(data
 def test_the_lp_sees_what_the_quick_bounds_miss():
     # The work fills three stations exactly, but a 7 fills one only with the single 3.
     assert packing_refutes(np.array([7, 7, 3, 4, 4, 5]), 3, 10)
+
+
+def drawn_line(seed):
+    rng = np.random.default_rng(seed)
+    size, density = int(rng.integers(8, 22)), rng.choice([0.1, 0.2, 0.4])
+    tasks = [
+        {
+            "id": str(i),
+            "time": int(rng.integers(10, 75)),
+            "predecessors": [str(h) for h in range(i) if rng.random() < density],
+        }
+        for i in range(size)
+    ]
+    return taktline.build(tasks, cycle_time=100).scaled.line
+
+
+def answer(decider, stations):
+    try:
+        deciding = decider.decide(stations, decider.line.cycle, 10**8)
+        while True:
+            next(deciding)
+    except StopIteration as stop:
+        return stop.value
+
+
+@pytest.mark.parametrize("seed, turn, optimum", [(375, 100, 6), (1033, 200, 8)])
+def test_of_two_plans_found_in_one_turn_the_shorter_is_not_lost(monkeypatch, seed, turn, optimum):
+    """A tree skips all plans as long as one that it has found, so it would refute a plan that was dropped."""
+    monkeypatch.setattr(decide, "STEPS_A_TASK", 0)
+    monkeypatch.setattr(decide, "SHORTEST_CHUNK", turn)
+    with ThreadPoolExecutor(1) as threads:
+        decider = decide.Decider(drawn_line(seed), False, np.random.default_rng(0), threads)
+        stations = optimum + 1
+        while (plan := answer(decider, stations)) is not False:
+            stations = int(plan.max())
+    assert stations == optimum - 1
+
+
+def test_limits_that_have_a_plan_are_never_refuted_however_often_they_are_asked():
+    decider = decide.Decider(drawn_line(375), False, np.random.default_rng(0), None)
+    assert [answer(decider, 6).max() + 1 for _ in range(8)] == [6] * 8

@@ -20,8 +20,6 @@ from taktline.heuristics.kernel import Floats
 from taktline.heuristics.simple_line.rules import by_positional_weight
 from taktline.problems.scaled import Ints, ScaledLine
 
-ITERATION = 1_000
-"""One iteration, as the user counts them, is this many steps of a tree."""
 SHORTEST_CHUNK = 20_000
 """A turn is half as long as all the tree's turns so far, but has at least this many steps."""
 LONGEST_CHUNK = 500_000
@@ -93,10 +91,10 @@ class Decider:
         )
 
     def decide(self, stations: int, cycle: int, budget: int) -> Generator[int, None, Answer]:
-        """Search for about `budget` steps on each thread, and yield the steps as they are spent.
+        """Search for about `budget` steps on each thread, and yield the steps of each turn before it is taken.
 
-        A call with the same limits resumes a search that was left open. Once a tree has found a plan, the next call
-        with that cycle time must ask for fewer stations than that plan has (see `Tree.advance`).
+        So the caller may break off at any yield, and no turn's outcome is lost. A call with the same limits resumes
+        a search that was left open.
         """
         if self.rules_out(stations, cycle):
             return False
@@ -105,16 +103,20 @@ class Decider:
         self._set_limits(stations, cycle)
         while budget > 0:
             active, chunk = self._next_turn()
+            yield chunk
             is_time_for_lp = active[0] is self.trees[0] and active[0].steps < LP_AFTER <= active[0].steps + chunk
             if is_time_for_lp and packing_refutes(self.line.times, stations, cycle):
                 return self._refute()
             others = [self.threads.submit(tree.advance, chunk) for tree in active[1:] if self.threads]
             outcomes = [active[0].advance(chunk), *(other.result() for other in others)]
             budget -= chunk
-            yield chunk
+            if plans := [tree.solution() for tree, outcome in zip(active, outcomes, strict=True) if outcome == FOUND]:
+                # From here on a tree skips all plans that are no shorter than its own. So the shortest is returned,
+                # and the trees serve only for fewer stations than that one has.
+                shortest = min(plans, key=np.max)
+                self.asked = (int(shortest.max()), cycle)
+                return shortest
             for tree, outcome in zip(active, outcomes, strict=True):
-                if outcome == FOUND:
-                    return tree.solution()
                 if outcome == EXHAUSTED:
                     return self._refute()
                 if outcome == FULL:
