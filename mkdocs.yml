@@ -59,6 +59,7 @@ nav:
       - rules.md
       - real-lines.md
   - Research:
+      - auto.md
       - studies.md
       - models.md
       - benchmarks.md
