@@ -16,6 +16,16 @@ SOURCES = [
     for path in (ROOT / folder).rglob("*.py")
     if path.resolve() == path.absolute()
 ]
+CHECKERS = (".checker", ".line_checks", ".workloads")
+SEARCHES = ("taktline.models", "taktline.heuristics", "taktline.exact")
+KINDS = ["simple_line", "multi_manned", "two_sided", "mixed_model_u", "part_feeding"]
+DEFINITIONS = {f"taktline.problems.{name}" for name in [*KINDS, "rules.problem"]}
+"""These modules put a checker and the bounds together into a `Problem`."""
+DATA = {
+    *(f"taktline.problems.{name}" for name in ["base", "exact", "tasks", "line", "crewed.line", "part_feeding.parts"]),
+    *(f"taktline.problems.{kind}.instance" for kind in KINDS),
+}
+"""These modules hold numbers, instances and plans. Checkers and searches both need them."""
 
 
 @pytest.fixture(scope="module")
@@ -55,8 +65,38 @@ def test_imports_form_no_circle(graph):
     assert len(list(TopologicalSorter(imports).static_order())) == len(graph.modules)
 
 
+def imported_from(graph, modules, ends):
+    """Follow the imports of some modules, but not on from the `ends`, nor from a definition to its checker."""
+    found = set(modules)
+    waiting = list(modules)
+    while waiting:
+        module = waiting.pop()
+        imports = {name for name in graph.find_modules_directly_imported_by(module) if name.startswith("taktline")}
+        if module in DEFINITIONS:
+            imports = {name for name in imports if not name.endswith(CHECKERS)}
+        waiting += imports - found - ends
+        found |= imports
+    return found
+
+
+def test_checkers_and_searches_meet_only_in_the_modules_of_data(graph):
+    """The imports of those modules serve the scaled forms. problems/test_checkers.py shows that no check runs these."""
+    checkers = imported_from(graph, [module for module in graph.modules if module.endswith(CHECKERS)], DATA)
+    starts = [module for module in graph.modules if module.startswith(SEARCHES)]
+    assert checkers & imported_from(graph, starts, set()) == DATA
+
+
+def test_no_search_calls_the_checker_through_a_definition():
+    """A search may take bounds and grids from a `Problem`. Its `values` has arguments, and that of a dict has none."""
+    folders = [ROOT / "models", ROOT / "heuristics", ROOT / "taktline/exact"]
+    names = ("check", "violations", "metrics", "checker", "line_checks")
+    uses = [(path, node) for path, node in nodes(ast.Attribute) if node.attr in names]
+    uses += [(path, call) for path, call in nodes(ast.Call) if call.args and getattr(call.func, "attr", "") == "values"]
+    assert [f"{path.name}:{node.lineno}" for path, node in uses if any(map(path.is_relative_to, folders))] == []
+
+
 def test_checkers_share_no_code_with_models_or_heuristics(graph):
-    checkers = {module for module in graph.modules if module.endswith((".checker", ".line_checks"))}
+    checkers = {module for module in graph.modules if module.endswith(CHECKERS)}
     assert len(checkers) > 5
     for module in checkers:
         assert ".scaled" not in (ROOT / f"{module.replace('.', '/')}.py").read_text()

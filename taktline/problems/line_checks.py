@@ -1,15 +1,18 @@
-"""The rules that the checkers of several kinds of line share.
+"""The rules and objectives that the checkers of several kinds of line share.
 
 They read the instance as the user gave it, in exact numbers, and use nothing that models or heuristics use.
 """
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from math import ceil, gcd
 from typing import Any
 
-from taktline.problems.base import Violation
+from taktline.problems.base import Values, Violation
 from taktline.problems.exact import Exact, show
-from taktline.problems.line import Line
+from taktline.problems.line import EQUIPMENT, TRANSFERS, Line
 from taktline.problems.rules.listing import in_runs
 from taktline.problems.tasks import Task
 
@@ -25,10 +28,47 @@ def tasks_at_stations(
     yield from _no_empty_station(line, {station for _, station in placed})
     at = dict(placed)
     yield from _zoning(line, at)
-    if line.has_rules:
-        yield from _allowed_stations(line, tasks, at)
-        yield from _station_limits(line, tasks, at)
-        yield from _equipment(line, tasks, at)
+    yield from _allowed_stations(line, tasks, at)
+    yield from _station_limits(line, tasks, at)
+    yield from _equipment(line, tasks, at)
+
+
+def values(line: Line[Any], plan: Any) -> Values:
+    """Compute `equipment` and `transfers`, the objectives that any kind of line may have."""
+    figures = {}
+    if line.kinds:
+        figures[EQUIPMENT] = len(equipment_in_use(line.tasks_done(plan), line.stations_of(plan)))
+    if line.has_today:
+        figures[TRANSFERS] = count_transfers(line.tasks_done(plan), line.stations_of(plan))
+    return figures
+
+
+def count_transfers(tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> int:
+    """Count the tasks that change hands, if the new stations are matched to today's, one to one and in order, at best.
+
+    Two tasks can both stay if they share both stations, or if one is later on both lines. Sort the tasks by new
+    station, and within it by today's from the back. The tasks that can all stay are then just the subsequences in
+    which (today's station, −new station) never falls, and patience sorting finds the length of the longest.
+    """
+    places = sorted((at[task.id], -task.current_station) for task in tasks if task.current_station is not None)
+    lowest_ends: list[tuple[int, int]] = []  # Entry k is the lowest key on which a subsequence of k + 1 tasks ends.
+    for station, minus_today in places:
+        key = (-minus_today, -station)
+        length = bisect_right(lowest_ends, key)
+        lowest_ends[length : length + 1] = [key]
+    return len(places) - len(lowest_ends)
+
+
+def operators_for(longest: Exact, cycle_time: Exact, extra_operators: int) -> int:
+    """Count a station's operators: one for each cycle that its longest task takes, and the extra ones if over one."""
+    cycles = ceil(Fraction(longest) / cycle_time)
+    return cycles + extra_operators if cycles > 1 else 1
+
+
+def launches_of(demand: Mapping[str, int]) -> dict[str, int]:
+    """Count how often one part set launches each model that has a demand."""
+    divisor = gcd(*demand.values())
+    return {model: units // divisor for model, units in demand.items() if units}
 
 
 def equipment_in_use(tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> list[tuple[int, str]]:
@@ -85,7 +125,7 @@ def _zoning(line: Line[Any], at: Mapping[str, int]) -> Iterator[Violation]:
 
 
 def _allowed_stations(line: Line[Any], tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> Iterator[Violation]:
-    for task in (task for task in tasks if task.id in at):
+    for task in (task for task in tasks if task.id in at and (task.allowed_stations or task.excluded_stations)):
         station = at[task.id]
         subject = f"Task {task.id} is at {line.place} {line.short_name(station)}"
         if task.allowed_stations and station not in task.allowed_stations:
@@ -119,7 +159,9 @@ def _equipment(line: Line[Any], tasks: Iterable[Task[Any]], at: Mapping[str, int
             yield Violation("equipment_per_station", f"{subject}, but may have {most} of them.", station=station)
 
 
-def one_part_set(sequence: Sequence[str], part_set: Mapping[str, int]) -> Iterator[Violation]:
+def one_part_set(sequence: Sequence[str], demand: Mapping[str, int]) -> Iterator[Violation]:
+    """Check that the sequence launches exactly one part set. A line with one model has an empty sequence."""
+    part_set = launches_of(demand)
     if Counter(sequence) != part_set:
         has, needs = (", ".join(f"{n} × {m}" for m, n in mix.items()) for mix in (Counter(sequence), part_set))
         reason = f"a part set is {needs}" if part_set else "the line has one model"

@@ -97,3 +97,10 @@ def part_of(arcs: Ints, tasks: Ints, size: int) -> Ints:
     renumbered = number[arcs]
     kept: Ints = renumbered[(renumbered >= 0).all(axis=1)]
     return kept
+
+
+def summed_by_group(rows: Ints, group_of: Ints, groups: int) -> Ints:
+    """Add up the rows of each group, exactly. The groups are numbered from 0."""
+    sums = np.zeros((groups, *rows.shape[1:]), np.int64)
+    np.add.at(sums, group_of, rows)
+    return sums

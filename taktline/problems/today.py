@@ -1,12 +1,13 @@
-"""Today's line, which the tasks' `current_station` gives, and how far a plan is from it."""
+"""Matches a plan's stations to today's, which the tasks' `current_station` gives.
+
+Models, searches and reports use this. The checker counts transfers by another method, in `line_checks`.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import repeat
-from typing import Any, NamedTuple
-
-from taktline.problems.tasks import Task
+from typing import NamedTuple
 
 
 class _Chain(NamedTuple):
@@ -48,9 +49,3 @@ def match_keeping_most_work(placed: Sequence[tuple[int, int, float]]) -> dict[in
     """Of the matchings that keep the most tasks, the one that keeps the most work. Each task also gives its time."""
     work = 2 * sum(time for _, _, time in placed) or 1  # All the work together weighs half a task.
     return match_stations([(new, today) for new, today, _ in placed], [1 + time / work for _, _, time in placed])
-
-
-def count_transfers(tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> int:
-    places = [(at[task.id], task.current_station) for task in tasks if task.current_station is not None]
-    matched = match_stations(places)
-    return sum(matched.get(station) != today for station, today in places)

@@ -7,9 +7,9 @@ from taktline.formats.draft import Document
 from taktline.problems.base import Verdict
 from taktline.problems.crewed.line import CrewedLine
 from taktline.problems.exact import show
+from taktline.problems.line_checks import count_transfers
 from taktline.problems.result import Result
 from taktline.problems.simple_line.instance import SimpleLine
-from taktline.problems.today import count_transfers
 from taktline.reports.contents.gaps import standing_of
 from taktline.reports.contents.loads import figures_of, loads_of, staffing_of, timing_of
 from taktline.reports.contents.summary import title

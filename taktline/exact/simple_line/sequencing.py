@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from taktline.problems.exact import common_unit, whole_units
 from taktline.problems.scaled import Ints
 from taktline.problems.simple_line.instance import SimpleLine, SimplePlan
-from taktline.problems.simple_line.workloads import shortest_cycle_of, workloads
+from taktline.problems.simple_line.plans import work_by_model
 
 FIRST_WIDTH = 16
 MOST_CELLS = 4_000_000
@@ -51,13 +51,12 @@ class _Sequencer:
         self.models = list(line.part_set)
         self.demand = np.array(list(line.part_set.values()))
         self.length = int(self.demand.sum())
-        stations = workloads(line, plan).values()
-        cycle = line.cycle_time or shortest_cycle_of(line, stations)
+        cycle, stations = work_by_model(line, plan)
         # A station at which no model takes more than its turn never falls behind.
         rows = [
-            [one.operators * cycle, line.peak * one.operators * cycle, *one.of_models.values()]
-            for one in stations
-            if max(one.of_models.values()) > one.operators * cycle
+            [operators * cycle, line.peak * operators * cycle, *work]
+            for operators, work in stations
+            if max(work) > operators * cycle
         ]
         unit = common_unit(figure for row in rows for figure in row)
         whole = [[whole_units(figure, unit) for figure in row] for row in rows]

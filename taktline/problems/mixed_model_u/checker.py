@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import ceil
 from typing import NamedTuple
 
 from taktline.problems import line_checks
@@ -28,7 +27,7 @@ def violations(line: MixedModelLine, plan: MixedModelPlan) -> list[Violation]:
         *_last_station_has_no_back(line, plan),
     ]
     # Without a sequence there are no loads to judge.
-    return [*found, *(list(line_checks.one_part_set(plan.sequence, line.part_set)) or _loads_fit(line, plan))]
+    return [*found, *(list(line_checks.one_part_set(plan.sequence, line.demand)) or _loads_fit(line, plan))]
 
 
 def values(line: MixedModelLine, plan: MixedModelPlan) -> Values:
@@ -63,12 +62,12 @@ def workloads(line: MixedModelLine, plan: MixedModelPlan) -> dict[int, Workload]
     cycles = range(len(plan.sequence))
     stations: dict[int, Workload] = {}
     for passed, leg in enumerate(sorted(legs)):
-        work = {model: sum(time[model] for time in legs[leg]) for model in line.part_set}
-        needed = ceil(Fraction(max(time[model] for time in legs[leg] for model in work)) / line.cycle_time)
+        work = {model: sum(time[model] for time in legs[leg]) for model in line_checks.launches_of(line.demand)}
+        longest = max(time[model] for time in legs[leg] for model in work)
         before = stations.get(leg[2], Workload(1, [0] * len(cycles), [[] for _ in cycles]))
         models = [plan.sequence[(cycle - passed) % len(cycles)] for cycle in cycles]
         stations[leg[2]] = Workload(
-            max(before.operators, needed + line.extra_operators if needed > 1 else 1),
+            max(before.operators, line_checks.operators_for(longest, line.cycle_time, line.extra_operators)),
             [load + work[model] for load, model in zip(before.loads, models, strict=True)],
             [[*met, model] for met, model in zip(before.models, models, strict=True)],
         )

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import accumulate
+from math import lcm
 from statistics import pstdev
 
 from taktline.problems.base import Values, Violation
@@ -58,9 +59,20 @@ def follow_stock(feeding: PartFeeding, plan: FeedingPlan) -> Iterator[tuple[Part
         if delivery.part in arrivals and 1 <= delivery.tour <= feeding.tours:
             arrivals[delivery.part][delivery.tour - 1] += delivery.bins
     for part in feeding.parts:
-        figures = part.quantities(feeding.tours)
+        figures = _in_whole_units(part, feeding.tours)
         changes = [bins * figures.bin - used for bins, used in zip(arrivals[part.id], figures.demands, strict=True)]
         yield part, figures, arrivals[part.id], list(accumulate(changes, initial=figures.initial_stock))[1:]
+
+
+def _in_whole_units(part: Part, periods: int) -> Quantities:
+    """Scale a part's figures to whole numbers, independently of `Part.quantities`, which models and searches use."""
+    listed = part.demand if isinstance(part.demand, tuple) else (part.demand,)
+    common = lcm(*{figure.denominator for figure in (part.capacity, part.initial_stock, *listed)})
+    # A total is spread over all the periods, so the unit is made finer by as much.
+    spread_over = periods // len(listed)
+    unit = common * spread_over
+    demands = [common // figure.denominator * figure.numerator for figure in listed] * spread_over
+    return Quantities(unit, demands, int(part.capacity * unit), int(part.initial_stock * unit))
 
 
 def _deliveries_make_sense(feeding: PartFeeding, plan: FeedingPlan) -> Iterator[Violation]:

@@ -3,26 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+from taktline.problems import line_checks
 from taktline.problems.base import Grid, Problem, Values
 from taktline.problems.exact import Exact
 from taktline.problems.line import EQUIPMENT, TRANSFERS, Line
-from taktline.problems.line_checks import equipment_in_use
 from taktline.problems.rules.bounds import fewest_equipped, fewest_stations, fewest_transfers
-from taktline.problems.today import count_transfers
 
 OF_ANY_LINE = (EQUIPMENT, TRANSFERS)
 
 
 def with_rules(plain: Problem[Any, Any]) -> Problem[Any, Any]:
     """The first objective of `plain` must be one that is at least the line's length."""
-
-    def values(line: Line[Any], plan: Any) -> Values:
-        figures = dict(plain.values(line, plan))
-        if line.kinds:
-            figures[EQUIPMENT] = len(equipment_in_use(line.tasks_done(plan), line.stations_of(plan)))
-        if line.has_today:
-            figures[TRANSFERS] = count_transfers(line.tasks_done(plan), line.stations_of(plan))
-        return figures
 
     def lower_bound(line: Line[Any], objective: str, limits: Values, floors: Values) -> Exact:
         if objective in OF_ANY_LINE:
@@ -48,7 +39,7 @@ def with_rules(plain: Problem[Any, Any]) -> Problem[Any, Any]:
         plain,
         objectives=(*plain.objectives, *OF_ANY_LINE),
         optional=(*plain.optional, *OF_ANY_LINE),
-        values=values,
+        values=lambda line, plan: {**plain.values(line, plan), **line_checks.values(line, plan)},
         lower_bound=lower_bound,
         grid=lambda line, name, limits: Grid() if name in OF_ANY_LINE else plain.grid(line, name, limits),
         why_unavailable=why_unavailable,

@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from taktline.problems.rules.scaled import ScaledRules
-from taktline.problems.scaled import Ints, ScaledLine
+from taktline.problems.scaled import Ints, ScaledLine, summed_by_group
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class RuledLine:
         return self.crew > 1 and bool(self.rules.calls_for.max() == 1)
 
     def by_unit(self, of_tasks: Ints) -> Ints:
-        return _summed(of_tasks, self.unit_of, self.units.size)
+        return summed_by_group(of_tasks, self.unit_of, self.units.size)
 
     def legs(self, stations: int) -> int:
         """The places along the way. On a U, station s has the legs s and 2 × stations − 1 − s."""
@@ -42,7 +42,7 @@ def make_ruled(tasks: ScaledLine, rules: ScaledRules, u_shaped: bool = False, cr
     size = int(unit_of.max()) + 1
     arcs = np.unique(unit_of[tasks.arcs], axis=0).reshape(-1, 2)
     ids = tuple(tasks.ids[task] for task in np.unique(unit_of, return_index=True)[1])
-    times = _summed(tasks.times, unit_of, size)
+    times = summed_by_group(tasks.times, unit_of, size)
     units = ScaledLine(ids, times, arcs[arcs[:, 0] != arcs[:, 1]], tasks.cycle, tasks.tick)
     return RuledLine(tasks, units, unit_of, _merged(rules, unit_of, size), u_shaped, crew)
 
@@ -64,12 +64,6 @@ def _units(tasks: ScaledLine, together: Ints) -> Ints:
     return np.asarray(number[component])
 
 
-def _summed(values: Ints, unit_of: Ints, size: int) -> Ints:
-    sums = np.zeros((size, *values.shape[1:]), np.int64)
-    np.add.at(sums, unit_of, values)
-    return sums
-
-
 def _merged(rules: ScaledRules, unit_of: Ints, size: int) -> ScaledRules:
     bound = np.flatnonzero(rules.row_of)
     bound_units, row = np.unique(unit_of[bound], return_inverse=True)
@@ -82,8 +76,8 @@ def _merged(rules: ScaledRules, unit_of: Ints, size: int) -> ScaledRules:
     return replace(
         rules,
         calls_for=calls_for,
-        amounts=_summed(rules.amounts, unit_of, size),
-        needs=_summed(rules.needs.astype(np.int64), unit_of, size) > 0,
+        amounts=summed_by_group(rules.amounts, unit_of, size),
+        needs=summed_by_group(rules.needs.astype(np.int64), unit_of, size) > 0,
         apart=np.unique(np.sort(unit_of[rules.apart], axis=1), axis=0).reshape(-1, 2),
         together=rules.together[:0],
         allowed=allowed,

@@ -20,7 +20,7 @@ def violations(line: SimpleLine, plan: SimplePlan) -> list[Violation]:
         *line_checks.predecessors_on_the_way(line, tasks, {a.task: (a.station, a.leg) for a in plan.assignments}),
         *_legs_exist(line, plan),
         *_loads_fit(line, workloads(line, plan)),
-        *line_checks.one_part_set(plan.sequence, line.part_set),
+        *line_checks.one_part_set(plan.sequence, line.demand),
     ]
 
 
@@ -78,7 +78,8 @@ def values(line: SimpleLine, plan: SimplePlan) -> Values:
 def metrics(line: SimpleLine, plan: SimplePlan) -> dict[str, object]:
     stations = workloads(line, plan)
     figures = values(line, plan)
-    empty = Workload(0, 0, dict.fromkeys(line.part_set, 0))
+    models = line_checks.launches_of(line.demand)
+    empty = Workload(0, 0, dict.fromkeys(models, 0))
     in_order = [stations.get(number, empty) for number in range(1, max(stations) + 1)]
     shares = [station.shared(station.work) for station in stations.values()]
     heaviest = max(shares)
@@ -93,7 +94,7 @@ def metrics(line: SimpleLine, plan: SimplePlan) -> dict[str, object]:
         found["crews"] = [station.operators for station in in_order]
     if line.demand:
         cycle = line.cycle_time or figures["cycle_time"]
-        found["model_loads"] = {model: [float(one.of_models[model]) for one in in_order] for model in line.part_set}
+        found["model_loads"] = {model: [float(one.of_models[model]) for one in in_order] for model in models}
         found["overload"] = float(sum(sum(undone_work(line, one, cycle, plan.sequence)) for one in stations.values()))
     return found
 

@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from taktline.problems.exact import Exact
 from taktline.problems.part_set import level_sequence
-from taktline.problems.scaled import Ints
+from taktline.problems.scaled import Ints, summed_by_group
 from taktline.problems.simple_line.instance import Assignment, SimpleLine, SimplePlan
 from taktline.problems.tasks import Task
 
@@ -38,20 +41,31 @@ def from_plan(line: SimpleLine, plan: SimplePlan) -> tuple[tuple[int, ...], list
     return choice, [by_id[pool.tasks[task].id] for task in pool.tasks_of(choice)]
 
 
+def work_by_model(line: SimpleLine, plan: SimplePlan) -> tuple[Exact, list[tuple[int, list[Exact]]]]:
+    """Give the cycle time of a valid plan, and for each station in use its operators and its work on each model.
+
+    The cycle time is the line's, or else the shortest that the plan allows. All this comes from the pool's ticks, so
+    that the search for a sequence shares nothing with the checker's `workloads`.
+    """
+    pool = line.scaled
+    choice, assignments = from_plan(line, plan)
+    tasks = pool.tasks_of(choice)
+    in_use, station_of = np.unique([a.station for a in assignments], return_inverse=True)
+    crews = np.ones_like(in_use)
+    np.maximum.at(crews, station_of, pool.calls_for[tasks])
+    loads = summed_by_group(pool.loads.T[tasks], station_of, len(in_use))
+    # Only a line with a given cycle time has parallel operators, so without one the heaviest load is the cycle.
+    cycle = line.cycle_time or int(loads.max()) * pool.line.tick
+    unit = pool.line.tick * line.peak  # The pool holds each model's time divided by the peak.
+    work = [[ticks * unit for ticks in of_models] for of_models in loads[:, 1:].tolist()]
+    return cycle, list(zip(crews.tolist(), work, strict=True))
+
+
 def tasks_in(line: SimpleLine, alternatives: Mapping[str, str]) -> list[Task[Any]]:
     """The tasks of the alternatives named, with the arcs between subassemblies written out."""
     pool = line.scaled
-    choice = [
-        next(
-            (
-                alternative
-                for alternative in group
-                if alternatives.get(pool.names[alternative][0]) == pool.names[alternative][1]
-            ),
-            group[0],
-        )
-        for group in pool.groups
-    ]
+    is_named = [alternatives.get(part) == name for part, name in pool.names]
+    choice = pool.choose(np.where(is_named, 0, 1))
     tasks = [pool.tasks[task] for task in pool.tasks_of(choice)]
     return [
         Task(task.id, task.time, tuple(tasks[p].id for p in before))

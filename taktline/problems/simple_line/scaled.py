@@ -12,7 +12,7 @@ import numpy as np
 
 from taktline.problems.errors import InputError
 from taktline.problems.exact import LARGEST, Exact, common_unit, whole_units
-from taktline.problems.scaled import Ints, ScaledLine, part_of, scale_line
+from taktline.problems.scaled import Ints, ScaledLine, part_of, scale_line, summed_by_group
 from taktline.problems.simple_line.alternatives import Subassembly
 from taktline.problems.simple_line.shares import RoundedShares
 from taktline.problems.tasks import Task
@@ -80,9 +80,7 @@ class Pool:
     @cached_property
     def work(self) -> Ints:
         """Each alternative's."""
-        work = np.zeros(len(self.names), np.int64)
-        np.add.at(work, self.alternative_of, self.line.times)
-        return work
+        return summed_by_group(self.line.times, self.alternative_of, len(self.names))
 
     def choose(self, amounts: Ints) -> tuple[int, ...]:
         """The choice of each subassembly's alternative with the lowest amount."""

@@ -1,11 +1,15 @@
-"""Each station's operators and work in a plan, from the instance and the plan alone."""
+"""Each station's operators and work in a plan, from the instance and the plan alone.
+
+This is part of the checker. Reports use it too, but no model or search may.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from taktline.problems.exact import Exact, simplest
+from taktline.problems.line_checks import launches_of, operators_for
 from taktline.problems.simple_line.instance import SimpleLine, SimplePlan
 from taktline.problems.tasks import Task
 
@@ -27,14 +31,18 @@ def workloads(line: SimpleLine, plan: SimplePlan) -> dict[int, Workload]:
     at: dict[int, list[Task[Any]]] = defaultdict(list)
     for a in plan.assignments:
         at[a.station] += [by_id[a.task]] if a.task in by_id else []
-    return {station: _workload(line, tasks) for station, tasks in sorted(at.items())}
+    models = launches_of(line.demand)
+    return {station: _workload(line, tasks, models) for station, tasks in sorted(at.items())}
 
 
-def _workload(line: SimpleLine, tasks: Sequence[Task[Any]]) -> Workload:
-    operators = max(map(line.timing.operators, tasks), default=1) if line.parallel else 1
+def _workload(line: SimpleLine, tasks: Sequence[Task[Any]], models: Collection[str]) -> Workload:
+    operators = 1
+    if line.parallel and line.cycle_time:
+        times = [task.time[model] for task in tasks for model in models] or [task.time for task in tasks]
+        operators = operators_for(max(times, default=0), line.cycle_time, line.extra_operators)
     if not line.demand:
         return Workload(operators, sum(task.time for task in tasks), {})
-    of_models = {model: sum(task.time[model] for task in tasks) for model in line.part_set}
+    of_models = {model: sum(task.time[model] for task in tasks) for model in models}
     total = sum(line.demand[model] * work for model, work in of_models.items())
     return Workload(operators, simplest(Fraction(total, sum(line.demand.values()))), of_models)
 

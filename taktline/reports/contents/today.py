@@ -5,10 +5,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from taktline.problems.line import TRANSFERS, Line
+from taktline.problems.line_checks import count_transfers
 from taktline.problems.result import Result
 from taktline.problems.rules.listing import counted
 from taktline.problems.station_names import names_in_plan
-from taktline.problems.today import count_transfers, match_keeping_most_work
+from taktline.problems.today import match_keeping_most_work
 from taktline.reports.contents.table import Cell, Table
 from taktline.reports.contents.wording import labels_of, timed
 from taktline.reports.problems.registry import report_of
