@@ -13,7 +13,7 @@ from taktline.models.registry import formulations_of
 from taktline.reports.contents.explanation import markdown_sections
 from taktline.warmstart.custom.modelling import model
 
-_SAMPLES: dict[str, tuple[str, dict[str, object]]] = {
+_SAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "multi-manned": ("p19", {"max_workers": 2}),
     "part-feeding": ("feeding", {"rate_cap": 9}),
     "mixed-model-u": ("kara10-parallel", {}),

@@ -23,6 +23,6 @@ def plans_a_second(line: MultiMannedLine, iterations: int) -> float:
 
 
 if __name__ == "__main__":
-    instance = read(sys.argv[1], cycle_time=sys.argv[2], max_workers=sys.argv[3])
+    instance = read(sys.argv[1], cycle_time=sys.argv[2], max_workers=int(sys.argv[3]))
     assert isinstance(instance, MultiMannedLine)
     print(f"{plans_a_second(instance, 20_000):,.0f} plans' worth of decisions a second")

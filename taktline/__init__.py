@@ -19,6 +19,7 @@ from taktline.problems.base import Gap, Plan, Verdict, Violation
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
 from taktline.problems.result import FrontPoint, Objective, Result
+from taktline.problems.tasks import Task
 from taktline.reports.contents.explanation import Explanation
 from taktline.reports.writers.output import to_dict, write
 from taktline.warmstart.analysis.gaps import check
@@ -38,6 +39,7 @@ __all__ = [
     "Objective",
     "Plan",
     "Result",
+    "Task",
     "Verdict",
     "Violation",
     "build",

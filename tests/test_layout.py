@@ -86,6 +86,12 @@ def test_checkers_and_searches_meet_only_in_the_modules_of_data(graph):
     assert checkers & imported_from(graph, starts, set()) == DATA
 
 
+def test_a_definition_takes_its_figures_only_from_checkers(graph):
+    imports = set().union(*map(graph.find_modules_directly_imported_by, DEFINITIONS)) - DATA - DEFINITIONS
+    parts = (*CHECKERS, ".bounds", ".infeasibility")
+    assert {name for name in imports if name.startswith("taktline") and not name.endswith(parts)} == set()
+
+
 def test_no_search_calls_the_checker_through_a_definition():
     """A search may take bounds and grids from a `Problem`. Its `values` has arguments, and that of a dict has none."""
     folders = [ROOT / "models", ROOT / "heuristics", ROOT / "taktline/exact"]

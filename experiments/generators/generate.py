@@ -2,19 +2,40 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any, assert_never
+from typing import TypedDict, Unpack, assert_never
 
 import numpy as np
 
 from taktline.experiments.generators.rules import with_random_rules
 from taktline.experiments.generators.today import with_today
 from taktline.problems.errors import InputError, unknown_name
+from taktline.problems.exact import Exact
 from taktline.problems.instance import Instance
 from taktline.problems.line import Line
 from taktline.problems.registry import module_of
 
 
-def generate(problem: str, seed: int = 0, rules: bool = False, today: float | None = None, **options: Any) -> Instance:
+class Options(TypedDict, total=False):
+    """Each keyword is a parameter of some problem's generator. A test holds them to those parameters."""
+
+    tasks: int | None
+    cycle_time: Exact | None
+    max_workers: int | None
+    subassemblies: int
+    alternatives: int
+    complexity: float
+    line: Instance | None
+    models: int
+    part_set: int | None
+    spread: float
+    parts: int
+    tours: int
+    train_capacity: int | None
+
+
+def generate(
+    problem: str, seed: int = 0, rules: bool = False, today: float | None = None, **options: Unpack[Options]
+) -> Instance:
     """A random instance. The options are those of `taktline generate PROBLEM`, as in `parts=30`.
 
     With `rules`, a line gets rules of every kind, drawn around a hidden plan. With `today`, such as 0.88, its tasks

@@ -48,7 +48,7 @@ def generate(
         factors = rng.uniform(1 - spread, 1 + spread, models) * (rng.random(models) >= 0.1)
         ticks = (min(round(task.time / unit * factor), cycle_time // unit) for factor in factors.tolist())
         times = {name: simplest(count * unit) for name, count in zip(names, ticks, strict=True)}
-        return Task(task.id, times, task.predecessors, task.name)
+        return Task(task.id, times, task.predecessors, name=task.name)
 
     return MixedModelLine(
         name=f"{base.name}-{models}x{cycles}-s{seed}",

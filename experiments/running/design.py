@@ -122,7 +122,7 @@ def to_cases(sources: Iterable[Any], overrides: Mapping[str, object]) -> list[Ca
     return cases
 
 
-def _cases_in(source: Any, overrides: Mapping[str, object]) -> Iterator[Case]:
+def _cases_in(source: Any, overrides: Mapping[str, Any]) -> Iterator[Case]:
     if isinstance(source, Case | Instance):
         yield source if isinstance(source, Case) else Case(source.name or source.problem, source)
     elif not isinstance(source, str | os.PathLike):
@@ -168,7 +168,7 @@ def _listed_rows(path: Path) -> list[dict[str, str]]:
     return [row for row in rows if row]
 
 
-def _case_of(row: dict[str, str], folder: Path, overrides: Mapping[str, object]) -> Case:
+def _case_of(row: dict[str, str], folder: Path, overrides: Mapping[str, Any]) -> Case:
     if None in row or "instance" not in row:
         raise InputError("the row has no instance, or more cells than headings; correct it")
     source = row.pop("instance")
@@ -181,7 +181,7 @@ def _case_of(row: dict[str, str], folder: Path, overrides: Mapping[str, object])
     except ValueError as error:
         raise InputError(f"{error}; correct it") from None
     options |= {"objectives": row.pop("objectives")} if "objectives" in row else {}
-    given = {**row, **{key: value for key, value in overrides.items() if value is not None}}
+    given: dict[str, Any] = {**row, **{key: value for key, value in overrides.items() if value is not None}}
     instance = read(source if source.startswith("example:") else folder / source, **given)
     for unknown in known.keys() - {*(objectives := definition(instance.problem).objectives)}:
         raise unknown_name("column", f"best_{unknown}", [f"best_{one}" for one in objectives])

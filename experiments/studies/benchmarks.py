@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 from taktline.experiments.generators import part_feeding, simple_line
 from taktline.experiments.generators.generate import generate
@@ -60,7 +61,8 @@ def two_sided_cases(data: Path | None) -> Iterator[Case]:
 def scholl_cases(data: Path | None, table: str, given: str, known: str, problem: str = "straight") -> Iterator[Case]:
     objective = "stations" if given == "cycle_time" else "cycle_time"
     for row in rows_of(public(data, f"scholl/{table}.csv")):
-        line = read(public(data, f"scholl/{row['graph']}.IN2"), problem=problem, **{given: row[given]})
+        overrides: dict[str, Any] = {given: row[given]}
+        line = read(public(data, f"scholl/{row['graph']}.IN2"), problem=problem, **overrides)
         yield Case(f"{row['graph']} {row[given]}", line, {objective: float(row[known])}, {"objectives": objective})
 
 

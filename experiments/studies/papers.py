@@ -1,6 +1,7 @@
 """One study for each paper. Each takes the folder of public data, if any, and whether to spend the paper's effort."""
 
 from pathlib import Path
+from typing import Any
 
 from taktline.experiments.generators import part_feeding, simple_line
 from taktline.experiments.running.design import Case, Method
@@ -27,7 +28,7 @@ _FATHI = (
 """The annealing's tours and AIL in Table 8 of Fathi et al. (2014)."""
 
 
-def kellegoz_case(row: dict[str, str], data: Path | None) -> Case:
+def kellegoz_case(row: dict[str, Any], data: Path | None) -> Case:
     settings = {
         name: row[name] for name in ("cycle_time", "max_workers", "target_stations", "target_workers") if row[name]
     }
@@ -71,9 +72,8 @@ def hamzadayi(data: Path | None, full: bool) -> Recipe:
     published = {}
     for example, figures in _KARA10.items():
         for mix, z in zip(("111", "212", "221", "232", "423", "542"), figures, strict=True):
-            cases.append(
-                Case(f"{example} {mix}", read(f"example:{example}", demand=dict(zip("ABC", mix, strict=True))))
-            )
+            demand = dict(zip("ABC", map(int, mix), strict=True))
+            cases.append(Case(f"{example} {mix}", read(f"example:{example}", demand=demand)))
             published[cases[-1].name] = {"pga": str(z)}
     about = (
         "Hamzadayı (2010), Tables 4.13 and 4.18: mean Z of five runs on Kara10. Its other two lines are not available."

@@ -48,8 +48,8 @@ def part_feeding(
     if (named_set is None) != (out is None):
         raise InputError("--set and --out go together: a set is written to a folder, one instance to --output")
     if named_set is None or out is None:
-        options = {"parts": parts, "tours": tours, "train_capacity": train_capacity}
-        _deliver(generators.generate("part-feeding", seed, False, None, **options), output)
+        feeding = generators.generate("part-feeding", seed, parts=parts, tours=tours, train_capacity=train_capacity)
+        _deliver(feeding, output)
         return
     if named_set not in SETS:
         raise unknown_name("set", named_set, SETS)
@@ -73,8 +73,8 @@ def mixed_model_u(
 ) -> None:
     """Turn a line into a mixed-model one."""
     base = read(line, cycle_time=cycle_time, max_workers=1) if line else None
-    options = {"line": base, "tasks": tasks, "models": models, "part_set": part_set, "spread": spread}
-    mixed = build(to_dict(generators.generate("mixed-model-u", seed, False, None, **options)), cycle_time=cycle_time)
+    options = generators.Options(line=base, tasks=tasks, models=models, part_set=part_set, spread=spread)
+    mixed = build(to_dict(generators.generate("mixed-model-u", seed, **options)), cycle_time=cycle_time)
     _deliver(generators.with_additions(mixed, seed, rules, today), output)
 
 
@@ -91,7 +91,7 @@ def crewed_line(
     output: Output = None,
 ) -> None:
     """A line whose stations have several workers."""
-    options = {"tasks": tasks, "cycle_time": cycle_time, "max_workers": max_workers}
+    options = generators.Options(tasks=tasks, cycle_time=cycle_time, max_workers=max_workers)
     _deliver(generators.generate(str(context.info_name), seed, rules, today, **options), output)
 
 
@@ -113,6 +113,6 @@ def simple_line(
     source = context.get_parameter_source("subassemblies")
     if (rules or today) and source and source.name == "DEFAULT":
         subassemblies = 0
-    sizes = {"subassemblies": subassemblies, "alternatives": alternatives, "tasks": tasks}
-    options = {"complexity": complexity, "cycle_time": cycle_time, **sizes}
+    sizes = generators.Options(subassemblies=subassemblies, alternatives=alternatives, tasks=tasks)
+    options: generators.Options = {"complexity": complexity, "cycle_time": cycle_time, **sizes}
     _deliver(generators.generate(str(context.info_name), seed, rules, today, **options), output)

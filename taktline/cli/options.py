@@ -76,7 +76,7 @@ def takes_overrides(command: Command) -> Command:
 def takes_instance(command: Command) -> Command:
     """Replace a command's first parameter, an instance, with the argument and options from which it is read."""
 
-    def reading(source: str, **arguments: object) -> None:
+    def reading(source: str, **arguments: Any) -> None:
         spare_inputs([source, arguments.get("plan"), arguments.get("arcs")], arguments)
         command(read(source, **{name: arguments.pop(name) for name in OVERRIDES}), **arguments)
 

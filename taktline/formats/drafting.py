@@ -15,6 +15,7 @@ from taktline.formats.tables.sheets import from_frame
 from taktline.formats.tables.text import from_text, headings_known
 from taktline.formats.tables.workbooks import from_workbook, is_workbook
 from taktline.problems.errors import InputError
+from taktline.problems.tasks import Task
 
 
 def drafter(data: bytes, ending: str) -> Callable[[Options], Draft]:
@@ -35,11 +36,22 @@ def draft_of_values(data: Any, options: Options) -> Draft:
         return read_sheets([from_frame(data)], options, account)
     _refuse_table_options("a dict or a list", options, account)
     if isinstance(data, Mapping):
-        return Draft(dict(data))
+        return Draft(_with_tasks_as_dicts(dict(data)))
     if isinstance(data, list | tuple):
         are_parts = bool(data) and isinstance(data[0], Mapping) and "capacity" in data[0]
-        return Draft({"parts" if are_parts else "tasks": list(data)})
+        return Draft(_with_tasks_as_dicts({"parts" if are_parts else "tasks": list(data)}))
     raise InputError(f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files")
+
+
+def _with_tasks_as_dicts(record: Any, lists: tuple[str, ...] = ("subassemblies", "alternatives", "tasks")) -> Any:
+    """Turn each `Task` into a dict, so that it is validated like one. Each of the `lists` may hold the later ones."""
+    if isinstance(record, Task):
+        # The schema refuses an empty list of allowed stations, so the default of that field must be left out.
+        return {name: value for name, value in vars(record).items() if not isinstance(value, tuple) or value}
+    for depth, name in enumerate(lists, 1):
+        if isinstance(record, dict) and isinstance(record.get(name), list | tuple):
+            record = record | {name: [_with_tasks_as_dicts(item, lists[depth:]) for item in record[name]]}
+    return record
 
 
 def _draft_of_text(data: bytes, ending: str, options: Options) -> Draft:

@@ -18,9 +18,11 @@ from taktline.formats.values import (
     Id,
     Ids,
     Kinds,
+    Leg,
     Names,
     Number,
     Pairs,
+    Side,
     SomeStations,
     Stations,
     TaskSide,
@@ -138,6 +140,22 @@ TASK_FIELDS = (
     Field("uses", Amounts),
     Field("equipment", Kinds),
 )
+
+PLAN_TYPES = {
+    "task": Id,
+    "station": Whole,
+    "position": Whole,
+    "worker": Whole,
+    "side": Side,
+    "leg": Leg,
+    "start": Number,
+    "tour": Whole,
+    "part": Id,
+    "bins": Whole,
+    "alternatives": dict[Id, Id],
+    "sequence": tuple[Id, ...],
+}
+"""These types validate the fields of plans and of their rows. Each problem's dataclasses say which fields it has."""
 
 Path = tuple[str, ...]
 """To a field of a document, or to an entry of that field."""

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 from taktline.formats.account import MOST_LISTED, NO_LIMIT, NO_RELATIONS, Account
 from taktline.formats.bundled import PREFIX, example_path
@@ -18,6 +18,7 @@ from taktline.formats.drafting import draft_of_values, drafter
 from taktline.formats.fields import PAIR_FIELDS, RULE_TABLES, SETTING_COLUMNS, options_of
 from taktline.formats.files import read_bytes
 from taktline.formats.json_text import FORMAT, check_format
+from taktline.formats.keywords import Overrides
 from taktline.formats.registry import format_of
 from taktline.formats.sequence import has_relations, put_in_order
 from taktline.formats.stations import with_numbered_stations
@@ -34,7 +35,7 @@ log = logging.getLogger("taktline")
 Source = str | os.PathLike[str]
 
 
-def read(path: Source, **overrides: object) -> Instance:
+def read(path: Source, **overrides: Unpack[Overrides]) -> Instance:
     """Read an instance from a file (JSON, a table, .IN2 or .alb), from a saved result, or from "example:NAME".
 
     Keywords override the file, as the options of the commands do: `problem`, `cycle_time`, `max_workers`, and so on.
@@ -71,10 +72,13 @@ def read_data(data: bytes, name: PurePath, overrides: Keywords) -> Reading:
     return Reading(_with_notes(instance, draft), draft.summary and draft.summary + used, draft.account.warnings)
 
 
-def build(data: Any, **overrides: object) -> Instance:
+def build(data: Any, **overrides: Unpack[Overrides]) -> Instance:
     """Make an instance from a dict shaped like the instance JSON, a list of its tasks, or a DataFrame of them.
 
-    Keywords are as for `read`.
+    A task is a `Task` or a dict, and one list may hold both. Keywords are as for `read`.
+
+    Raises:
+        InputError: With the entry and the cure.
     """
     with naming(None):
         draft, instance = _settled(partial(draft_of_values, data), overrides, None)

@@ -1,16 +1,16 @@
 """Documents of part-feeding instances and their plans."""
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Annotated
 
 from pydantic import PlainValidator
 
 from taktline.formats.draft import Document, Format
 from taktline.formats.json_text import number
-from taktline.formats.records import from_fields, validated
-from taktline.formats.schema import Record, validate
-from taktline.formats.values import Id, Number, Whole
+from taktline.formats.records import from_fields, to_plan, validated
+from taktline.formats.schema import Record
+from taktline.formats.values import Id, Number
 from taktline.problems.exact import Exact, to_exact
 from taktline.problems.part_feeding.instance import Delivery, FeedingPlan, PartFeeding
 from taktline.problems.part_feeding.parts import Part
@@ -29,16 +29,6 @@ class _Part(Record):
     demand: Annotated[Exact | tuple[Exact, ...], PlainValidator(_demand)]
     capacity: Number
     initial_stock: Number = 0
-
-
-class _Delivery(Record):
-    tour: Whole
-    part: Id
-    bins: Whole
-
-
-class _Plan(Record):
-    deliveries: list[_Delivery]
 
 
 def _to_instance(document: Document) -> PartFeeding:
@@ -64,6 +54,6 @@ FORMAT = Format(
     claims=lambda document: "parts" in document,
     to_instance=_to_instance,
     from_instance=_from_instance,
-    to_plan=lambda document: FeedingPlan(tuple(Delivery(**dict(d)) for d in validate(_Plan, document).deliveries)),
+    to_plan=partial(to_plan, FeedingPlan, Delivery),
     from_plan=lambda plan: {"deliveries": [dict(vars(delivery)) for delivery in plan.deliveries]},
 )

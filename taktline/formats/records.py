@@ -9,9 +9,10 @@ from typing import Any
 from pydantic import create_model
 
 from taktline.formats.draft import Document
-from taktline.formats.fields import TASK_FIELDS, Field, fields_of
+from taktline.formats.fields import PLAN_TYPES, TASK_FIELDS, fields_of
 from taktline.formats.json_text import number
 from taktline.formats.schema import Header, Record, validate
+from taktline.formats.values import Number
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance, default_of
 from taktline.problems.tasks import Task
@@ -21,29 +22,48 @@ def _defaults(kind: Any) -> dict[str, Any]:
     return {member.name: default_of(member) for member in dataclasses.fields(kind)}
 
 
-def _definitions(kind: Any, fields: Iterable[Field]) -> dict[str, Any]:
-    """For pydantic: each field's type, and its default or the mark that it must be given."""
+def _schema_of(kind: Any, types: Mapping[str, Any], base: type[Record] = Record) -> type[Record]:
+    """Make the schema of a dataclass: those of its fields that have one of the `types`, with their defaults."""
     defaults = {name: ... if value is dataclasses.MISSING else value for name, value in _defaults(kind).items()}
-    return {field.name: (field.kind, defaults[field.name]) for field in fields}
+    definitions: dict[str, Any] = {name: (types[name], defaults[name]) for name in types if name in defaults}
+    return create_model(kind.__name__, __base__=base, **definitions)
 
 
-def task_list(time: Any = None) -> Any:
-    """The type of a list of tasks, whose times may have a type of their own."""
-    fields = [dataclasses.replace(one, kind=time) if time and one.name == "time" else one for one in TASK_FIELDS]
-    return list[create_model("task", __base__=Record, **_definitions(Task, fields))]  # type: ignore[misc]
+def task_list(time: Any = Number) -> Any:
+    """Make the type of a list of tasks whose times have the given type."""
+    return list[_schema_of(Task, {field.name: field.kind for field in TASK_FIELDS} | {"time": time})]  # type: ignore[misc]
 
 
 @cache
-def _schema(kind: Any, lists: tuple[tuple[str, Any], ...]) -> type[Header]:
-    fields = [*(Field(name, items) for name, items in lists), *fields_of(kind.problem)]
-    return create_model(kind.problem, __base__=Header, **_definitions(kind, fields))
+def _instance_schema(kind: Any, lists: tuple[tuple[str, Any], ...]) -> type[Record]:
+    return _schema_of(kind, dict(lists) | {field.name: field.kind for field in fields_of(kind.problem)}, Header)
+
+
+@cache
+def _plan_schema(kind: Any, rows: str, row: Any) -> type[Record]:
+    return _schema_of(kind, {rows: list[_schema_of(row, PLAN_TYPES)], **PLAN_TYPES})  # type: ignore[misc]
+
+
+def to_plan(kind: Any, row: Any, document: Document) -> Any:
+    """Make a plan of the dataclass `kind`, whose first field holds rows of the dataclass `row`."""
+    rows = dataclasses.fields(kind)[0].name
+    fields = dict(validate(_plan_schema(kind, rows, row), document))
+    fields[rows] = tuple(row(**vars(record)) for record in fields[rows])
+    return kind(**fields)
+
+
+def to_line(kind: Any, tasks: Any, document: Document) -> Any:
+    """Make a line of the dataclass `kind`, which has no alternatives. `tasks` is the type from `task_list`."""
+    fields = validated(kind, document, tasks=tasks)
+    fields["tasks"] = to_tasks(fields["tasks"], fields.get("demand", ()))
+    return kind(**fields)
 
 
 def validated(kind: Any, document: Document, **lists: Any) -> dict[str, Any]:
     """The keywords from which an instance is made. `lists` are the types of its tasks, subassemblies or parts."""
     if "tasks" in lists:
         _refuse_tasks_of_another_problem(kind.problem, document, lists)
-    data = validate(_schema(kind, tuple(lists.items())), document)
+    data = validate(_instance_schema(kind, tuple(lists.items())), document)
     return {name: value for name, value in data if name not in ("format", "problem")}
 
 

@@ -1,11 +1,12 @@
 """Documents of straight lines and U-lines, and of their plans."""
 
 from collections.abc import Collection
+from functools import partial
 
 from taktline.formats.draft import Document, Format
-from taktline.formats.records import from_assignments, from_fields, from_tasks, task_list, to_tasks, validated
-from taktline.formats.schema import Record, validate
-from taktline.formats.values import Id, Leg, TimeByModel, Whole
+from taktline.formats.records import from_assignments, from_fields, from_tasks, task_list, to_plan, to_tasks, validated
+from taktline.formats.schema import Record
+from taktline.formats.values import Id, TimeByModel
 from taktline.problems.simple_line.alternatives import Alternative, Subassembly
 from taktline.problems.simple_line.instance import Assignment, SimpleLine, SimplePlan, StraightLine, ULine
 
@@ -21,18 +22,6 @@ class _Subassembly(Record):
     id: Id
     predecessors: tuple[Id, ...] = ()
     alternatives: list[_Alternative]
-
-
-class _Assignment(Record):
-    task: Id
-    station: Whole
-    leg: Leg | None = None
-
-
-class _Plan(Record):
-    assignments: list[_Assignment]
-    alternatives: dict[Id, Id] = {}  # noqa: RUF012 (pydantic copies defaults)
-    sequence: tuple[Id, ...] = ()
 
 
 def _to_subassembly(part: _Subassembly, models: Collection[str]) -> Subassembly:
@@ -60,11 +49,6 @@ def _from_instance(line: SimpleLine) -> Document:
     return from_fields(line) | {"tasks": from_tasks(line.tasks)}
 
 
-def _to_plan(document: Document) -> SimplePlan:
-    data = validate(_Plan, document)
-    return SimplePlan(tuple(Assignment(**dict(a)) for a in data.assignments), data.alternatives, data.sequence)
-
-
 def _from_plan(plan: SimplePlan) -> Document:
     document = {"assignments": from_assignments(plan.assignments), "alternatives": dict(plan.alternatives)}
     return document | ({"sequence": list(plan.sequence)} if plan.sequence else {})
@@ -74,7 +58,7 @@ FORMAT = Format(
     claims=lambda document: False,
     to_instance=_to_instance,
     from_instance=_from_instance,
-    to_plan=_to_plan,
+    to_plan=partial(to_plan, SimplePlan, Assignment),
     from_plan=_from_plan,
     replaces={"stations": "cycle_time", "cycle_time": "stations"},
 )

@@ -1,7 +1,7 @@
 """Tasks, and what makes a list of them valid."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, Generic, TypeVar
@@ -18,17 +18,33 @@ Time = TypeVar("Time")
 
 @dataclass(frozen=True)
 class Task(Generic[Time]):
+    """One task of a line, as in `Task("wheels", 3.2, ["frame"])`.
+
+    A task checks nothing itself. `taktline.build` validates it as it would a dict with the same fields. In the tasks
+    of an instance, the numbers are exact and the lists are tuples.
+    """
+
     id: str
+    """The id is how predecessors, rules and plans refer to the task."""
     time: Time
-    predecessors: tuple[str, ...] = ()
+    """The time is a number, or on a line with several models a dict such as `{"A": 3, "B": 4.5}`."""
+    predecessors: Sequence[str] = ()
+    """The tasks with these ids must be done before this one."""
+    _: KW_ONLY
     name: str | None = None
+    """Reports show this description beside the id."""
     side: str | None = None
+    """On a two-sided line, the task is done on the left ("L"), on the right ("R") or on either side ("E")."""
     current_station: int | None = None
-    allowed_stations: tuple[int, ...] = ()
-    """If there are none, all are."""
-    excluded_stations: tuple[int, ...] = ()
-    uses: Mapping[str, Exact] = field(default_factory=dict, hash=False)
-    equipment: tuple[str, ...] = ()
+    """The task is at this station today. Stations are counted from 1."""
+    allowed_stations: Sequence[int] = ()
+    """The task must be at one of these stations. The default allows all, but `build` refuses an empty list."""
+    excluded_stations: Sequence[int] = ()
+    """The task may not be at any of these stations."""
+    uses: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The task uses these amounts, such as `{"space": 2.5}`, of what the line's `station_limits` may limit."""
+    equipment: Sequence[str] = ()
+    """The task needs these kinds of equipment at its station."""
 
 
 def kinds_of(tasks: Sequence[Task[Any]]) -> tuple[str, ...]:

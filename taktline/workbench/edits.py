@@ -131,7 +131,7 @@ def change_settings(step: Step, settings: Mapping[str, str]) -> Step:
     document = parse_json(step.instance)
     # As options, a cycle time and a number of stations each set the other aside. On the page both stay until cleared.
     kept = {name: document[name] for name in ("cycle_time", "stations") if name in document}
-    options = _with_takt(step, settings)
+    options: dict[str, Any] = _with_takt(step, settings)
     if options.get("available_time"):
         kept.pop("cycle_time", None)
     if options.get("demand") == "" and "demand" in step.takt:
@@ -153,7 +153,7 @@ def change_settings(step: Step, settings: Mapping[str, str]) -> Step:
 def add_rule(step: Step, kind: str, subject: str, value: str) -> Step:
     """`subject` is a task, a measure or a kind of equipment; `value` is another task, stations or a number."""
     document = parse_json(step.instance)
-    overrides = {}
+    overrides: dict[str, Any] = {}
     if kind in PAIR_RULES:
         document[kind] = [*document.get(kind, ()), [subject, value]]
     elif kind in TASK_RULES:

@@ -125,7 +125,7 @@ def scale_measure(amounts: list[Exact], most: Exact) -> tuple[list[int], int]:
 
 def _allowed_stations(tasks: Sequence[Task[Any]], may_leave_empty: bool) -> tuple[Marks, Ints]:
     """A station counts as named even if only the rule of an alternative that is not done lets stations be empty."""
-    rows: dict[tuple[tuple[int, ...], tuple[int, ...]], int] = {((), ()): ANYWHERE}
+    rows: dict[tuple[Sequence[int], Sequence[int]], int] = {((), ()): ANYWHERE}
     row_of = [rows.setdefault((task.allowed_stations, task.excluded_stations), len(rows)) for task in tasks]
     table = np.ones((len(rows), max(highest_named_station(tasks), may_leave_empty) + 1), np.bool_)
     for row, (allowed, excluded) in zip(table, rows, strict=True):

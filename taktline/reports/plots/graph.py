@@ -25,7 +25,7 @@ def _layout(result: Result) -> tuple[dict[str, tuple[float, int]], dict[str, tup
         while len(layers[depth[task.id]]) == WIDEST:
             depth[task.id] += 1
         layers[depth[task.id]].append(task.id)
-    before = {task.id: task.predecessors for task in tasks}
+    before = {task.id: tuple(task.predecessors) for task in tasks}
     places = dict[str, tuple[float, int]]()
     for level, layer in sorted(layers.items()):
         layer.sort(key=lambda task: fmean([places[p][0] for p in before[task]] or [0]))
