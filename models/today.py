@@ -1,6 +1,5 @@
 """The objective `transfers`, which any formulation of a line can add."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -57,8 +56,8 @@ def load_transfers(m: Model, station_of: Mapping[str, int]) -> None:
     set_values(m.matched, dict.fromkeys(matched.items(), 1))
     set_values(m.stays, {(i, s): 1 for i, (s, j) in places.items() if matched.get(s) == j})
     latest = 0
-    clashing: Counter[tuple[int, int]] = Counter()
+    clashing = []
     for s in m.stations:
         latest = matched.get(s, latest)
-        clashing.update((s, j) for j in range(1, latest + 1))
-    set_values(m.clashing, clashing)
+        clashing += [(s, j) for j in range(1, latest + 1)]
+    set_values(m.clashing, dict.fromkeys(clashing, 1))

@@ -15,7 +15,6 @@ def random_tasks(size: int, rng: np.random.Generator, longest: int = 100) -> tup
     tasks = list[Task[Exact]]()
     for i in range(size):
         drawn = i - rng.integers(reach, size=rng.choice([0, 1, 2], p=[0.1, 0.5, 0.4]))
-        tasks.append(
-            Task(str(i + 1), int(rng.integers(1, longest + 1)), tuple(str(p) for p in np.unique(drawn[drawn > 0])))
-        )
+        predecessors = tuple(map(str, np.unique(drawn[drawn > 0])))
+        tasks.append(Task(str(i + 1), int(rng.integers(1, longest + 1)), predecessors))
     return tuple(tasks)

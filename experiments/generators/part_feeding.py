@@ -43,15 +43,13 @@ def generate(parts: int = 30, tours: int = 24, train_capacity: int | None = None
         raise InputError(f"racks start empty, so the first tour brings every part; give a train of at least {parts}")
     demands *= min(1.0, 0.75 * train * tours / demands.sum())
     reach = rng.uniform(1, 2, parts)
+    name = f"feeding-{parts}-{tours}-{train}-s{seed}"
     for _ in range(200):
         totals = np.maximum(1, demands.astype(np.int64))
-        racks = np.minimum(
-            totals, np.ceil(totals * reach * ceil(train * tours / totals.sum()) / tours).astype(np.int64) + 1
-        )
+        periods_between_trains = ceil(train * tours / totals.sum())
+        racks = np.minimum(totals, np.ceil(totals * reach * periods_between_trains / tours).astype(np.int64) + 1)
         listed = tuple(Part(str(i + 1), int(totals[i]), int(racks[i])) for i in range(parts))
-        feeding = PartFeeding(
-            name=f"feeding-{parts}-{tours}-{train}-s{seed}", tours=tours, train_capacity=train, parts=listed
-        )
+        feeding = PartFeeding(name=name, tours=tours, train_capacity=train, parts=listed)
         if not why_infeasible(feeding):
             break
         demands *= 0.95

@@ -1,6 +1,7 @@
 """Random straight lines and U-lines, with alternatives whose graphs have a given complexity."""
 
 from itertools import pairwise, product
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -10,11 +11,6 @@ from taktline.problems.exact import Exact
 from taktline.problems.simple_line.alternatives import Alternative, Subassembly
 from taktline.problems.simple_line.instance import SimpleLine, StraightLine, ULine
 from taktline.problems.tasks import Task
-
-
-def complexity(nodes: int, arcs: int) -> float:
-    """Eq. 1 of Özmehmet Tasan (2012): 0 for a tree, 1 for the most arcs of which none is redundant."""
-    return (4 * arcs - 4 * nodes + 4) / (nodes - 2) ** 2
 
 
 def _graph(prefix: str, size: int, wanted: float, rng: np.random.Generator) -> tuple[Task[Exact], ...]:
@@ -49,28 +45,20 @@ def generate(
     kind = ULine if problem == ULine.problem else StraightLine
     if subassemblies == 0:
         size = 50 if tasks is None else tasks
-        return kind(
-            name=f"random-{size}-s{seed}",
-            cycle_time=150 if cycle_time is None else cycle_time,
-            tasks=random_tasks(size, rng),
-        )
+        cycle = 150 if cycle_time is None else cycle_time
+        return kind(name=f"random-{size}-s{seed}", cycle_time=cycle, tasks=random_tasks(size, rng))
     size = 6 if tasks is None else tasks
     if not (0 < subassemblies <= 100 and 1 <= alternatives <= 26 and 4 <= size <= 100 and 0 <= complexity <= 1):
         raise InputError(
             "give 0 to 100 subassemblies, 1 to 26 alternatives of 4 to 100 tasks, and a complexity from 0 to 1"
         )
-    parts = tuple(
-        Subassembly(
-            f"S{i + 1}",
-            tuple(
-                Alternative(
-                    alternative, _graph(f"{i + 1}{alternative}", size + int(rng.integers(-1, 2)), complexity, rng)
-                )
-                for alternative in "abcdefghijklmnopqrstuvwxyz"[:alternatives]
-            ),
-            (f"S{rng.integers(max(0, i - 2), i) + 1}",) if i else (),
+    parts = []
+    for i in range(subassemblies):
+        ways = tuple(
+            Alternative(letter, _graph(f"{i + 1}{letter}", size + int(rng.integers(-1, 2)), complexity, rng))
+            for letter in ascii_lowercase[:alternatives]
         )
-        for i in range(subassemblies)
-    )
+        predecessors = (f"S{rng.integers(max(0, i - 2), i) + 1}",) if i else ()
+        parts.append(Subassembly(f"S{i + 1}", ways, predecessors))
     name = f"alternatives-{subassemblies}x{alternatives}x{size}-c{complexity}-s{seed}"
-    return kind(name=name, cycle_time=14 if cycle_time is None else cycle_time, subassemblies=parts)
+    return kind(name=name, cycle_time=14 if cycle_time is None else cycle_time, subassemblies=tuple(parts))

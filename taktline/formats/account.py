@@ -50,6 +50,11 @@ class Account:
         parts = [_listed(kind, list(dict.fromkeys(names))) for kind, names in self._left_out.items()]
         return [f"{LEFT_OUT}{'; '.join(parts)}."] if parts else []
 
+    @property
+    def notes(self) -> list[str]:
+        """Give the omissions and the warnings as sentences, for the notes of an instance."""
+        return [*self.omissions, *(f"{warning[0].upper()}{warning[1:]}." for warning in self.warnings)]
+
 
 def _listed(kind: str, names: list[str]) -> str:
     more = f" and {len(names) - MOST_LISTED:,} more" if len(names) > MOST_LISTED else ""

@@ -1,7 +1,7 @@
 """An instance as the bytes of a file."""
 
 from taktline.formats.benchmarks import write_alb
-from taktline.formats.drafting import draft_of
+from taktline.formats.drafting import drafter
 from taktline.formats.fields import PAIR_FIELDS
 from taktline.formats.instances import from_instance, instance_of
 from taktline.formats.json_text import dump_json
@@ -21,7 +21,7 @@ def instance_bytes(instance: Instance, ending: str) -> bytes:
     rows = instance_rows(document)
     data = to_csv(rows) if ending == ".csv" else to_workbook({"Parts" if "parts" in document else "Tasks": rows})
     try:
-        again = from_instance(instance_of(draft_of(data, ending, Options()), {"name": instance.name}))
+        again = from_instance(instance_of(drafter(data, ending)(Options()), {"name": instance.name}))
     except InputError as error:
         raise InputError(f"a table cannot hold this instance ({error}); use .json") from None
     for name in document.keys() | again.keys():

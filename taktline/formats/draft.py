@@ -1,6 +1,6 @@
 """What a reader found in a file, before it is validated."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,6 +9,19 @@ from taktline.problems.errors import InputError
 
 Document = dict[str, Any]
 """Plain values in the shape of the instance JSON."""
+
+
+def with_each_record(
+    record: Any, change: Callable[[Any], Any], lists: tuple[str, ...] = ("subassemblies", "alternatives", "tasks")
+) -> Any:
+    """Apply `change` to each task, alternative and subassembly of a document that is not yet validated, and to itself.
+
+    The records in one of the `lists` may hold the lists that are named after it.
+    """
+    for depth, name in enumerate(lists, 1):
+        if isinstance(record, dict) and isinstance(record.get(name), list | tuple):
+            record = record | {name: [with_each_record(item, change, lists[depth:]) for item in record[name]]}
+    return change(record)
 
 
 class Origin(NamedTuple):
@@ -42,17 +55,3 @@ class Misread(InputError):
     def __init__(self, place: str, message: str) -> None:
         super().__init__(message)
         self.place = place
-
-
-@dataclass(frozen=True)
-class Format:
-    """How one problem's instances and plans become documents, and back."""
-
-    claims: Callable[[Document], bool]
-    """Whether data that name no problem are of this one."""
-    to_instance: Callable[[Document], Any]
-    from_instance: Callable[[Any], Document]
-    to_plan: Callable[[Document], Any]
-    from_plan: Callable[[Any], Document]
-    replaces: Mapping[str, str] = field(default_factory=dict)
-    """For an option that asks another question than the file does, the file's field that it sets aside."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from taktline.formats.account import NO_LIMIT, NO_RELATIONS, Account
 from taktline.formats.benchmarks import is_in2, read_alb, read_in2
-from taktline.formats.draft import Draft
+from taktline.formats.draft import Draft, with_each_record
 from taktline.formats.encodings import read_text
 from taktline.formats.json_text import check_format, parse_json
 from taktline.formats.tables.options import Options
@@ -26,32 +26,25 @@ def drafter(data: bytes, ending: str) -> Callable[[Options], Draft]:
     return lambda options: read_sheets(sheets, options, Account(options.ignore))
 
 
-def draft_of(data: bytes, ending: str, options: Options) -> Draft:
-    return drafter(data, ending)(options)
-
-
 def draft_of_values(data: Any, options: Options) -> Draft:
     account = Account(options.ignore)
     if hasattr(data, "columns"):
         return read_sheets([from_frame(data)], options, account)
     _refuse_table_options("a dict or a list", options, account)
-    if isinstance(data, Mapping):
-        return Draft(_with_tasks_as_dicts(dict(data)))
     if isinstance(data, list | tuple):
         are_parts = bool(data) and isinstance(data[0], Mapping) and "capacity" in data[0]
-        return Draft(_with_tasks_as_dicts({"parts" if are_parts else "tasks": list(data)}))
-    raise InputError(f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files")
+        data = {"parts" if are_parts else "tasks": list(data)}
+    if not isinstance(data, Mapping):
+        raise InputError(f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files")
+    return Draft(with_each_record(dict(data), _task_as_dict))
 
 
-def _with_tasks_as_dicts(record: Any, lists: tuple[str, ...] = ("subassemblies", "alternatives", "tasks")) -> Any:
-    """Turn each `Task` into a dict, so that it is validated like one. Each of the `lists` may hold the later ones."""
-    if isinstance(record, Task):
-        # The schema refuses an empty list of allowed stations, so the default of that field must be left out.
-        return {name: value for name, value in vars(record).items() if not isinstance(value, tuple) or value}
-    for depth, name in enumerate(lists, 1):
-        if isinstance(record, dict) and isinstance(record.get(name), list | tuple):
-            record = record | {name: [_with_tasks_as_dicts(item, lists[depth:]) for item in record[name]]}
-    return record
+def _task_as_dict(record: Any) -> Any:
+    """Turn a `Task` into a dict, so that it is validated like one. Anything else stays as it is."""
+    if not isinstance(record, Task):
+        return record
+    # Empty tuples are the defaults. They are left out, since the schema refuses an empty list of allowed stations.
+    return {name: value for name, value in vars(record).items() if not isinstance(value, tuple) or value}
 
 
 def _draft_of_text(data: bytes, ending: str, options: Options) -> Draft:

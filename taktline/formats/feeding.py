@@ -51,7 +51,7 @@ def feed(result: Result | Source, parts: Any, *, cycles_per_tour: int, tours: in
     done = line.stations_of(plan)
     for task in dict.fromkeys(use.task for use in listed.uses if use.task not in done):
         account.leave_out("the parts of task", f"'{task}', whose alternative is not chosen")
-    notes = (*account.omissions, *(f"{warning[0].upper()}{warning[1:]}." for warning in account.warnings))
+    notes = tuple(account.notes)
     name = f"{line.name}-feeding" if line.name else "feeding"
     return PartFeeding(name=name, tours=int(tours), train_capacity=int(train_capacity), parts=tuple(racks), notes=notes)
 

@@ -108,8 +108,7 @@ def _settled(make_draft: Callable[[Options], Draft], keywords: Keywords, name: s
 
 
 def _with_notes(instance: Instance, draft: Draft) -> Instance:
-    notes = [*draft.earlier_notes, *draft.account.omissions]
-    notes += [f"{warning[0].upper()}{warning[1:]}." for warning in draft.account.warnings]
+    notes = [*draft.earlier_notes, *draft.account.notes]
     if not has_relations(draft.document):
         notes.append(NO_RELATIONS)
     if isinstance(instance, Line):

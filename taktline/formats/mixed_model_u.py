@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from taktline.formats.draft import Document, Format
-from taktline.formats.records import any_task, from_assignments, from_line, task_list, to_line, to_plan
+from taktline.formats.draft import Document
+from taktline.formats.records import Format, any_task, task_list, to_line, to_plan
 from taktline.formats.values import TimeByModel
 from taktline.problems.mixed_model_u.instance import Assignment, MixedModelLine, MixedModelPlan
 
@@ -17,7 +17,5 @@ def _claims(document: Document) -> bool:
 FORMAT = Format(
     claims=_claims,
     to_instance=partial(to_line, MixedModelLine, task_list(TimeByModel)),
-    from_instance=from_line,
     to_plan=partial(to_plan, MixedModelPlan, Assignment),
-    from_plan=lambda plan: {"assignments": from_assignments(plan.assignments), "sequence": list(plan.sequence)},
 )

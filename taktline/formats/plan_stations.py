@@ -2,8 +2,8 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import chain, pairwise
 from typing import Any
 
 from taktline.formats.draft import Document
@@ -112,12 +112,8 @@ def _in_order(line: Line[Any], today: Stations, labels: list[tuple[str, str]]) -
         return today
     # Each of today's stations gets a made-up task, and arcs between those keep today's order.
     markers = {f" {name}": name for name in today.names if any(known)}
-    stations = stations_of([*markers.items(), *labels], lambda: _arcs(line, markers))
+    arcs = ((before, task.id) for task in line.all_tasks for before in task.predecessors)
+    stations = stations_of([*markers.items(), *labels], lambda: chain(pairwise(markers), arcs))
     if stations.guess and not stations.are_counted:
         log.warning("Warning: in the plan, %s.", stations.guess)
     return stations
-
-
-def _arcs(line: Line[Any], markers: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    yield from pairwise(markers)
-    yield from ((before, task.id) for task in line.all_tasks for before in task.predecessors)

@@ -6,12 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from taktline.formats.draft import Document, Draft
-from taktline.formats.encodings import decode
-from taktline.formats.files import read_bytes
 from taktline.formats.instances import naming
-from taktline.formats.json_text import check_format, parse_json
 from taktline.formats.plan_stations import names_beside_places, number_stations
 from taktline.formats.registry import format_of
+from taktline.formats.results import read_document
 from taktline.formats.schema import Record, validate
 from taktline.formats.stations import listed_names
 from taktline.formats.tables.plans import plan_rows
@@ -43,18 +41,19 @@ def read_plan(instance: Instance, plan: Any) -> Draft:
     source = plan if isinstance(plan, str | os.PathLike) else None
     with naming(source):
         draft = _draft(instance, plan)
+    if "assignments" not in draft.document:
+        return draft
+    given = draft.document["assignments"]
     with naming(source, draft.places):
-        if "assignments" in draft.document:
-            given = draft.document["assignments"]
-            if isinstance(instance, Line) and isinstance(given, list) and all(isinstance(row, dict) for row in given):
-                draft.document["assignments"] = [dict(row) for row in given]
-                beside = names_beside_places(instance, draft.document["assignments"], draft.station_names)
-                draft.station_names = number_stations(instance, draft.document["assignments"]) or beside
-            rows = validate(_Assignments, {"assignments": draft.document["assignments"]}).assignments
-            for i, row in enumerate(rows):
-                if row.station is None and row.position is None:
-                    raise InputError(f"task '{row.task}' has no station; add it", i)
-            draft.document["assignments"] = [{name: value for name, value in row if value is not None} for row in rows]
+        if isinstance(instance, Line) and isinstance(given, list) and all(isinstance(row, dict) for row in given):
+            given = [dict(row) for row in given]  # The next two steps change the rows, which may be the user's own.
+            beside = names_beside_places(instance, given, draft.station_names)
+            draft.station_names = number_stations(instance, given) or beside
+        rows = validate(_Assignments, {"assignments": given}).assignments
+        for i, row in enumerate(rows):
+            if row.station is None and row.position is None:
+                raise InputError(f"task '{row.task}' has no station; add it", i)
+    draft.document["assignments"] = [{name: value for name, value in row if value is not None} for row in rows]
     return draft
 
 
@@ -62,8 +61,7 @@ def _draft(instance: Instance, plan: Any) -> Draft:
     if isinstance(plan, Result):
         plan = {"plan": plan.plan}
     if isinstance(plan, str | os.PathLike) and Path(plan).suffix.lower() == ".json":
-        plan = parse_json(decode(read_bytes(Path(plan))))
-        check_format(plan)
+        plan = read_document(plan)
     names = listed_names(plan.get("station_names")) if isinstance(plan, Mapping) and "plan" in plan else []
     if isinstance(plan, Mapping) and (plan := plan.get("plan", plan)) is None:
         raise InputError("the result holds no plan")
@@ -81,7 +79,7 @@ def _draft(instance: Instance, plan: Any) -> Draft:
 
 
 def _ids_of(instance: Instance) -> References:
-    items = getattr(instance, "all_tasks", None) or getattr(instance, "tasks", None) or getattr(instance, "parts", ())
+    items = getattr(instance, "all_tasks", None) or getattr(instance, "parts", ())
     return References(item.id for item in items)
 
 

@@ -14,34 +14,39 @@ from taktline.formats.json_text import number
 from taktline.formats.schema import Header, Record, validate
 from taktline.formats.values import Number
 from taktline.problems.errors import InputError
-from taktline.problems.instance import Instance, default_of
+from taktline.problems.instance import Instance, defaults_of
 from taktline.problems.tasks import Task
 
+_WRITTEN_IF_EMPTY = ("predecessors", "alternatives")
+"""These fields of tasks, subassemblies and plans are written even when they have their default."""
+_defaults: Callable[[Any], dict[str, Any]] = cache(defaults_of)
 
-def _defaults(kind: Any) -> dict[str, Any]:
-    return {member.name: default_of(member) for member in dataclasses.fields(kind)}
 
-
-def _schema_of(kind: Any, types: Mapping[str, Any], base: type[Record] = Record) -> type[Record]:
+def _schema_of(kind: Any, types: Mapping[str, Any], base: type[Record] = Record) -> Any:
     """Make the schema of a dataclass: those of its fields that have one of the `types`, with their defaults."""
     defaults = {name: ... if value is dataclasses.MISSING else value for name, value in _defaults(kind).items()}
     definitions: dict[str, Any] = {name: (types[name], defaults[name]) for name in types if name in defaults}
     return create_model(kind.__name__, __base__=base, **definitions)
 
 
+def list_of(kind: Any, **types: Any) -> Any:
+    """Make the type of a list of records that have the fields of a dataclass, each validated by one of the `types`."""
+    return list[_schema_of(kind, types)]  # type: ignore[misc]
+
+
 def task_list(time: Any = Number) -> Any:
     """Make the type of a list of tasks whose times have the given type."""
-    return list[_schema_of(Task, {field.name: field.kind for field in TASK_FIELDS} | {"time": time})]  # type: ignore[misc]
+    return list_of(Task, **{field.name: field.kind for field in TASK_FIELDS} | {"time": time})
 
 
 @cache
-def _instance_schema(kind: Any, lists: tuple[tuple[str, Any], ...]) -> type[Record]:
+def _instance_schema(kind: Any, lists: tuple[tuple[str, Any], ...]) -> Any:
     return _schema_of(kind, dict(lists) | {field.name: field.kind for field in fields_of(kind.problem)}, Header)
 
 
 @cache
-def _plan_schema(kind: Any, rows: str, row: Any) -> type[Record]:
-    return _schema_of(kind, {rows: list[_schema_of(row, PLAN_TYPES)], **PLAN_TYPES})  # type: ignore[misc]
+def _plan_schema(kind: Any, rows: str, row: Any) -> Any:
+    return _schema_of(kind, {rows: list_of(row, **PLAN_TYPES), **PLAN_TYPES})
 
 
 def to_plan(kind: Any, row: Any, document: Document) -> Any:
@@ -94,35 +99,47 @@ def to_tasks(records: Iterable[Record], models: Collection[str] = ()) -> tuple[T
 
 
 def plain(value: Any) -> Any:
-    """As JSON holds it."""
-    if isinstance(value, Fraction):
-        return number(value)
+    """Convert a value to what JSON holds. A dataclass becomes a dict of the fields that do not have their default."""
+    if isinstance(value, int | str):
+        return value
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, tuple | list) else value
+    if dataclasses.is_dataclass(value):
+        return _fields_set(value, _defaults(type(value)))
+    return number(value) if isinstance(value, Fraction) else value
 
 
-def from_fields(instance: Instance) -> Document:
-    """Those of the table's fields that do not have their default."""
-    defaults = _defaults(type(instance))
-    values = {field.name: getattr(instance, field.name) for field in fields_of(instance.problem)}
-    return {name: plain(value) for name, value in values.items() if value != defaults[name]}
+def _fields_set(record: Any, names: Iterable[str]) -> Document:
+    defaults = _defaults(type(record))
+    return {
+        name: plain(value)
+        for name in names
+        if (value := getattr(record, name)) not in (None, defaults[name]) or name in _WRITTEN_IF_EMPTY
+    }
 
 
-def from_tasks(tasks: Iterable[Task[Any]]) -> list[Document]:
-    defaults = _defaults(Task) | {"predecessors": None}  # An empty list of predecessors is written out too.
-    return [{name: plain(value) for name, value in vars(task).items() if value != defaults[name]} for task in tasks]
-
-
-def from_line(line: Any) -> Document:
-    return from_fields(line) | {"tasks": from_tasks(line.tasks)}
-
-
-def from_assignments(assignments: Iterable[Any]) -> list[Document]:
-    return [{name: plain(value) for name, value in vars(one).items() if value is not None} for one in assignments]
+def from_fields(instance: Instance, items: str = "tasks") -> Document:
+    """Write those of `FIELDS` that the instance sets, and last the field `items`, which lists its tasks or parts."""
+    return _fields_set(instance, [*(field.name for field in fields_of(instance.problem)), items])
 
 
 def any_task(document: Document, test: Callable[[Document], bool]) -> bool:
     """Whether some task of a document that is not yet validated passes the test."""
     tasks = document.get("tasks")
     return isinstance(tasks, list | tuple) and any(isinstance(task, dict) and test(task) for task in tasks)
+
+
+@dataclasses.dataclass(frozen=True)
+class Format:
+    """A format turns one problem's instances and plans into documents, and back."""
+
+    claims: Callable[[Document], bool]
+    """This says whether data that name no problem belong to this one."""
+    to_instance: Callable[[Document], Any]
+    to_plan: Callable[[Document], Any]
+    from_instance: Callable[[Any], Document] = from_fields
+    from_plan: Callable[[Any], Document] = plain
+    replaces: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """Each of these options sets a field of the file aside, as `stations` does the file's cycle time."""

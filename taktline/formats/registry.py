@@ -2,7 +2,7 @@
 
 from typing import assert_never
 
-from taktline.formats.draft import Format
+from taktline.formats.records import Format
 from taktline.problems.registry import module_of
 
 

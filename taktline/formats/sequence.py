@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from taktline.formats.draft import Document
+from taktline.formats.draft import Document, with_each_record
 from taktline.problems.errors import InputError
 
 
@@ -10,34 +10,25 @@ def put_in_order(document: Document) -> Document:
     """With each task after the one listed before it, and each subassembly likewise."""
     if "parts" in document:
         raise InputError("--in-order puts tasks in sequence, but these are parts; leave it out")
-    ordered = dict(document)
-    if "tasks" in document:
-        ordered["tasks"] = _chained(document["tasks"])
-    if _are_records(document.get("subassemblies")):
-        ordered["subassemblies"] = _chained([_with_chained_tasks(one) for one in document["subassemblies"]])
+    ordered: Document = with_each_record(document, _with_chained_lists)
     return ordered
 
 
-def _with_chained_tasks(subassembly: Document) -> Document:
-    alternatives = subassembly.get("alternatives")
-    if not _are_records(alternatives):
-        return subassembly
-    return {**subassembly, "alternatives": [{**one, "tasks": _chained(one.get("tasks"))} for one in alternatives or ()]}
+def _with_chained_lists(record: Any) -> Any:
+    if not isinstance(record, dict):
+        return record
+    return record | {name: _chained(record[name]) for name in ("tasks", "subassemblies") if name in record}
 
 
 def _chained(records: Any) -> Any:
-    if not _are_records(records):
+    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         return records
-    chained = list(records[:1])
+    chained = records[:1]
     for record in records[1:]:
         given = record.get("predecessors") or []
         is_sound = isinstance(given, list | tuple) and "id" in chained[-1]
         chained.append({**record, "predecessors": [*given, chained[-1]["id"]]} if is_sound else record)
     return chained
-
-
-def _are_records(value: Any) -> bool:
-    return isinstance(value, list | tuple) and all(isinstance(record, dict) for record in value)
 
 
 def has_relations(document: Document) -> bool:

@@ -9,12 +9,13 @@ from graphlib import TopologicalSorter
 from heapq import heappop, heappush
 from typing import Any
 
-from taktline.formats.draft import Document
+from taktline.formats.draft import Document, with_each_record
 from taktline.formats.fields import STATION_FIELDS
 from taktline.formats.tables.vocabulary import TASK_WORDS, key_of
 from taktline.formats.values import parse_names
 from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.rules.validation import station_key
+from taktline.problems.scaled import strong_components
 
 MOST_SKIPPED = 9
 """Numbers that count stations skip no more than this many, or no more than they use."""
@@ -156,7 +157,7 @@ def _by_precedence(station_of: Mapping[str, int], count: int, arcs: Arcs) -> tup
         return station_of[task] if task in station_of else count + unplaced.setdefault(task, len(unplaced))
 
     edges = {(node(before), node(after)) for before, after in arcs}
-    group = _groups_in_a_circle(edges, count + len(unplaced))
+    group = strong_components(list(edges), count + len(unplaced)).tolist()
     members = defaultdict(list)
     for station in range(count):
         members[group[station]].append(station)
@@ -181,17 +182,6 @@ def _by_precedence(station_of: Mapping[str, int], count: int, arcs: Arcs) -> tup
     return order, "do not settle" if is_open else None
 
 
-def _groups_in_a_circle(edges: set[tuple[int, int]], size: int) -> list[int]:
-    """Each node's strongly connected component."""
-    from scipy.sparse import coo_array  # This is slow to import, and most lines number their stations.
-    from scipy.sparse.csgraph import connected_components
-
-    ends = tuple(zip(*edges, strict=True)) or ((), ())
-    graph = coo_array(([1] * len(edges), ends), shape=(size, size))
-    groups: list[int] = connected_components(graph, connection="strong")[1].tolist()
-    return groups
-
-
 def with_numbered_stations(document: Document) -> Document:
     """Where a task gives a station by one of the `station_names`, put that station's number."""
     stations = Stations(listed_names(document.get("station_names")))
@@ -206,11 +196,8 @@ def with_numbered_stations(document: Document) -> Document:
         return place or value
 
     def numbered(record: Any) -> Any:
-        if isinstance(record, list | tuple):
-            return [numbered(item) for item in record]
         if not isinstance(record, dict):
             return record
-        inner = {name: numbered(record[name]) for name in ("subassemblies", "alternatives", "tasks") if name in record}
-        return record | inner | {name: number(record[name]) for name in STATION_FIELDS if name in record}
+        return record | {name: number(record[name]) for name in STATION_FIELDS if name in record}
 
-    return numbered(document) if stations.names else document
+    return with_each_record(document, numbered) if stations.names else document

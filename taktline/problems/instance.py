@@ -1,7 +1,7 @@
 """What the instances of all problems have in common."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import MISSING, Field, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -30,14 +30,14 @@ class Instance:
         return fields_in_use([self], self.plain_fields)
 
 
-def default_of(member: Field[Any]) -> Any:
-    """`MISSING` if the field must be given."""
-    return member.default if member.default_factory is MISSING else member.default_factory()
+def defaults_of(kind: Any) -> dict[str, Any]:
+    """Give the default of each field of a dataclass, or `MISSING` for one that must be given."""
+    return {one.name: one.default if one.default_factory is MISSING else one.default_factory() for one in fields(kind)}
 
 
 def fields_in_use(records: Sequence[Any], but: Collection[str]) -> frozenset[str]:
-    """The fields that differ from their default in any of some dataclasses of one kind."""
-    defaults = {member.name: default_of(member) for member in fields(records[0]) if member.name not in but}
+    """Name the fields, other than those in `but`, that differ from their default in any of some records of one kind."""
+    defaults = defaults_of(records[0]).items()
     return frozenset(
-        name for name, default in defaults.items() if any(getattr(one, name) != default for one in records)
+        name for name, default in defaults if name not in but and any(getattr(one, name) != default for one in records)
     )

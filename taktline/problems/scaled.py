@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from taktline.problems.exact import Exact, common_unit, whole_units
 
@@ -37,16 +37,18 @@ class ScaledLine:
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
-        lists: list[list[int]] = [[] for _ in self.ids]
-        for before, after in zip(*self.arcs.T.tolist(), strict=True):
-            lists[after].append(before)
-        return lists
+        """List each task's direct predecessors."""
+        return self._neighbours(self.arcs[:, ::-1])
 
     @cached_property
     def successors(self) -> list[list[int]]:
+        """List each task's direct successors."""
+        return self._neighbours(self.arcs)
+
+    def _neighbours(self, pairs: Ints) -> list[list[int]]:
         lists: list[list[int]] = [[] for _ in self.ids]
-        for before, after in zip(*self.arcs.T.tolist(), strict=True):
-            lists[before].append(after)
+        for task, other in zip(*pairs.T.tolist(), strict=True):
+            lists[task].append(other)
         return lists
 
     @cached_property
@@ -104,3 +106,13 @@ def summed_by_group(rows: Ints, group_of: Ints, groups: int) -> Ints:
     sums = np.zeros((groups, *rows.shape[1:]), np.int64)
     np.add.at(sums, group_of, rows)
     return sums
+
+
+def strong_components(arcs: ArrayLike, size: int) -> Ints:
+    """Give each of `size` nodes the number, from 0, of its strongly connected component. Each arc is a pair."""
+    from scipy.sparse import coo_array  # This is slow to import, and most lines never need it.
+    from scipy.sparse.csgraph import connected_components
+
+    ends = np.array(arcs, np.int64).reshape(-1, 2)
+    graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(size, size))
+    return np.asarray(connected_components(graph, connection="strong")[1])

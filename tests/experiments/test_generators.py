@@ -3,7 +3,11 @@ from dataclasses import replace
 
 import taktline
 from taktline.experiments.generators.part_feeding import table_8
-from taktline.experiments.generators.simple_line import complexity
+
+
+def complexity(nodes, arcs):
+    """Eq. 1 of Özmehmet Tasan (2012) gives 0 for a tree, and 1 for the most arcs of which none is redundant."""
+    return (4 * arcs - 4 * nodes + 4) / (nodes - 2) ** 2
 
 
 def test_table_8_can_drop_tours_and_its_trains_bind():

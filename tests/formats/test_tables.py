@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import taktline
 from support import mixed_model_u, multi_manned, part_feeding, simple_line, two_sided
 from taktline import InputError
-from taktline.formats.drafting import draft_of
+from taktline.formats.drafting import drafter
 from taktline.formats.instances import instance_of
 from taktline.formats.tables import sheets
 from taktline.formats.tables.options import Options
@@ -349,7 +349,7 @@ def damaged(draw):
 )
 def test_any_bytes_give_an_instance_or_a_clear_error(data, ending):
     try:
-        outcome = instance_of(draft_of(data, ending, Options()), {} if b"part" in data else {"cycle_time": 11})
+        outcome = instance_of(drafter(data, ending)(Options()), {} if b"part" in data else {"cycle_time": 11})
     except InputError as error:
         outcome = error
     assert isinstance(outcome, taktline.Instance) or len(str(outcome)) > 10

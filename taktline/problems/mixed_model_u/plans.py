@@ -20,8 +20,5 @@ def from_plan(mix: ScaledMix, plan: MixedModelPlan) -> tuple[Ints, int, Ints]:
     """Each task's leg, the number of stations, and the sequence."""
     stations = max(a.station for a in plan.assignments)
     legs = {a.task: 2 * stations - 1 - a.station if a.leg == "back" else a.station - 1 for a in plan.assignments}
-    return (
-        np.array([legs[task] for task in mix.whole.ids]),
-        stations,
-        np.array([mix.models.index(m) for m in plan.sequence]),
-    )
+    sequence = [mix.models.index(model) for model in plan.sequence]
+    return np.array([legs[task] for task in mix.whole.ids]), stations, np.array(sequence)

@@ -8,7 +8,6 @@ import numpy as np
 
 from taktline.problems.exact import show
 from taktline.problems.part_feeding.instance import PartFeeding
-from taktline.problems.scaled import Ints
 
 MOST_REASONS = 10
 
@@ -46,18 +45,13 @@ def _train_too_small(feeding: PartFeeding) -> Iterator[str]:
     carried = bins.train * np.maximum(0, periods - periods[:, None] + 1)
     short = bins.confined - carried
     while short.max() > 0:
-        first, last = _worst_range(short)
+        first, last = min(np.argwhere(short == short.max()).tolist(), key=lambda span: span[1] - span[0])
         span = f"In period {first + 1}" if first == last else f"Over periods {first + 1} to {last + 1}"
         yield (
             f"{span} the train is short by {short[first, last]} bins: "
             f"{bins.confined[first, last]} must arrive then, and it can bring {carried[first, last]}."
         )
         short[: last + 1, first:] = 0
-
-
-def _worst_range(short: Ints) -> tuple[int, int]:
-    first, last = min(np.argwhere(short == short.max()).tolist(), key=lambda span: span[1] - span[0])
-    return first, last
 
 
 def _rate_too_low(feeding: PartFeeding) -> Iterator[str]:

@@ -58,11 +58,8 @@ class PartFeeding(Instance):
                 f"part '{part.id}' has {len(demands)} demands for {self.tours} periods; give one a period, or a total",
                 i,
             )
-        for field, figures in (
-            ("demand", demands),
-            ("capacity", [part.capacity]),
-            ("initial stock", [part.initial_stock]),
-        ):
+        by_field = {"demand": demands, "capacity": [part.capacity], "initial stock": [part.initial_stock]}
+        for field, figures in by_field.items():
             for figure in figures:
                 if not 0 <= figure.numerator <= MOST_BINS * figure.denominator:
                     raise InputError(

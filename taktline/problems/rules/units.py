@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from taktline.problems.rules.scaled import ScaledRules
-from taktline.problems.scaled import Ints, ScaledLine, summed_by_group
+from taktline.problems.scaled import Ints, ScaledLine, strong_components, summed_by_group
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,19 +49,12 @@ def make_ruled(tasks: ScaledLine, rules: ScaledRules, u_shaped: bool = False, cr
 
 def _units(tasks: ScaledLine, together: Ints) -> Ints:
     """Each task's unit, numbered in precedence order. A task between two that share a station is there too."""
-    from scipy.sparse import coo_array  # It is slow to import, and most lines have no such pairs.
-    from scipy.sparse.csgraph import connected_components
-
-    arcs = np.concatenate([tasks.arcs, together, together[:, ::-1]])
-    graph = coo_array((np.ones(len(arcs)), tuple(arcs.T)), shape=(tasks.size, tasks.size))
-    count, component = connected_components(graph, connection="strong")
+    component = strong_components(np.concatenate([tasks.arcs, together, together[:, ::-1]]), tasks.size)
     sorter = TopologicalSorter[int](dict.fromkeys(component.tolist(), ()))
     for before, after in component[tasks.arcs].tolist():
         if before != after:
             sorter.add(after, before)
-    number = np.empty(count, np.int64)
-    number[list(sorter.static_order())] = np.arange(count)
-    return np.asarray(number[component])
+    return np.argsort(list(sorter.static_order()))[component]
 
 
 def _merged(rules: ScaledRules, unit_of: Ints, size: int) -> ScaledRules:

@@ -63,7 +63,7 @@ def shortest_cycle(pool: Pool, stations: int) -> int:
 
 def lower_bound(line: SimpleLine, objective: str, limits: Values, floors: Values) -> Exact:
     pool = line.scaled
-    tick = line.scaled.line.tick
+    tick = pool.line.tick
     if objective == "cycle_time":
         at_largest_crews = -(-shortest_cycle(pool, line.most_stations(limits)) // pool.largest_crew)
         operators = max(1, limits.get("operators", _heaviest_total(pool)))
@@ -101,24 +101,20 @@ def _least_spread(pool: Pool, fewest: int, most: int) -> int:
 def grid(line: SimpleLine, objective: str, limits: Values) -> Grid:
     tick = line.scaled.line.tick
     if objective == "efficiency":
-        return Grid(
-            0, Fraction(tick) / ((line.cycle_time or 1) * max(1, line.most_stations(limits)) ** 2), regular=False
-        )
+        # Work w1 at s1 stations and w2 at s2 differ in efficiency by (w1 × s2 − w2 × s1) / (cycle × s1 × s2).
+        return Grid(0, tick / ((line.cycle_time or 1) * max(1, line.most_stations(limits)) ** 2), regular=False)
     if (rounded := line.scaled.rounded) and objective in ("cycle_time", "spread"):
         return Grid(0, tick if objective == "cycle_time" else rounded.spread_step, regular=False)
     return Grid(0, tick) if objective in ("cycle_time", "work", "spread") else Grid()
 
 
 def why_infeasible(line: SimpleLine) -> list[str]:
-    if (
-        line.stations is None
-        or line.cycle_time is None
-        or (fewest := lower_bound(line, "stations", {}, {})) <= line.stations
-    ):
+    """Give a reason if the bound on the stations is over the number that the line allows."""
+    if line.stations is None or line.cycle_time is None:
         return []
-    return [
-        f"At a cycle time of {show(line.cycle_time)} the line needs at least {fewest} stations, not {line.stations}."
-    ]
+    fewest = lower_bound(line, "stations", {}, {})
+    reason = f"At a cycle time of {show(line.cycle_time)} the line needs at least {fewest} stations"
+    return [f"{reason}, not {line.stations}."] if fewest > line.stations else []
 
 
 def _least_work(pool: Pool) -> int:
