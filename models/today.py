@@ -36,7 +36,7 @@ def crossed_by_later_home(m: Model, s: int, j: int) -> Row:
 
 
 def add_transfers(tasks: Mapping[str, Task[Any]], m: Model, checkpoint: Checkpoint) -> None:
-    """`tasks` gives the task behind each member of `m.tasks`."""
+    """Add the objective `transfers` to a model. `tasks` gives the task behind each member of `m.tasks`."""
     today = {i: task.current_station for i, task in tasks.items() if task.current_station is not None}
     rank = {number: j for j, number in enumerate(sorted(set(today.values())), 1)}
     m.home = {i: rank[number] for i, number in today.items()}
@@ -51,6 +51,7 @@ def add_transfers(tasks: Mapping[str, Task[Any]], m: Model, checkpoint: Checkpoi
 
 
 def load_transfers(m: Model, station_of: Mapping[str, int]) -> None:
+    """Set the variables of `transfers` for a plan, from a matching that keeps the most tasks."""
     places = {i: (station_of[i], j) for i, j in m.home.items() if i in station_of}
     matched = match_stations(places.values())
     set_values(m.matched, dict.fromkeys(matched.items(), 1))

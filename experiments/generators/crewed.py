@@ -17,7 +17,7 @@ SIDE_SHARES = {"L": 0.3, "R": 0.3, "E": 0.4}
 def generate(
     problem: str, tasks: int = 50, cycle_time: Exact = 150, max_workers: int | None = None, seed: int = 0
 ) -> CrewedLine:
-    """The tasks take up to 100. A multi-manned line has crews of 3, unless `max_workers` says otherwise."""
+    """Draw a line whose tasks take up to 100. A multi-manned one has crews of up to 3, or of `max_workers`."""
     rng = np.random.default_rng(seed)
     drawn = random_tasks(tasks, rng)
     name = f"random-{tasks}-s{seed}"

@@ -36,7 +36,7 @@ class Options(TypedDict, total=False):
 def generate(
     problem: str, seed: int = 0, rules: bool = False, today: float | None = None, **options: Unpack[Options]
 ) -> Instance:
-    """A random instance. The options are those of `taktline generate PROBLEM`, as in `parts=30`.
+    """Draw a random instance. The options are those of `taktline generate PROBLEM`, as in `parts=30`.
 
     With `rules`, a line gets rules of every kind, drawn around a hidden plan. With `today`, such as 0.88, its tasks
     get a `current_station` on a line that is filled to that share of the cycle.
@@ -55,6 +55,7 @@ def generate(
 
 
 def with_additions(instance: Instance, seed: int, rules: bool, today: float | None) -> Instance:
+    """Add random rules, today's stations or both to a line, as `generate` does."""
     if not rules and today is None:
         return instance
     if not isinstance(instance, Line):

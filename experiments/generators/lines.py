@@ -8,7 +8,7 @@ from taktline.problems.tasks import MOST_TASKS, Task
 
 
 def random_tasks(size: int, rng: np.random.Generator, longest: int = 100) -> tuple[Task[Exact], ...]:
-    """Times from 1 to `longest`. Each task follows up to two of the tasks shortly before it."""
+    """Draw tasks with times from 1 to `longest`. Each follows up to two of the tasks shortly before it."""
     if not 1 <= size <= MOST_TASKS:
         raise InputError(f"the number of tasks is {size}; give from 1 to {MOST_TASKS:,}")
     reach = max(3, int(2 * size**0.5))

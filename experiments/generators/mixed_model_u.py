@@ -25,7 +25,7 @@ def generate(
     spread: float = 0.5,
     seed: int = 0,
 ) -> MixedModelLine:
-    """Each model's time for a task is within `spread` of the line's, or, one time in ten, 0; and fits the cycle.
+    """Give a line models. A model's time is within `spread` of the task's, or one time in ten 0, and fits the cycle.
 
     Without a line, a random one of `tasks` tasks is used. `part_set` is the number of cycles, by default twice the
     models; every model gets one, and the rest are dealt at random.
@@ -52,7 +52,7 @@ def generate(
 
     return MixedModelLine(
         name=f"{base.name}-{models}x{cycles}-s{seed}",
-        cycle_time=base.cycle_time,
+        cycle_time=cycle_time,
         tasks=tuple(map(vary, base.tasks)),
         demand=dict(zip(names, counts.tolist(), strict=True)),
     )

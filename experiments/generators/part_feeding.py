@@ -23,11 +23,11 @@ TABLE_8 = {
     26: ((15, 100),),
     23: ((15, 100),),
 }
-"""For each number of parts, its instances' tours and train capacities. The last two were the paper's real cases."""
+"""For each number of parts, these are the tours and train capacities. The last two were the paper's real cases."""
 
 
 def generate(parts: int = 30, tours: int = 24, train_capacity: int | None = None, seed: int = 0) -> PartFeeding:
-    """A feasible instance in which some tours can be dropped, and the train limits how many.
+    """Draw a feasible instance in which some tours can be dropped, and the train limits how many.
 
     Demands are drawn from Table 7's range, stretched for horizons over 24 periods, and shrunk if they would fill
     more than three quarters of the train. Each rack holds one to two times what its part uses between two full
@@ -57,6 +57,7 @@ def generate(parts: int = 30, tours: int = 24, train_capacity: int | None = None
 
 
 def table_8(seed: int = 0) -> Iterator[PartFeeding]:
+    """Draw one instance of each size in the paper's Table 8."""
     for parts, sizes in TABLE_8.items():
         for tours, train in sizes:
             yield generate(parts, tours, train, seed)

@@ -1,6 +1,7 @@
 """Draws rules for any line around a hidden plan, so that the line is sure to have one."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple
@@ -26,13 +27,16 @@ TOGETHER = 0.05
 APART = 0.12
 EQUIPPED = 0.35
 NUMBERED_PART = 0.75
-"""Of the hidden line, from its start. A task fixed at its very end would settle the length by itself."""
+"""Only tasks in this first share of the hidden plan get rules that name stations.
+
+A task that was fixed at the very end would settle the line's length by itself.
+"""
 TRIES = 3
-"""The available tasks that may fail to fit before a station is closed."""
+"""A station is closed once more than this many available tasks have failed to fit it."""
 
 
 def with_random_rules(line: LineT, rng: np.random.Generator) -> LineT:
-    """Limits and counts are just what the hidden plan needs."""
+    """Add rules of every kind that a hidden plan keeps. The limits and counts are just what that plan needs."""
     tasks = _tasks_of_one_plan(line)
     hidden = hidden_plan(line, rng)
     at = defaultdict(list)
@@ -69,6 +73,7 @@ def _tasks_of_one_plan(line: Line[Any]) -> list[Task[Any]]:
 
 
 def _own_rules(station: int, stations: int, kinds: list[str], rng: np.random.Generator) -> dict[str, Any]:
+    """Draw one task's rules, so that they admit its `station` in a hidden plan of so many `stations`."""
     rules: dict[str, Any] = {"uses": {name: int(rng.integers(most + 1)) for name, most in LONGEST_USE.items()}}
     if rng.random() < EQUIPPED:
         rules["equipment"] = (str(rng.choice(kinds)),)
@@ -85,15 +90,15 @@ def _own_rules(station: int, stations: int, kinds: list[str], rng: np.random.Gen
 
 
 def hidden_plan(line: Line[Any], rng: np.random.Generator, fill: Exact = 1) -> dict[str, int]:
-    """Each task's station, from 1. Tasks come in a random order that stays near the one in which they are listed.
+    """Draw each task's station, counted from 1. Tasks come in a random order near the one in which they are listed.
 
     On a U they come from both ends of that order. A station gets the share `fill` of the cycle.
     """
     tasks = _tasks_of_one_plan(line)
     by_id = {task.id: task for task in tasks}
     depth = {task.id: i + rng.normal(0, len(tasks) ** 0.5) for i, task in enumerate(tasks)}
-    predecessors = {task.id: list(task.predecessors) for task in tasks}
-    successors: dict[str, list[str]] = {task.id: [] for task in tasks}
+    predecessors = {task.id: task.predecessors for task in tasks}
+    successors = defaultdict(list)
     for task in tasks:
         for before in task.predecessors:
             successors[before].append(task.id)
@@ -126,13 +131,15 @@ def hidden_plan(line: Line[Any], rng: np.random.Generator, fill: Exact = 1) -> d
 
 
 class _End(NamedTuple):
+    """Tasks are taken from the start of the precedence graph, and on a U from its end too. This is one such end."""
+
     priority: dict[str, float]
-    waits_for: dict[str, list[str]]
-    frees: dict[str, list[str]]
+    waits_for: Mapping[str, Sequence[str]]
+    frees: Mapping[str, Sequence[str]]
 
 
 class _Station:
-    """Gives each task to the worker who can start it first. On a mixed-model line, a task takes its longest time."""
+    """A station gives each task to the worker who is free first. A task with models takes its longest time."""
 
     def __init__(self, line: Line[Any], fill: Exact) -> None:
         self.line = line
@@ -141,6 +148,7 @@ class _Station:
         self.ends: dict[str, Exact] = {}
 
     def takes(self, task: Task[Any]) -> bool:
+        """Add the task if it fits, and say whether it did. The first task always does."""
         time = max(task.time.values()) if isinstance(task.time, dict) else task.time
         is_tied = self.line.problem == "two-sided" and task.side != "E"
         worker = "LR".index(str(task.side)) if is_tied else self.free.index(min(self.free))

@@ -14,7 +14,12 @@ from taktline.problems.tasks import Task
 
 
 def _graph(prefix: str, size: int, wanted: float, rng: np.random.Generator) -> tuple[Task[Exact], ...]:
-    """Arcs join neighbouring layers only, so none is redundant. The layers are as many as leave room for them all."""
+    """Draw the tasks of one alternative, with arcs for the `wanted` complexity.
+
+    By Eq. 1 of Özmehmet Tasan (2012), n tasks with a arcs have the complexity 4 (a − n + 1) / (n − 2)². That is 0 for a
+    tree, and 1 for the most arcs of which none is redundant. Arcs join only neighbouring layers, so none is redundant.
+    There are as many layers as leave room for all the arcs.
+    """
     count = min(size * size // 4, round(wanted * (size - 2) ** 2 / 4) + size - 1)
     for depth in range(max(2, size // 2), 1, -1):
         layers = [layer.tolist() for layer in np.array_split(np.arange(size), depth)]
@@ -36,7 +41,7 @@ def generate(
     cycle_time: Exact | None = None,
     seed: int = 0,
 ) -> SimpleLine:
-    """With 0 subassemblies, a plain line of `tasks` tasks (50) with times up to 100 and a cycle of 150.
+    """Draw a line. With 0 subassemblies it has `tasks` tasks (50) with times up to 100, and a cycle of 150.
 
     Otherwise each alternative has about `tasks` tasks (6) with times up to 12, the cycle is 14, and each
     subassembly follows one of those before it.

@@ -1,4 +1,4 @@
-"""Gives a generated line a past: the stations that someone would have filled by hand, with time to spare."""
+"""Gives a generated line today's stations, filled as someone might have done by hand, with time to spare."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -11,7 +11,7 @@ from taktline.problems.rules.listing import LineT
 
 
 def with_today(line: LineT, fill: float, rng: np.random.Generator) -> LineT:
-    """No station is filled beyond this share of the cycle, but by one long task."""
+    """Give each task a `current_station`. Only a single long task fills a station beyond this share of the cycle."""
     if not 0 < fill <= 1.5 or line.cycle_time is None:
         raise InputError(f"today's stations need a cycle time, and a share of it up to 1.5, not {fill}; try 0.88")
     stations = hidden_plan(line, rng, Fraction(str(fill)))

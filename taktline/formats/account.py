@@ -1,4 +1,4 @@
-"""What became of each sheet, column, row and section of the input: used, stated as left out, or stopping the read."""
+"""Records what became of each sheet, column, row and section of the input that was not simply used."""
 
 from collections.abc import Iterable, Sequence
 
@@ -13,6 +13,8 @@ MOST_WARNINGS = 5
 
 
 class Account:
+    """An account collects the omissions and warnings of one read. `ignore` holds the values of `--ignore`."""
+
     def __init__(self, ignore: Sequence[str] = ()) -> None:
         self._ignore = list(ignore)
         self._matched: set[str] = set()
@@ -20,18 +22,19 @@ class Account:
         self._warnings: list[str] = []
 
     def waives(self, kind: str, name: str) -> bool:
-        """Whether `--ignore` names this sheet, column, row or section, as NAME or as "KIND NAME"."""
+        """Say whether `--ignore` names this sheet, column, row or section, as NAME or as "KIND NAME"."""
         spellings = {_plain(f"{kind} {name}")} if kind == "row" else {_plain(f"{kind} {name}"), _plain(name)}
         matches = {given for given in self._ignore if _plain(given) in spellings}
         self._matched |= matches
         return bool(matches)
 
     def reserve_for_sheets(self, names: Iterable[str]) -> None:
-        """A name that a sheet has means that sheet, and not also a column with the same heading."""
+        """Let an ignored name that a sheet has mean that sheet, and not also a column with the same heading."""
         sheets = set(map(_plain, names))
         self._ignore = [f"sheet {given}" if _plain(given) in sheets else given for given in self._ignore]
 
     def leave_out(self, kind: str, name: str) -> None:
+        """Record that something, such as the column "Colour", was not read."""
         self._left_out.setdefault(kind, []).append(name)
 
     def warn(self, warning: str | None) -> None:
@@ -40,13 +43,14 @@ class Account:
 
     @property
     def warnings(self) -> list[str]:
+        """List the first few warnings, and each value of `--ignore` that matched nothing."""
         more = len(self._warnings) - MOST_WARNINGS
         shown = self._warnings[:MOST_WARNINGS] + ([f"there are {more:,} more warnings"] if more > 0 else [])
         return shown + [f"--ignore {given} matches nothing" for given in self._ignore if given not in self._matched]
 
     @property
     def omissions(self) -> list[str]:
-        """One sentence on all that was left out, if anything was."""
+        """Give one sentence on all that was left out, or none if nothing was."""
         parts = [_listed(kind, list(dict.fromkeys(names))) for kind, names in self._left_out.items()]
         return [f"{LEFT_OUT}{'; '.join(parts)}."] if parts else []
 

@@ -21,11 +21,11 @@ _NAME = r"([^\s,;:<>]+)"
 _FIGURE = r"(\d{1,12}(?:\.\d{1,9})?)"
 
 Rows = list[tuple[str, str]]
-"""Each line's place and its text."""
+"""Each row is the place of a line in the file, and its text."""
 
 
 def read_rules(sections: Mapping[str, Rows], tasks: dict[str, Document]) -> Document:
-    """Adds the tasks' own rules to them, and returns the line's."""
+    """Add the tasks' own rules to the `tasks`, and return the rules of the line."""
     rules: Document = {}
     for name, field in PAIRS.items():
         for place, pair in _matched(sections[name], f"{_NAME},{_NAME}", "two tasks, as in 1,2"):
@@ -64,6 +64,7 @@ def _matched(rows: Rows, pattern: str, form: str) -> Iterator[tuple[str, tuple[s
 
 
 def known_task(tasks: dict[str, Document], task: str, place: str) -> Document:
+    """Look up a task that the file names at some place, and refuse an unknown one."""
     if task not in tasks:
         raise Misread(place, f"there is no task '{task[:40]}'; correct the id or add that task")
     return tasks[task]
@@ -75,7 +76,7 @@ def _set_once(figures: Document, measure: str, figure: str, place: str) -> None:
 
 
 def rule_sections(document: Document) -> dict[str, list[object]]:
-    """Those that hold something. A rule that the format has no section for is refused."""
+    """Write a line's rules as the rows of their sections. A rule that the format has no section for is refused."""
     tasks = document["tasks"]
     measures = list(dict.fromkeys(measure for task in tasks for measure in task.get("uses", ())))
     lacking = [field for field in ("allowed_stations", "equipment") if any(field in task for task in tasks)]

@@ -14,12 +14,12 @@ from taktline.formats.tables.options import Options
 from taktline.problems.errors import InputError
 
 Numbered = tuple[str, str]
-"""A line's place, such as "line 3", and its text."""
+"""This is the place of a line in the file, such as "line 3", and its text."""
 
 _SETTINGS = {"cycle time": "cycle_time", "number of stations": "stations"}
 _SECTIONS = ("number of tasks", *_SETTINGS, "task times", "task directions", "precedence relations", *RULE_SECTIONS)
 _DERIVED = ("order strength",)
-"""It follows from the relations, so nothing is lost with it."""
+"""These sections follow from the relations, so nothing is lost when they are skipped."""
 _CUT_SHORT = "if the file was cut short, so were its precedence relations"
 _END_MARK = ["-1", "-1"]
 
@@ -30,19 +30,23 @@ class _Section(NamedTuple):
 
 
 def is_in2(text: str, has_arcs_file: bool) -> bool:
-    """For a file with another ending. A bare list of times begins alike, but has no arcs and no count."""
+    """Say whether a file with another ending is an .IN2 file.
+
+    A bare list of times begins alike, but has no arcs and no count.
+    """
     if not re.match(r"\s*\d+\s*\n\s*[\d.]+\s*\n", text):
         return False
     first, *lines = (line for _, line in _lines(text))
     if any(len(_words(line)) > 1 for line in lines):
         return True
-    if first == str(len(lines)) and has_arcs_file:
+    is_counted = first == str(len(lines))
+    if is_counted and has_arcs_file:
         raise Misread("line 1", f"{first} could be a time or the number of tasks; write 'time' over the first time")
-    return first == str(len(lines))
+    return is_counted
 
 
 def read_in2(text: str, account: Account) -> Draft:
-    """The task count, one time a line, then arcs `i,j` up to `-1,-1`. Free text may follow that mark."""
+    """Read the task count, one time a line, and then arcs `i,j` up to `-1,-1`. Free text may follow that mark."""
     first, *lines = _lines(text)
     count = _count(first)
     if len(lines) < count:
@@ -62,6 +66,7 @@ def read_in2(text: str, account: Account) -> Draft:
 
 
 def read_alb(text: str, options: Options, account: Account) -> Draft:
+    """Read the sections of an .alb file: times, relations, sides, settings and rules."""
     sections = _known_sections(_sections(text, account), account)
     for name in ("task times", "precedence relations"):
         if name not in sections:
@@ -103,7 +108,7 @@ def _time_texts(lines: list[Numbered]) -> list[Numbered]:
 
 
 def _figures(entries: list[Numbered], notation: Notation) -> list[Any]:
-    """Read together, since any one of them may show the decimal mark."""
+    """Read some numbers together, since any one of them may show the decimal mark."""
     return numbers([text for _, text in entries], lambda i: entries[i][0], notation)[0]
 
 
@@ -133,7 +138,7 @@ def _sections(text: str, account: Account) -> dict[str, _Section]:
 
 
 def _known_sections(sections: dict[str, _Section], account: Account) -> dict[str, _Section]:
-    """Any other section that holds something stops the read, unless it is waived."""
+    """Keep the known sections. Any other that holds something stops the read, unless `--ignore` names it."""
     known = {}
     for name, section in sections.items():
         if account.waives("section", name):
@@ -169,7 +174,10 @@ def _add_arcs(tasks: dict[str, Document], lines: Iterable[Numbered]) -> None:
 
 
 def write_alb(document: Document) -> str:
-    """It holds ids without spaces or separators, one time each, sides, arcs, a cycle time, stations and some rules."""
+    """Write a plain or two-sided line as an .alb file, and refuse one that the format cannot hold.
+
+    It holds ids without spaces or separators, one time each, sides, arcs, a cycle time, stations and some rules.
+    """
     tasks = document.get("tasks", [])
     if document["problem"] not in ("straight", "u-line", "two-sided") or not tasks:
         raise InputError("an .alb file holds only a plain or two-sided line; use .json, .csv or .xlsx")

@@ -28,12 +28,14 @@ WITH_PARTS = ("mower",)
 
 
 def example_path(name: str) -> Path:
+    """Give the file of the example with this name."""
     if name.lower() not in SOURCES:
         raise unknown_name("example", name, SOURCES)
     return Path(__file__).parent / "examples" / f"{name.lower()}.json"
 
 
 def parts_path(name: str) -> Path:
+    """Give the file of an example's parts list."""
     if name.lower() not in WITH_PARTS:
         raise unknown_name("example with a parts list", name, WITH_PARTS)
     return example_path(name).with_name(f"{name.lower()}-parts.csv")

@@ -14,7 +14,7 @@ INSTANCE_ENDINGS = (".json", ".csv", ".xlsx", ".alb")
 
 
 def instance_bytes(instance: Instance, ending: str) -> bytes:
-    """A table is read back before it is handed out, so that a conversion cannot lose anything unseen."""
+    """Write an instance as the ending says. A table is read back first, so that nothing can be lost unseen."""
     document = from_instance(instance)
     if ending in (".json", ".alb"):
         return (dump_json if ending == ".json" else write_alb)(document).encode(errors="backslashreplace")

@@ -10,15 +10,15 @@ from taktline.formats.draft import Misread
 from taktline.problems.errors import InputError
 
 MOST_TRIALS = 40
-"""Each trial reads the table again."""
+"""At most this many options are tried, since each trial reads the table again."""
 
 Keywords = Mapping[str, Any]
-"""Those of `read`."""
+"""These are the keywords of `read`."""
 
 
 @dataclass(frozen=True)
 class Cure:
-    """One option with its value, and what it means in words that follow it."""
+    """A cure is one option with its value. In a message, the words of `meaning` follow it."""
 
     keyword: str
     value: str
@@ -28,7 +28,7 @@ class Cure:
         return f"--{self.keyword} {_quoted(self.value)}"
 
     def in_words(self) -> str:
-        """For someone who chooses, and types no option."""
+        """Describe the cure for someone who picks it from a list, and types no option."""
         field, _, heading = self.value.partition("=")
         column = "No column holds" if heading.lower() == "none" else f"'{heading}' holds"
         words = {
@@ -43,30 +43,33 @@ class Cure:
         return words.get(self.keyword, f"{self.keyword.replace('_', ' ').capitalize()}: {self.value}")
 
     def added_to(self, keywords: Keywords) -> Keywords:
+        """Copy the keywords of `read`, with this option added."""
         if self.keyword not in ("column", "ignore"):
             return {**keywords, self.keyword: self.value}
         return {**keywords, self.keyword: [*as_list(keywords.get(self.keyword)), self.value]}
 
 
 def ignoring(name: str) -> Cure:
+    """Make the cure that leaves something out."""
     return Cure("ignore", name, "to leave it out")
 
 
 class Undecided(Misread):
-    """The input can be read in several ways, or holds something that would be lost."""
+    """The input can be read in several ways, or holds something that would be lost.
+
+    `by_hand` says what to change in the file, if none of the `cures` works.
+    """
 
     def __init__(self, place: str, cause: str, cures: Sequence[Cure], by_hand: str, lead: str = "give") -> None:
         super().__init__(place, f"{cause}; {by_hand}")
         self.cause = cause
         self.cures = cures
-        self.by_hand = by_hand
-        """What to change in the file, if no option works."""
         self.lead = lead
-        """The words in front of the options."""
+        """These words stand in front of the options."""
 
 
 def as_list(value: Any) -> list[str]:
-    """An option that may be repeated, from one text, several, or a mapping of FIELD to HEADING."""
+    """List the values of an option that may be repeated, from one text, several, or a mapping of FIELD to HEADING."""
     if isinstance(value, Mapping):
         return [f"{name}={heading}" for name, heading in value.items()]
     if isinstance(value, list | tuple | set):
@@ -75,15 +78,13 @@ def as_list(value: Any) -> list[str]:
 
 
 def with_working_cures(error: Undecided, attempt: Callable[[Keywords], object], keywords: Keywords) -> InputError:
-    """The error to show: with the options under which `attempt` gets through, or else with what to change by hand."""
+    """Make the error to show: with the options under which `attempt` succeeds, or else what to change by hand."""
     trials = _Trials(attempt)
     outcomes = [trials.outcome(cure, keywords, error) for cure in error.cures]
-    suggestions = [
-        " ".join([*map(str, options), options[0].meaning]).strip() for options in outcomes if isinstance(options, list)
-    ]
-    if suggestions:
+    if working := [options for options in outcomes if isinstance(options, list)]:
+        suggestions = [" ".join([*map(str, options), options[0].meaning]).strip() for options in working]
         settled = Misread(error.place, f"{error.cause}; {error.lead} {', or '.join(suggestions)}")
-        settled.choices = [_as_choice(error, options, keywords) for options in outcomes if isinstance(options, list)]
+        settled.choices = [_as_choice(error, options, keywords) for options in working]
         return settled
     # A fault that stays under every option has nothing to do with the choice, and must be mended first.
     faults = [
@@ -93,7 +94,7 @@ def with_working_cures(error: Undecided, attempt: Callable[[Keywords], object], 
     ]
     if faults and len(faults) == len(outcomes) and all(_same(fault, faults[0][1]) for _, fault in faults):
         return faults[0][1]
-    # So has one that stays under two options, or when the thing in question is left out. Those options do their part.
+    # A fault that stays under two options, or when the doubtful part is left out, is also a separate one. Name both.
     for cure, fault in reversed(faults):
         cures = [other for other, its_fault in faults if _same(its_fault, fault)]
         if len(cures) > 1 or cure.keyword == "ignore":
@@ -115,7 +116,7 @@ class _Trials:
         self.left = MOST_TRIALS
 
     def outcome(self, cure: Cure, keywords: Keywords, settled: Undecided) -> list[Cure] | InputError:
-        """The cure with any other that must go with it, or the error in which it ends."""
+        """Try a cure. Give it with any other that must go with it, or else the error in which it ends."""
         if self.left == 0:
             return settled
         self.left -= 1

@@ -8,7 +8,7 @@ from taktline.formats.account import Account
 from taktline.problems.errors import InputError
 
 Document = dict[str, Any]
-"""Plain values in the shape of the instance JSON."""
+"""A document holds plain values, in the shape of the JSON of an instance, a plan or a result."""
 
 
 def with_each_record(
@@ -25,28 +25,30 @@ def with_each_record(
 
 
 class Origin(NamedTuple):
-    """Where a file gives a field that not every problem has."""
+    """An origin says where a file gives a field that not every problem has."""
 
     place: str
     name: str
-    """By which `--ignore` waives it."""
+    """`--ignore` leaves the field out by this name."""
 
 
 @dataclass
 class Draft:
+    """A draft is the document that a reader found, with what error messages and notes need to know of its file."""
+
     document: Document
     places: list[str] = field(default_factory=list)
-    """Where each task or part stands in the file, such as "row 4"."""
+    """These say where each task or part stands in the file, such as "row 4"."""
     account: Account = field(default_factory=Account)
     settings: dict[str, Any] = field(default_factory=dict)
-    """What a table says of the whole instance, by the names of the options."""
+    """A table says these of the whole instance. They go by the names of the options."""
     summary: str = ""
-    """How a table was read."""
+    """The summary says how a table was read."""
     origins: dict[str, Origin] = field(default_factory=dict)
     earlier_notes: list[str] = field(default_factory=list)
-    """Of a saved result: what was left out when its instance was first read."""
+    """For a saved result, these say what was left out when its instance was first read."""
     station_names: tuple[str, ...] = ()
-    """Of a plan: what it calls its stations, if the line calls those places otherwise."""
+    """A plan calls its stations by these names, if the line calls those places otherwise."""
 
 
 class Misread(InputError):

@@ -19,7 +19,10 @@ from taktline.problems.tasks import Task
 
 
 def drafter(data: bytes, ending: str) -> Callable[[Options], Draft]:
-    """Reads the same bytes under any options. A workbook, which is slow to unpack, is unpacked once."""
+    """Make a function that reads these bytes under any options.
+
+    A workbook, which is slow to unpack, is unpacked once.
+    """
     if not is_workbook(data):
         return lambda options: _draft_of_text(data, ending, options)
     sheets = from_workbook(data)
@@ -27,6 +30,7 @@ def drafter(data: bytes, ending: str) -> Callable[[Options], Draft]:
 
 
 def draft_of_values(data: Any, options: Options) -> Draft:
+    """Read what `build` takes: a DataFrame, a document, or a list of tasks or parts."""
     account = Account(options.ignore)
     if hasattr(data, "columns"):
         return read_sheets([from_frame(data)], options, account)
@@ -48,7 +52,7 @@ def _task_as_dict(record: Any) -> Any:
 
 
 def _draft_of_text(data: bytes, ending: str, options: Options) -> Draft:
-    """The content decides, since files are often named wrongly."""
+    """Read a text file. Its content counts as well as its ending, since files are often named wrongly."""
     account = Account(options.ignore)
     text, doubt = read_text(data, options.encoding, headings_known)
     if ending == ".json" or re.match(r'\s*\{\s*"', text):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from taktline.problems.errors import InputError
 
 SAMPLE = 100_000
-"""The bytes from which a code page is guessed."""
+"""A code page is guessed from this many bytes at most."""
 
 _CODE_PAGES = ("cp1252", "cp1254", "cp1250", "cp1251", "cp932", "cp949", "gb18030", "cp950", "mac_roman")
 _MARKS = (
@@ -20,23 +20,23 @@ _MARKS = (
 )
 
 _EVERYDAY_PAIRS = re.compile(rb"([\xa1\xa3\xb0-\xd7][\xa1-\xfe])+")
-"""Punctuation and the everyday characters of GB 2312. The Korean syllables of KS X 1001 lie within the same bytes."""
+"""This matches punctuation and the everyday characters of GB 2312. Korean KS X 1001 uses the same bytes."""
 _LAST_KOREAN_LEAD = 0xC8
 _CYRILLIC_CAPITALS = re.compile(rb"[\xc0-\xdf]+")
 _PLAIN_SYLLABLE = re.compile(r"HANGUL SYLLABLE [GNDRMBSJCKTPH]?(?!YAE)[AEIOUWY]+(G|N|L|M|B|NG)?")
-"""One without a doubled first consonant or a rare last one, as nearly all are in the words of a factory."""
+"""A plain syllable has no doubled first consonant and no rare last one. Nearly all in a factory's words are."""
 _PLAIN_SHARE = 0.7
 _LAST_IN_TWO_BYTES = "\u07ff"
 _ALPHABETS = {"LATIN", "GREEK", "CYRILLIC", "ARMENIAN", "HEBREW", "ARABIC", "SYRIAC"}
 
 Sense = Callable[[str], int]
-"""How many words of a text are known."""
+"""Such a function counts the known words in a text, which shows whether it was decoded rightly."""
 
 
 class Text(NamedTuple):
     text: str
     doubt: str | None
-    """A warning, if the code page had to be guessed or some bytes are damaged."""
+    """This is a warning, if the code page had to be guessed or some bytes are damaged."""
 
 
 def decode(data: bytes) -> str:
@@ -44,11 +44,15 @@ def decode(data: bytes) -> str:
 
 
 def read_text(data: bytes, encoding: str | None = None, sense: Sense = lambda text: 0) -> Text:
-    """With plain line ends: as its byte-order mark says, else UTF-8, else the code page that makes most sense."""
+    """Decode bytes by their byte-order mark, or as UTF-8, or else in the code page that makes most sense.
+
+    A given `encoding` comes before all those. The text has plain line ends.
+    """
+    stated = encoding or _marked_encoding(data)
     try:
-        text = data.decode(encoding or _marked_encoding(data) or "utf-8").removeprefix("\ufeff")
+        text = data.decode(stated or "utf-8").removeprefix("\ufeff")
         doubt = None
-        if not encoding and not _marked_encoding(data) and _is_utf8_by_chance(text):
+        if not stated and _is_utf8_by_chance(text):
             text, doubt = _guess_page(data, sense)
     except (UnicodeError, LookupError):
         if encoding:
@@ -83,7 +87,7 @@ def _guess(data: bytes, sense: Sense) -> Text:
 
 
 def _is_utf8_by_chance(text: str) -> bool:
-    """A few Chinese or Korean characters can be valid UTF-8 too. They then read as words that mix alphabets."""
+    """Say whether the text has words that mix alphabets, as Chinese or Korean does that happens to be valid UTF-8."""
     words = re.findall("[^\0-\x7f]{2,}", text[:SAMPLE])
     if not words or max(text[:SAMPLE]) > _LAST_IN_TWO_BYTES:
         return False
@@ -104,7 +108,7 @@ def _guess_page(data: bytes, sense: Sense) -> Text:
 
 
 def _likeliest_page(data: bytes) -> str:
-    """From the cells that are not ASCII, since the others look alike in every code page."""
+    """Guess the code page from the cells that are not ASCII, since the others look alike in every code page."""
     import chardet
 
     cells = [cell for cell in re.split(rb'[\r\n\t,;"]', data) if not cell.isascii()]
@@ -119,7 +123,7 @@ def _likeliest_page(data: bytes) -> str:
 
 
 def _chinese_or_korean(sample: bytes) -> str | None:
-    """A few short names are too little for chardet's statistics to tell these two apart."""
+    """Tell Chinese from Korean, or give None if it is neither. A few short names are too little for chardet."""
     runs = re.findall(rb"[\x80-\xff]+", sample)
     pairs = b"".join(runs)
     if not all(map(_EVERYDAY_PAIRS.fullmatch, runs)) or max(map(len, runs), default=0) < 4:

@@ -24,10 +24,12 @@ from taktline.problems.result import Result
 
 
 def feed(result: Result | Source, parts: Any, *, cycles_per_tour: int, tours: int, train_capacity: int) -> Instance:
-    """The part-feeding instance of a balanced line. A part has a rack at each station that uses it: "PART@STATION".
+    """Make the part-feeding instance of a balanced line. A part has a rack at each station that uses it.
+
+    The rack's id is "PART@STATION".
 
     Args:
-        result: Of solving a line, or the JSON file in which that was saved.
+        result: The result of solving a line, or the JSON file in which it was saved.
         parts: A file, "example:NAME" or a DataFrame, with the columns `part`, `task`, `pieces` (or one for each model),
             `pieces_per_bin`, `capacity` in bins, and optionally `initial_stock`.
         cycles_per_tour: The line's cycles between two tours of the train.

@@ -43,25 +43,27 @@ class Option:
 
     name: str
     kind: Any
-    """As the command line takes it. Decimals stay text, so that they are read exactly."""
+    """The command line takes the option as this type. Decimals stay text, so that they are read exactly."""
     metavar: str | None
     help: str
     key: str | None = None
-    """The entry that it sets, if it sets only one of its field's."""
+    """The option sets this entry of its field, if it sets only one."""
     heading: str | None = None
-    """Of its column, where its name would mean another."""
+    """The option's column has this heading, if its name would mean another column."""
 
 
 @dataclass(frozen=True)
 class Field:
+    """This is one field of an instance or a task, with the problems that have it and the options that set it."""
+
     name: str
-    """In JSON, and as an attribute."""
+    """The field has this name in JSON, and as an attribute."""
     kind: Any
-    """The type that validates it."""
+    """This type validates the field."""
     problems: Collection[str] = LINES
     options: tuple[Option, ...] = ()
     by_task: bool = False
-    """Whether a table gives it as a list of other tasks in each task's row."""
+    """This says whether a table gives the field as a list of other tasks in each task's row."""
 
 
 class _Targets(Record):
@@ -74,7 +76,7 @@ def _given_targets(targets: _Targets) -> dict[str, int]:
 
 
 def _with_option(name: str, kind: Any, problems: Collection[str], *option: Any, by_task: bool = False) -> Field:
-    """A field that one option of its own name sets."""
+    """Make a field that is set by one option of its own name."""
     return Field(name, kind, problems, (Option(name, *option),), by_task)
 
 
@@ -158,22 +160,23 @@ PLAN_TYPES = {
 """These types validate the fields of plans and of their rows. Each problem's dataclasses say which fields it has."""
 
 Path = tuple[str, ...]
-"""To a field of a document, or to an entry of that field."""
+"""A path leads to a field of a document, or to an entry of that field."""
 
 PAIR_FIELDS = tuple(field.name for field in FIELDS if field.by_task)
 STATION_LISTS = ("allowed_stations", "excluded_stations")
 STATION_FIELDS = ("current_station", *STATION_LISTS)
-"""The fields of a task that hold stations."""
+"""These fields of a task hold stations."""
 RULE_TABLES = ("station_limits", "equipment")
-"""The fields to whose entries an option adds, so that naming one limit does not lift the others."""
+"""An option adds to the entries of these fields, so that naming one limit does not lift the others."""
 
 
 def fields_of(problem: str) -> list[Field]:
+    """List the fields that a problem has."""
     return [field for field in FIELDS if problem in field.problems]
 
 
 def options_of(problem: str) -> dict[str, Path]:
-    """The overrides that apply to a problem, each with what it sets."""
+    """Give the options that apply to a problem, each with the path that it sets."""
     return {option.name: _path(field, option) for field in fields_of(problem) for option in field.options}
 
 
@@ -191,4 +194,4 @@ SETTING_COLUMNS: dict[str, Path] = {
         for option in field.options
     },
 }
-"""By heading, the columns whose one value holds for the whole instance."""
+"""The columns with these headings hold one value for the whole instance."""

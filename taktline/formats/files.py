@@ -11,6 +11,7 @@ MOST_BYTES = 100 * 2**20
 
 
 def read_bytes(path: Path) -> bytes:
+    """Read a whole file, and refuse one that is missing, unreadable or too large."""
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
@@ -49,7 +50,7 @@ def check_writable(path: Path) -> None:
 
 
 def _check_replaceable(path: Path) -> None:
-    """A rename asks only for the folder's permission, so it would replace a file that its owner has protected."""
+    """Refuse a file that its owner has protected. A rename would replace it, needing only the folder's permission."""
     try:
         mode = path.stat().st_mode
     except FileNotFoundError:
@@ -70,6 +71,7 @@ def _temporary_beside(target: Path) -> Path:
 
 
 def make_folder(path: Path) -> None:
+    """Make a folder and its parents, unless they exist."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:

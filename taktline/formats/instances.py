@@ -58,14 +58,16 @@ def read(path: Source, **overrides: Unpack[Overrides]) -> Instance:
 
 
 class Reading(NamedTuple):
+    """A reading is an instance, with what to tell the user about its file."""
+
     instance: Instance
     summary: str
-    """How a table was read."""
+    """The summary says how a table was read."""
     warnings: list[str]
 
 
 def read_data(data: bytes, name: PurePath, overrides: Keywords) -> Reading:
-    """As `read`, for a file's content. The name only gives its ending, and the instance's name."""
+    """Read a file's content as `read` does. The name gives only the ending, and the instance's name."""
     draft, instance = _settled(drafter(data, name.suffix.lower()), overrides, name.stem)
     settings = [one for one in ("cycle_time", "stations") if one in draft.settings and overrides.get(one) is None]
     used = "".join(f"; {one.replace('_', ' ')} {draft.settings[one]}" for one in settings)
@@ -117,7 +119,7 @@ def _with_notes(instance: Instance, draft: Draft) -> Instance:
 
 
 def notes_on_missing_limits(line: Line[Any]) -> Iterator[str]:
-    """What the tasks use or need binds no plan until there is a limit, which a reader of the plan may not expect."""
+    """Point out what the tasks use or need but the line does not limit, since that binds no plan."""
     for measure in dict.fromkeys(name for task in line.all_tasks for name in task.uses):
         if measure not in line.station_limits:
             yield f"{NO_LIMIT}{measure}; to set one, give --limit '{measure}=MOST'."
@@ -129,7 +131,7 @@ def notes_on_missing_limits(line: Line[Any]) -> Iterator[str]:
 
 
 def instance_of(draft: Draft, overrides: Mapping[str, object]) -> Instance:
-    """A table's own settings count as fields of the file, which the overrides come before."""
+    """Validate a draft. A table's own settings count as fields of the file, so the overrides come before them."""
     document = draft.document
     for name, value in draft.settings.items():
         if name == "cycle_time" and isinstance(value, str) and re.fullmatch(r"\d+,\d\d?", value):
@@ -140,6 +142,7 @@ def instance_of(draft: Draft, overrides: Mapping[str, object]) -> Instance:
 
 
 def to_instance(document: Document, overrides: Mapping[str, object], draft: Draft | None = None) -> Instance:
+    """Settle a document's problem, apply the overrides, and validate it."""
     check_format(document)
     draft = draft or Draft(document)
     given = {name: value for name, value in overrides.items() if value is not None}
@@ -172,6 +175,7 @@ def _foreign_option(problem: str, option: str) -> InputError:
 
 
 def _joined(of_file: object, given: object, option: str) -> object:
+    """Add an option's entries to those of the file. The option wins where both have one."""
     try:
         first, second = map(parse_amounts, (of_file, given))
     except ValueError as error:
@@ -180,7 +184,7 @@ def _joined(of_file: object, given: object, option: str) -> object:
 
 
 def _foreign_fields(document: Document, problem: str, account: Account) -> set[str]:
-    """When a file of one problem is solved as another: the fields that only the first has."""
+    """Name the fields to leave out when a file of one problem is solved as another: those that only the first has."""
     if problem != "two-sided" and format_of("two-sided").claims(document):
         account.leave_out("field", "'side'")
     stated_problem = str(document.get("problem", problem))
@@ -203,12 +207,13 @@ def _refuse_what_the_problem_lacks(document: Document, draft: Draft) -> None:
 
 
 def from_instance(instance: Instance) -> Document:
+    """Write an instance as the document of its JSON."""
     header = {"format": FORMAT, "problem": instance.problem, "name": instance.name}
     return header | format_of(instance.problem).from_instance(instance)
 
 
 def names_in(instance: Instance) -> str:
-    """All the user's own text that a report may show."""
+    """Gather all the user's own text that a report may show."""
     return f"{from_instance(instance)} {instance.notes}"
 
 
@@ -225,14 +230,14 @@ def naming(source: Source | None, places: Sequence[str] = ()) -> Iterator[None]:
 
 
 def _at_its_place(error: InputError, places: Sequence[str]) -> InputError:
-    """An error about a task or a part, as one about the row that holds it."""
+    """Turn an error about a task or a part into one about the row that holds it."""
     if error.item is None:
         return error
     return Misread(places[error.item] if error.item < len(places) else f"entry {error.item + 1}", str(error))
 
 
 def _with_its_warning(error: InputError, account: Account) -> InputError:
-    """A doubt about a cell may be the very cause of an error about its row, and would otherwise never be shown."""
+    """Add to an error any warning about a cell of its row. That may be the cause, and would otherwise go unseen."""
     if type(error) is Misread:
         for warning in account.warnings:
             if warning.startswith(f"{error.place}, cell "):
@@ -241,7 +246,7 @@ def _with_its_warning(error: InputError, account: Account) -> InputError:
 
 
 def _problem_of(document: Document, given: Mapping[str, object]) -> object:
-    """Options decide before the file does, so that a plain or two-sided line can be solved as multi-manned."""
+    """Find the problem. Options decide before the file does, so that any plain line can be solved as multi-manned."""
     # A straight line that has its models keeps its shape under another demand.
     options = {**given, "problem": document.get("problem")} if "demand" in document else dict(given)
     for problem in PROBLEMS:

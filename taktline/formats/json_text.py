@@ -9,9 +9,11 @@ from taktline.problems.errors import InputError
 from taktline.problems.exact import Exact, to_exact
 
 FORMAT = 1
+"""This is the version of the JSON format that is read and written."""
 
 
 def parse_json(text: str) -> Document:
+    """Read a JSON object, and refuse one that has a field twice."""
     try:
         document = json.loads(text, parse_float=_number, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -26,17 +28,18 @@ def parse_json(text: str) -> Document:
 
 
 def check_format(document: Document) -> None:
+    """Refuse a document of another version of the format."""
     if (found := document.get("format", FORMAT)) != FORMAT:
         raise InputError(f"the file has format {found!r}, but this taktline reads format {FORMAT}; upgrade taktline")
 
 
 def dump_json(document: Document) -> str:
-    """Indented, with each record of a list on one line."""
+    """Write indented JSON, with each record of a list on one line."""
     return _dump(document, "") + "\n"
 
 
 def number(value: Exact) -> int | float | str:
-    """A JSON value that reads back exactly: a number if it is a decimal, else text such as "1/3"."""
+    """Give a JSON value that reads back exactly: a number for a decimal, or else text such as "1/3"."""
     if value.denominator == 1:
         return int(value)
     return float(value) if _is_exact(float(value), value) else str(value)
@@ -50,7 +53,7 @@ def _is_exact(candidate: float, value: Exact) -> bool:
 
 
 def _number(text: str) -> float | Decimal:
-    """A float, whose fifteen digits `to_exact` recovers; a Decimal only where a float would overflow."""
+    """Read a decimal as a float, whose fifteen digits `to_exact` recovers, or as a Decimal if it is huge."""
     return float(text) if abs(float(text)) < 1e300 else Decimal(text)
 
 

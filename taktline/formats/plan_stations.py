@@ -55,7 +55,7 @@ def number_stations(line: Line[Any], rows: list[Document]) -> tuple[str, ...]:
 
 
 def names_beside_places(line: Line[Any], rows: list[Document], listed: Sequence[str]) -> tuple[str, ...]:
-    """The names that a saved plan has for its numbered stations: `listed` in its JSON, or taken out of its rows.
+    """Give the names that a saved plan has for its numbered stations: `listed` in its JSON, or taken out of its rows.
 
     They only label the verdict, so they are passed over if an edit has left them at odds with the numbers.
     """
@@ -70,7 +70,7 @@ def names_beside_places(line: Line[Any], rows: list[Document], listed: Sequence[
 
 
 def _are_parts_of_names(today: Stations, labels: list[str]) -> bool:
-    """Whether a plan says 10 and 20 for OP10 and OP20."""
+    """Say whether a plan writes 10 and 20 for OP10 and OP20."""
     if today.are_counted or not all(re.fullmatch(r"\d{1,9}", label) for label in labels):
         return False
     numbers = set(map(int, labels))
@@ -78,7 +78,7 @@ def _are_parts_of_names(today: Stations, labels: list[str]) -> bool:
 
 
 def _refuse_if_rules_shift(line: Line[Any], today: Stations, planned: Stations) -> None:
-    """A rule holds a place along the line, so it would pass to another name if a station were put in before it."""
+    """Refuse a plan that moves a station which a rule names. The rule holds a place, so it would pass to another."""
     ruled = {place for task in line.all_tasks for place in (*task.allowed_stations, *task.excluded_stations)}
     for place, name in enumerate(today.names, 1):
         if place in ruled and planned.place_of(name) not in (None, place):
@@ -88,7 +88,7 @@ def _refuse_if_rules_shift(line: Line[Any], today: Stations, planned: Stations) 
 
 
 def _has_places(line: Line[Any], today: Stations, labels: set[str]) -> bool:
-    """Whether bare numbers in a plan are places along the line, and not names such as 10, 20, 30."""
+    """Say whether the bare numbers in a plan are places along the line, and not names such as 10, 20, 30."""
     numbers = [label for label in labels if looks_numeric(label)]
     if not numbers:
         return not labels
@@ -106,7 +106,7 @@ def _place_among_numbers(label: str, today: Stations) -> int | str:
 
 
 def _in_order(line: Line[Any], today: Stations, labels: list[tuple[str, str]]) -> Stations:
-    """Today's stations, with any that the plan adds. A plan that uses none of today's names has only its own."""
+    """Order today's stations with any that the plan adds. A plan that uses none of today's names has only its own."""
     known = [today.place_of(label) for _, label in labels]
     if all(known):
         return today

@@ -37,7 +37,7 @@ class _Assignments(Record):
 
 
 def read_plan(instance: Instance, plan: Any) -> Draft:
-    """Its assignments, if it has any, hold validated values and at least a task and a place along the line."""
+    """Read a plan in any form. Each of its assignments then has valid values, a task and a place along the line."""
     source = plan if isinstance(plan, str | os.PathLike) else None
     with naming(source):
         draft = _draft(instance, plan)
@@ -72,9 +72,9 @@ def _draft(instance: Instance, plan: Any) -> Draft:
         rows = [{"task": task, "station": at} for task, at in plan.items()]
         return Draft({"assignments": rows} if by_task else dict(plan), station_names=tuple(names))
     if isinstance(plan, list | tuple):
-        return _from_rows(list(plan), [], isinstance(instance, Line))
+        return _from_rows(list(plan), [], instance)
     if isinstance(plan, str | os.PathLike) or hasattr(plan, "columns"):
-        return _from_rows(*plan_rows(plan, _ids_of(instance)), isinstance(instance, Line))
+        return _from_rows(*plan_rows(plan, _ids_of(instance)), instance)
     raise InputError(f"a plan is a dict, a list of rows, a table or a file, not a {type(plan).__name__}")
 
 
@@ -83,10 +83,10 @@ def _ids_of(instance: Instance) -> References:
     return References(item.id for item in items)
 
 
-def _from_rows(rows: list[Any], places: list[str], has_tasks: bool) -> Draft:
+def _from_rows(rows: list[Any], places: list[str], instance: Instance) -> Draft:
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError("each row of a plan is a dict, such as {'task': 'a', 'station': 1}")
-    if not rows and has_tasks:
+    if not rows and isinstance(instance, Line):
         raise InputError("the plan has no rows; give each task a station")
     if not rows or any("tour" in row for row in rows):
         return Draft({"deliveries": rows}, places)

@@ -65,7 +65,7 @@ def to_line(kind: Any, tasks: Any, document: Document) -> Any:
 
 
 def validated(kind: Any, document: Document, **lists: Any) -> dict[str, Any]:
-    """The keywords from which an instance is made. `lists` are the types of its tasks, subassemblies or parts."""
+    """Validate a document, and give the keywords for its dataclass. `lists` are the types of its tasks or parts."""
     if "tasks" in lists:
         _refuse_tasks_of_another_problem(kind.problem, document, lists)
     data = validate(_instance_schema(kind, tuple(lists.items())), document)
@@ -73,7 +73,7 @@ def validated(kind: Any, document: Document, **lists: Any) -> dict[str, Any]:
 
 
 def _refuse_tasks_of_another_problem(problem: str, document: Document, lists: Collection[str]) -> None:
-    """The schema would refuse them too, but as a wrong number or a misspelt field."""
+    """Refuse models or alternatives that the problem lacks. The schema would too, but with a misleading message."""
     has_models = any(field.name == "demand" for field in fields_of(problem))
     if not has_models and any_task(document, lambda task: isinstance(task.get("time"), dict)):
         raise InputError(
@@ -88,7 +88,7 @@ def _refuse_tasks_of_another_problem(problem: str, document: Document, lists: Co
 
 
 def to_tasks(records: Iterable[Record], models: Collection[str] = ()) -> tuple[Task[Any], ...]:
-    """With `models`, a task that has one time takes it for each."""
+    """Make tasks of validated records. With `models`, a task that has one time takes it for each model."""
     tasks = tuple(Task(**vars(record)) for record in records)
     if not models:
         return tasks
@@ -126,7 +126,7 @@ def from_fields(instance: Instance, items: str = "tasks") -> Document:
 
 
 def any_task(document: Document, test: Callable[[Document], bool]) -> bool:
-    """Whether some task of a document that is not yet validated passes the test."""
+    """Say whether some task of a document that is not yet validated passes the test."""
     tasks = document.get("tasks")
     return isinstance(tasks, list | tuple) and any(isinstance(task, dict) and test(task) for task in tasks)
 

@@ -7,6 +7,7 @@ from taktline.problems.registry import module_of
 
 
 def format_of(problem: str) -> Format:
+    """Give the format of a problem."""
     match module := module_of(problem):
         case "multi_manned":
             from taktline.formats import multi_manned

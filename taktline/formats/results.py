@@ -24,6 +24,7 @@ Figures = TypeVar("Figures", Objective, TracePoint)
 
 
 def from_result(result: Result) -> Document:
+    """Write a result as the document of its JSON."""
     problem = result.instance.problem
     return {
         "format": FORMAT,
@@ -52,6 +53,7 @@ def open_result(path: Source) -> Result:
 
 
 def result_of(document: Document) -> Result:
+    """Make a result from its document, and check its plan again."""
     try:
         result = _to_result(document)
     except (KeyError, TypeError, AttributeError) as error:
@@ -64,6 +66,7 @@ def result_of(document: Document) -> Result:
 
 
 def read_document(path: Source) -> Document:
+    """Read a JSON file in this version of the format."""
     document = parse_json(decode(read_bytes(Path(path))))
     check_format(document)
     return document
@@ -96,6 +99,10 @@ def _to_point(instance: Instance, entry: Document) -> FrontPoint:
 def _checked(
     instance: Instance, plan: Plan, objectives: tuple[Objective, ...], unchecked: Collection[str] = ()
 ) -> tuple[Objective, ...]:
+    """Check a saved plan, and give its objectives their exact values.
+
+    An objective in `unchecked` keeps its saved value if that is not the checker's.
+    """
     verdict = definition(instance.problem).check(instance, plan)
     if not verdict.valid:
         raise InputError(f"the saved plan is not valid. {verdict.violations[0]}")
@@ -115,6 +122,7 @@ def _exact(kind: type[Figures], entry: Document) -> Figures:
 
 
 def _fraction(number: float) -> Exact:
+    """Recover the fraction that was saved as this float, if a simple one gives it."""
     simple = Fraction(number).limit_denominator(10**9)
     return simplest(simple if float(simple) == number else Fraction(number))
 

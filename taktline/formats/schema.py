@@ -9,7 +9,7 @@ from taktline.problems.errors import InputError, unknown_name
 
 
 class Record(BaseModel):
-    """An unknown field is refused: a misspelt "predecessors" would otherwise drop arcs without a word."""
+    """A record refuses an unknown field, since a misspelt "predecessors" would otherwise drop arcs without a word."""
 
     model_config = ConfigDict(extra="forbid", defer_build=True, coerce_numbers_to_str=True)
 
@@ -24,6 +24,7 @@ Schema = TypeVar("Schema", bound=Record)
 
 
 def validate(schema: type[Schema], document: Document) -> Schema:
+    """Validate a document, in which a null counts as not given. The first fault is raised as an `InputError`."""
     try:
         return schema.model_validate(_without_nulls(document))
     except ValidationError as error:

@@ -7,7 +7,7 @@ from taktline.problems.errors import InputError
 
 
 def put_in_order(document: Document) -> Document:
-    """With each task after the one listed before it, and each subassembly likewise."""
+    """Make each task follow the one listed before it, and each subassembly likewise."""
     if "parts" in document:
         raise InputError("--in-order puts tasks in sequence, but these are parts; leave it out")
     ordered: Document = with_each_record(document, _with_chained_lists)
@@ -32,7 +32,7 @@ def _chained(records: Any) -> Any:
 
 
 def has_relations(document: Document) -> bool:
-    """For a valid document. Parts and a single task need none."""
+    """Say whether a valid document has precedence relations, or needs none, as parts and a single task do not."""
     subassemblies = document.get("subassemblies") or ()
     lists = [document.get("tasks") or (), subassemblies]
     lists += [alternative["tasks"] for one in subassemblies for alternative in one["alternatives"]]

@@ -18,7 +18,7 @@ from taktline.problems.rules.validation import station_key
 from taktline.problems.scaled import strong_components
 
 MOST_SKIPPED = 9
-"""Numbers that count stations skip no more than this many, or no more than they use."""
+"""Labels still count as places if they skip no more numbers than this, or no more than they use."""
 MOST_LISTED = 12
 PLACE_FIELDS = ("station", "position")
 """A row of a plan gives its task's place in one of these."""
@@ -27,7 +27,7 @@ _NUMBERED = re.compile(r"(\D*)(\d{1,9})(\D*)")
 _SIDE_MARK = re.compile(r"(?i)(?<=\d)[ _/-]*(l|r|lh|rh|left|right)$|^(l|r|lh|rh|left|right)[ _/-]*(?=\d)")
 
 Arcs = Iterable[tuple[str, str]]
-"""Precedence relations, as pairs of task ids."""
+"""These are precedence relations, as pairs of task ids."""
 
 
 class Stations:
@@ -36,35 +36,35 @@ class Stations:
     def __init__(self, names: Sequence[str] = (), guess: str | None = None, are_stated: bool = False) -> None:
         self.names = tuple(names)
         self.are_stated = are_stated
-        """Whether the user listed the names in their order."""
+        """This says whether the user listed the names in their order."""
         self.guess = guess
-        """What had to be assumed about their order, in words."""
+        """This says in words what had to be assumed about their order."""
         self._places = {station_key(name): place for place, name in enumerate(names, 1)}
         self.numbers = _numbers_in(names) or []
-        """The number in each name, if all are one prefix and a number of their own."""
+        """These are the numbers in the names, if the names differ only in those. Otherwise there are none."""
 
     def place_of(self, label: str) -> int | None:
-        """The place, counted from 1, of the station that has this name."""
+        """Give the place, counted from 1, of the station that has this name."""
         return self._places.get(station_key(label))
 
     def place_of_number(self, number: int) -> int | None:
-        """The place of the station that has this number in its name, as OP20 has 20."""
+        """Give the place of the station that has this number in its name, as OP20 has 20."""
         return self.numbers.index(number) + 1 if number in self.numbers else None
 
     def in_full(self, number: int) -> str:
-        """A bare number as a name of this line's pattern: 20 is OP20 among OP10 and OP30. There must be `numbers`."""
+        """Write a bare number as a name of this line: 20 is OP20 among OP10 and OP30. The names must have `numbers`."""
         if place := self.place_of_number(number):
             return self.names[place - 1]
         return re.sub(r"\d+", str(number), self.names[0])
 
     @property
     def are_counted(self) -> bool:
-        """Whether each station's number is its place, as in WS 1, WS 2, WS 3, or where there are no names."""
+        """Say whether each station's number is its place, as in WS 1, WS 2, WS 3, or where there are no names."""
         return self.numbers == list(range(1, len(self.names) + 1))
 
 
 def listed_names(value: object) -> list[str]:
-    """The `station_names` of a document that is not yet validated. The schema refuses what is malformed."""
+    """Read the `station_names` of a document that is not yet validated. The schema refuses what is malformed."""
     with suppress(ValueError, RecursionError):
         if isinstance(names := parse_names(value), list | tuple):
             return [str(name).strip() for name in names]
@@ -72,7 +72,7 @@ def listed_names(value: object) -> list[str]:
 
 
 def number_of(label: str) -> int | None:
-    """The number of a label such as "3", "WS 3" or "Op #3". Any other label gives None."""
+    """Give the number in a label such as "3", "WS 3" or "Op #3". Any other label gives None."""
     numbered = re.fullmatch(r"(?:[^\W\d]+[ .#-]*)?(\d{1,9})", label)
     return int(numbered[1]) if numbered else None
 
@@ -99,12 +99,13 @@ def stations_of(labels: Sequence[tuple[str, str]], arcs: Callable[[], Arcs], unp
 
 
 def position_and_side(label: str) -> tuple[str, str | None]:
-    """On a two-sided line, 2L and 2R are the two sides of position 2."""
+    """Split a label of a two-sided line: 2L and 2R are the two sides of position 2."""
     mark = _SIDE_MARK.search(label)
     return (_SIDE_MARK.sub("", label), (mark[1] or mark[2])[0].upper()) if mark else (label, None)
 
 
 def in_brief(names: Sequence[str]) -> str:
+    """List the first few names, for a message."""
     return ", ".join(names[:MOST_LISTED]) + " and more" * (len(names) > MOST_LISTED)
 
 
@@ -113,7 +114,7 @@ def _parts(name: str) -> re.Match[str] | None:
 
 
 def _numbers_in(names: Sequence[str]) -> list[int] | None:
-    """None unless the names are one text around numbers that all differ."""
+    """Give the number in each name, or None unless the names are one text around numbers that all differ."""
     parts = [found for name in names if (found := _parts(name))]
     patterns = {(key_of(found[1]), key_of(found[3])) for found in parts}
     numbers = [int(found[2]) for found in parts]
@@ -121,7 +122,7 @@ def _numbers_in(names: Sequence[str]) -> list[int] | None:
 
 
 def _by_number(names: Mapping[int, str], unplaced: int) -> Stations:
-    """`names` are by the number in them, in rising order."""
+    """Lay out the stations whose `names` are keyed by the number in them, in rising order."""
     if not names or (first := _parts(names[min(names)])) is None:
         return Stations()
     is_operation = key_of(first[1]) in TASK_WORDS
@@ -136,7 +137,7 @@ def _by_number(names: Mapping[int, str], unplaced: int) -> Stations:
 
 
 def _count_stations(numbers: list[int], is_operation: bool, unplaced: int) -> bool:
-    """Whether rising numbers are places along the line, and not operation numbers such as 10, 15, 20 or 101, 102."""
+    """Say whether rising numbers are places along the line, and not operation numbers such as 10, 15, 20 or 101."""
     skipped = numbers[-1] - len(numbers)
     go_in_tens = len(numbers) > 1 and all(number % 10 == 0 for number in numbers)
     if numbers[0] < 1 or go_in_tens or (is_operation and skipped):

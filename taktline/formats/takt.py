@@ -11,12 +11,13 @@ from taktline.problems.errors import InputError
 from taktline.problems.exact import MOST_PLACES, Exact, simplest, to_exact
 
 PLACES_OF_SHARES = 6
+"""The cycle time keeps this many decimal places where a load may be a mean over models, or an operator's share."""
 
 
 def cycle_from_demand(document: Document, given: dict[str, Any]) -> None:
-    """Turn the options `available_time` and `demand` into `cycle_time`.
+    """Replace the options `available_time` and `demand` in `given` by `cycle_time`.
 
-    A demand by model stays, and its total counts.
+    A demand by model stays among the options, and its total is the number of units.
     """
     demand = given.get("demand", document.get("demand"))
     by_model = not isinstance(demand, str | int | float) or "=" in str(demand)
@@ -47,11 +48,16 @@ def cycle_from_demand(document: Document, given: dict[str, Any]) -> None:
 
 
 def _rounded_down(cycle: Fraction, places: int) -> Exact:
-    """No sum of task times lies between the result and the true cycle, so no plan is gained or lost."""
+    """Round a cycle time down to so many decimal places, unless it ends within four.
+
+    28,800 s for 700 units is 41.142… s, and 41.14 is used. If task times have at most those places, no sum of them lies
+    between the two, so no plan is gained or lost.
+    """
     return simplest(cycle if 10**4 % cycle.denominator == 0 else Fraction(floor(cycle * 10**places), 10**places))
 
 
 def _places(value: Any, is_time: bool = False) -> Iterator[int]:
+    """Yield the decimal places of each task time in a document that is not yet validated."""
     if isinstance(value, dict | list | tuple):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _places(item, is_time or key == "time")

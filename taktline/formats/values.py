@@ -43,7 +43,7 @@ def _times(value: object) -> Exact | dict[str, Exact]:
 
 
 def _entries(value: object, each: str, example: str) -> object:
-    """From text such as "A=2,B=1", or a list of such texts."""
+    """Read a dict from text such as "A=2,B=1", or from a list of such texts. Anything else stays as it is."""
     if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
         value = ",".join(value) or {}
     if not isinstance(value, str):
@@ -64,12 +64,12 @@ def parse_amounts(value: object) -> object:
 
 
 def _listed(value: object) -> object:
-    """One item may stand for a list of it."""
+    """Let one item stand for a list that holds just that item."""
     return (value,) if isinstance(value, str | Real) else value
 
 
 def parse_names(value: object) -> object:
-    """From text such as "Sub 1,Main 1", or from a JSON list where a name itself has a comma."""
+    """Read names from text such as "Sub 1,Main 1", or from a JSON list, which a name with a comma needs."""
     if not isinstance(value, str):
         return _listed(value)
     return json.loads(value) if value.startswith('["') else value.split(",")

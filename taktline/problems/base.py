@@ -11,7 +11,7 @@ from taktline.problems.instance import Instance
 from taktline.problems.support import Support
 
 Values = Mapping[str, Exact]
-"""One number an objective: a plan's values, upper limits, lower bounds or targets."""
+"""These hold one number for each objective: a plan's values, upper limits, lower bounds or targets."""
 
 
 class Plan:
@@ -25,11 +25,11 @@ class Violation:
     rule: str
     message: str
     task: str | None = field(default=None, compare=False)
-    """The task at fault, if one is. Of two, the later or the first named."""
+    """This is the task at fault, if there is one. Of two tasks, it is the later one, or the first that is named."""
     station: int | None = field(default=None, compare=False)
-    """Where the fault is, if it has a place. On a two-sided line, the position."""
+    """This is where the fault is, if it has a place. On a two-sided line it is the position."""
     start: Exact | None = field(default=None, compare=False)
-    """The task's start, if that is what breaks the rule."""
+    """This is the task's start, if that is what breaks the rule."""
 
     def __str__(self) -> str:
         return self.message
@@ -37,46 +37,46 @@ class Violation:
 
 @dataclass(frozen=True)
 class Gap:
-    """A plan is between `low` and `high` from the optimum. They are None if an earlier objective is not tied."""
+    """A plan is between `low` and `high` from the optimum. Both are None if an earlier objective is not tied."""
 
     name: str
-    """The objective."""
+    """This is the name of the objective."""
     value: Exact
-    """The checked plan's."""
+    """The checked plan has this value."""
     best: Exact | None
-    """That of the best plan found."""
+    """The best plan that was found has this value."""
     bound: Exact | None
     """No valid plan does better."""
     low: Exact | None
-    """The distance to the best plan found."""
+    """The checked plan is this far from the best plan that was found."""
     high: Exact | None
-    """The distance to the bound."""
+    """The checked plan is this far from the bound."""
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the checker says of a plan. Only a valid plan has values and metrics."""
+    """A verdict is what the checker says of a plan. Only a valid plan has values and metrics."""
 
     violations: tuple[Violation, ...]
-    """Every rule that the plan breaks."""
+    """These are all the rules that the plan breaks."""
     values: Values
-    """Of all the objectives that the problem has."""
+    """These are the plan's values in all the objectives that the instance has."""
     metrics: Mapping[str, object]
-    """Further figures, such as the `efficiency`."""
+    """These are further figures of the plan, such as its `efficiency`."""
     plan: Plan | None = field(default=None, repr=False)
-    """With what it left out filled in."""
+    """This is the plan that was checked, with whatever it left out filled in."""
     gaps: tuple[Gap, ...] = ()
-    """One for each objective, if the check had a time limit."""
+    """There is one gap for each objective, if the check had a time limit."""
     best: Any = field(default=None, repr=False)
-    """The `Result` of the exact solve that gave the gaps."""
+    """This is the `Result` of the exact solve that gave the gaps."""
     assignments: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
-    """For reports: the plan's rows, as far as they could be completed."""
+    """Reports show these rows of the plan, as far as they could be completed."""
     station_names: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    """For reports: the names by which the plan calls its stations, if those are not the line's own."""
+    """The plan calls its stations by these names, if they are not the line's own."""
 
     @property
     def valid(self) -> bool:
-        """Whether the plan breaks no rule."""
+        """A plan is valid if it breaks no rule."""
         return not self.violations
 
 
@@ -87,13 +87,18 @@ class Grid:
     offset: Exact = 0
     step: Exact = 1
     regular: bool = True
-    """Whether every value is the offset plus a whole number of steps."""
+    """A grid is regular if every value is the offset plus a whole number of steps."""
 
     def steps(self, value: Exact) -> Exact:
+        """Express a value as a number of steps from the offset."""
         return Fraction(value - self.offset) / self.step
 
     def round_up(self, steps: float, known: Exact | None) -> Exact:
-        """The best bound that follows from a solver's bound, given in steps, and a value that a plan has."""
+        """Turn a solver's bound, a float in steps, into the best exact bound that follows from it.
+
+        On a regular grid, 6.2 steps prove 7. On an irregular one they prove only 6, unless some plan has the value
+        `known` and that is well under a step higher. No other value can then lie between the two, so `known` is proven.
+        """
         if known is not None and steps > self.steps(known) - 0.75 and not self.regular:
             return known if steps < self.steps(known) + 0.5 else self.offset + floor(steps + 0.5) * self.step
         safe = steps - 1e-4 - 1e-9 * abs(steps)
@@ -110,10 +115,11 @@ class Claim:
     proof: str
 
     def covers(self, limits: Values) -> bool:
-        """Whether the claim speaks of all plans within `limits`."""
+        """Say whether the claim speaks of all plans within `limits`."""
         return all(limits.get(name, inf) <= limit for name, limit in self.limits.items())
 
     def refuted_by(self, values: Values) -> bool:
+        """Say whether a plan with these values is within the claim's limits and yet under its bound."""
         return self.covers(values) and values[self.objective] < self.bound
 
 
@@ -141,23 +147,25 @@ class Problem(Generic[InstanceT, PlanT]):
     values: Callable[[InstanceT, PlanT], Values]
     metrics: Callable[[InstanceT, PlanT], Mapping[str, object]]
     lower_bound: Callable[[InstanceT, str, Values, Values], Exact]
-    """(instance, objective, limits, floors): a cheap bound over the plans that lie between floors and limits."""
+    """Given (instance, objective, limits, floors), this bounds the plans whose values lie between floors and limits."""
     bounds_support: Support
-    """What `lower_bound` and `why_infeasible` are right for."""
+    """This declares what `lower_bound` and `why_infeasible` are right for."""
     grid: Callable[[InstanceT, str, Values], Grid] = lambda instance, objective, limits: Grid()
+    """Given (instance, objective, limits), this says how far apart two values of the objective must be."""
     maximised: tuple[str, ...] = ()
     why_unavailable: Callable[[InstanceT, str], str | None] = lambda instance, objective: None
+    """This says why an instance lacks an objective, or gives None if it has it."""
     nonlinear: tuple[str, ...] = ()
-    """The objectives that no MILP can hold."""
+    """No MILP can hold these objectives."""
     optional: tuple[str, ...] = ()
-    """The objectives that a user's model need not hold. Their names are then free for the user's own."""
+    """A user's model need not hold these objectives. Their names are then free for the user's own."""
     milp_objectives: tuple[str, ...] | None = None
-    """The default for the method "milp", where it differs."""
+    """These are the default objectives of the method "milp", where they differ from the usual ones."""
     why_infeasible: Callable[[InstanceT], list[str]] = lambda instance: []
-    """Reasons, each a proof by itself, why no plan exists. An empty list promises nothing."""
+    """This lists reasons, each a proof by itself, why no plan exists. An empty list promises nothing."""
 
     def signed(self, objective: str, value: Exact) -> Exact:
-        """From the user's sign to the solver's, or back."""
+        """Convert a value from the user's sign to the solver's, or back."""
         return -value if objective in self.maximised else value
 
     def check(self, instance: InstanceT, plan: PlanT) -> Verdict:

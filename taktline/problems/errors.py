@@ -10,13 +10,13 @@ class InputError(ValueError):
     def __init__(self, message: str, item: int | None = None, choices: Sequence[Mapping[str, object]] = ()) -> None:
         super().__init__(message)
         self.item = item
-        """The index of the task or part at fault, from which a reader names the row."""
+        """This is the index of the task or part at fault, from which a reader names the row."""
         self.choices = choices
-        """Ways to settle an ambiguous file, each with its `words` and the `keywords` of `read` that it takes."""
+        """Each choice settles an ambiguous file. It has its `words`, and the `keywords` of `read` that it takes."""
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not on a fixed list."""
+    """Make the error for a name that is not on a fixed list. It suggests the closest name that is."""
     names = list(known)
     close = get_close_matches(str(name), names, n=1)
     hint = f" (did you mean '{close[0]}'?)" if close else ""

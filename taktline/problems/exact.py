@@ -16,14 +16,14 @@ _RATIO = re.compile(r"[+-]?\d{1,13}/0*[1-9]\d{0,8}", re.ASCII)
 
 
 def simplest(value: Exact) -> Exact:
-    """The same number, as an int where it is whole."""
+    """Give the same number, as an int if it is whole."""
     return value.numerator if value.denominator == 1 else value
 
 
 def to_exact(value: object) -> Exact:
-    """A number, or text such as "2.8" or "1/3", as the exact value that its writer meant."""
+    """Read a number, or text such as "2.8" or "1/3", as the exact value that its writer meant."""
     if isinstance(value, str) and value.isascii() and value.isdecimal() and len(value) <= 12:
-        return int(value)  # Most are, and fractions are slow.
+        return int(value)  # Most texts are whole numbers, and fractions are slow.
     if isinstance(value, bool) or not isinstance(value, str | Decimal | Real):
         raise ValueError(f"{value!r} is not a number")
     if isinstance(value, Fraction):
@@ -44,19 +44,22 @@ def to_exact(value: object) -> Exact:
 
 
 def common_unit(values: Iterable[Exact]) -> Fraction:
-    """The largest number of which every value is a whole multiple; 1 if all are zero."""
+    """Find the largest number of which every value is a whole multiple. It is 1 if all the values are zero."""
     distinct = set(values)
     numerator = gcd(*(value.numerator for value in distinct))
     return Fraction(numerator or 1, lcm(*(value.denominator for value in distinct)))
 
 
 def whole_units(value: Exact, unit: Fraction) -> int:
-    """`value // unit`, several times faster than Fraction does it."""
+    """Compute `value
+
+    unit`, several times faster than Fraction does it.
+    """
     return value.numerator * unit.denominator // (value.denominator * unit.numerator)
 
 
 def show(value: Exact | float) -> str:
-    """A number for people: every digit of a decimal, four places of anything else."""
+    """Write a number for people: every digit of a decimal, and four places of anything else."""
     if isinstance(value, float) or 10**MOST_PLACES % value.denominator:
         return f"{float(value):.4f}".rstrip("0").rstrip(".")
     return f"{Decimal(value.numerator) / value.denominator:f}"

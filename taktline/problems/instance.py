@@ -13,20 +13,20 @@ class Instance:
     """A validated instance of one of the problems. Make one with `taktline.read` or `taktline.build`."""
 
     problem: ClassVar[str]
-    """As `--problem` names it."""
+    """This is the problem's name, as `--problem` takes it."""
     plain_fields: ClassVar[tuple[str, ...]] = ("name", "targets", "notes")
-    """The fields that make up the plain problem, or that bind no plan. Every other one is a feature."""
+    """These fields make up the plain problem, or bind no plan. Every other one is a feature."""
 
     name: str = ""
-    """For the titles of reports. By default it is that of the file."""
+    """Reports have this name in their titles. By default it is the name of the file."""
     targets: Mapping[str, Exact] = field(default_factory=dict)
     """For an objective named here, all values at or under the target are equally good."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    """What reading it left out or had to guess. Every result and report repeats them."""
+    """These say what was left out or guessed when the instance was read. Every result and report repeats them."""
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """The fields that take it beyond the plain problem. A method must declare each of them to prove anything."""
+        """Name the fields that are set beyond the plain problem. A method must declare each to prove anything."""
         return fields_in_use([self], self.plain_fields)
 
 

@@ -1,6 +1,6 @@
 """The rules and objectives that the checkers of several kinds of line share.
 
-They read the instance as the user gave it, in exact numbers, and use nothing that models or heuristics use.
+They read the instance as the user gave it, in exact numbers. No model, heuristic or search may import them.
 """
 
 from bisect import bisect_right
@@ -20,7 +20,7 @@ from taktline.problems.tasks import Task
 def tasks_at_stations(
     line: Line[Any], tasks: Sequence[Task[Any]], placed: Sequence[tuple[str, int]]
 ) -> Iterator[Violation]:
-    """All that can be judged from which task is at which station. Every kind of line calls this.
+    """Check all that depends only on which task is at which station. Every line's checker calls this.
 
     `tasks` are those to be done, and `placed` holds a task and its station for each assignment of the plan.
     """
@@ -72,12 +72,12 @@ def launches_of(demand: Mapping[str, int]) -> dict[str, int]:
 
 
 def equipment_in_use(tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> list[tuple[int, str]]:
-    """Each station with each kind that it needs."""
+    """List the pairs of a station and a kind of equipment that one of its tasks needs."""
     return sorted({(at[task.id], kind) for task in tasks if task.id in at for kind in task.equipment})
 
 
 def amounts_used(tasks: Iterable[Task[Any]], at: Mapping[str, int]) -> dict[tuple[int, str], Exact]:
-    """By station and measure."""
+    """Add up what the tasks use, by station and measure."""
     sums: dict[tuple[int, str], Exact] = defaultdict(int)
     for task in (task for task in tasks if task.id in at):
         for measure, amount in task.uses.items():
@@ -171,7 +171,10 @@ def one_part_set(sequence: Sequence[str], demand: Mapping[str, int]) -> Iterator
 def predecessors_on_the_way(
     line: Line[Any], tasks: Iterable[Task[Any]], places: Mapping[str, tuple[int, str | None]]
 ) -> Iterator[Violation]:
-    """`places` gives each task's station and leg. A workpiece passes the fronts in order, then the backs in reverse."""
+    """Check that no task comes before its predecessor. `places` gives each task's station and leg.
+
+    A workpiece passes the fronts of the stations in order, and on a U then their backs in reverse.
+    """
 
     def on_the_way(task: str) -> tuple[int, int]:
         station, leg = places[task]

@@ -8,7 +8,7 @@ from taktline.problems.scaled import Ints
 
 
 def rounded_times(times: Ints, cycle: int, parts: int) -> Ints:
-    """Task sizes on a scale where one worker holds at most parts × (parts − 1), whichever tasks fit the cycle.
+    """Round the task times to sizes of which the tasks that fit one cycle have at most parts × (parts − 1).
 
     This is the dual feasible function of Fekete and Schepers (2001), "New classes of fast lower bounds for bin
     packing problems". With 2 parts it counts the tasks over half a cycle, with 3 it weighs them in thirds.
@@ -18,7 +18,7 @@ def rounded_times(times: Ints, cycle: int, parts: int) -> Ints:
 
 
 def thresholded_times(times: Ints, cycle: int) -> Ints:
-    """For the best size e: tasks under e count for nothing, and those over cycle − e for a whole cycle.
+    """Weigh the tasks under some size e as 0, and those over cycle − e as a whole cycle, for the best e.
 
     No task of size e or more fits beside such a long one. This gives the bound L2 of Martello and Toth (1990).
     """
@@ -32,12 +32,12 @@ def thresholded_times(times: Ints, cycle: int) -> Ints:
 
 
 def packing_weights(times: Ints, cycle: int) -> Iterator[tuple[Ints, int]]:
-    """Ways to weigh the tasks, each with the most weight that one worker can hold."""
+    """Yield ways to weigh the tasks, each with the most weight that one worker can hold."""
     yield thresholded_times(times, cycle), cycle
     for parts in range(2, 12):
         yield rounded_times(times, cycle, parts), parts * (parts - 1)
 
 
 def fewest_bins(times: Ints, cycle: int) -> int:
-    """A lower bound, at least 1, on the number of workers among whom the tasks can be shared."""
+    """Give a lower bound, at least 1, on the number of workers among whom the tasks can be shared."""
     return max(1, *(-(-int(weights.sum()) // most) for weights, most in packing_weights(times, cycle)))

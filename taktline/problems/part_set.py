@@ -9,7 +9,7 @@ MOST_CYCLES = 200
 
 
 def part_set(demand: Mapping[str, int]) -> dict[str, int]:
-    """Models without demand are left out."""
+    """Divide the demands by their greatest common divisor, and leave out the models that have none."""
     if min(demand.values(), default=0) < 0 or not any(demand.values()):
         raise InputError("a demand is negative, or none is above 0; give whole numbers, as in --demand A=2,B=1")
     divisor = gcd(*demand.values())
@@ -25,7 +25,10 @@ def part_set(demand: Mapping[str, int]) -> dict[str, int]:
 
 
 def shorter_mix(counts: Mapping[str, int]) -> tuple[dict[str, int], float]:
-    """The shortest mix whose shares are all within half a point, else the closest; and its largest error."""
+    """Find the shortest mix whose shares are all within half a percentage point, or else the closest mix.
+
+    The second result is the largest error in a model's share.
+    """
     total = sum(counts.values())
     mixes = []
     for cycles in range(1, MOST_CYCLES + 1):
@@ -37,6 +40,6 @@ def shorter_mix(counts: Mapping[str, int]) -> tuple[dict[str, int], float]:
 
 
 def level_sequence(counts: Mapping[str, int]) -> tuple[str, ...]:
-    """One part set, with each model's launches spread evenly."""
+    """Order one part set so that each model's launches are spread evenly: 2 of A and 1 of B give A, B, A."""
     due = [((2 * unit + 1) / count, model) for model, count in counts.items() for unit in range(count)]
     return tuple(model for _, model in sorted(due, key=lambda launch: launch[0]))

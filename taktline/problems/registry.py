@@ -17,18 +17,20 @@ PROBLEMS: dict[str, Module] = {
     "straight": "simple_line",
     "u-line": "simple_line",
 }
-"""Data that name no problem go to the first that claims them."""
+"""Data that name no problem go to the first of these whose format claims them."""
 
 DEFAULT_PROBLEM = "straight"
 
 
 def module_of(problem: str) -> Module:
+    """Name the module that holds a problem. An unknown problem is refused."""
     if problem not in PROBLEMS:
         raise unknown_name("problem", problem, PROBLEMS)
     return PROBLEMS[problem]
 
 
 def definition(problem: str) -> Problem[Any, Any]:
+    """Give a problem's objectives, checker and cheap bounds."""
     match module := module_of(problem):
         case "multi_manned":
             from taktline.problems import multi_manned

@@ -16,17 +16,17 @@ SOLVER_TITLES = {"highs": "HiGHS", "scip": "SCIP", "cbc": "CBC", "glpk": "GLPK",
 
 @dataclass(frozen=True)
 class Objective:
-    """One stage's outcome. The bound holds given the values of the stages before it."""
+    """This is the outcome of one stage. Its bound holds given the values of the stages before it."""
 
     name: str
     value: Exact | None
-    """The plan's. None if there is no plan."""
+    """The plan has this value. It is None if there is no plan."""
     bound: Exact | None
     """No valid plan does better."""
     proof: str | None
-    """How the value was proven best: "bound", "relaxation", "milp", "search" or "target". None if it was not."""
+    """This says how the value was proven best, if it was: "bound", "relaxation", "milp", "search" or "target"."""
     target: Exact | None = None
-    """At or under it, all values are equally good."""
+    """All values at or under the target are equally good."""
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,12 @@ class FrontPoint:
 
     @property
     def proven(self) -> bool:
-        """Whether it is proven that no plan beats this one."""
+        """A point is proven if it is proven that no plan beats it."""
         return all(objective.proof for objective in self.objectives)
 
     @property
     def values(self) -> dict[str, Exact | None]:
-        """The value of each of the two objectives."""
+        """Give the value of each of the two objectives."""
         return {objective.name: objective.value for objective in self.objectives}
 
 
@@ -71,18 +71,21 @@ class Pass:
     nodes: int
     seconds: float
     start_taken: bool | None
-    """Whether the solver took the start as its first incumbent. None if the pass had no start."""
+    """This says whether the solver took the start as its first incumbent. It is None if the pass had no start."""
     solver: str = DEFAULT_SOLVER
     value: float | None = None
-    """Of its best solution."""
+    """The solver's best solution has this value."""
     bound: float | None = None
     root_bound: float | None = None
-    """Its bound before it first branched, with its presolve and cuts. None if the solver does not tell."""
+    """This was the solver's bound after presolve and cuts, before it branched.
+
+    It is None if the solver does not tell.
+    """
     build_seconds: float | None = None
 
     @property
     def closed(self) -> bool:
-        """Whether the solver closed the gap."""
+        """Say whether the solver closed the gap."""
         return self.outcome in ("optimal", "infeasible")
 
 
@@ -91,37 +94,37 @@ class Result:
     """A checked plan, and what is proven about it. `status` is "optimal" only when every stage is proven."""
 
     status: Status
-    """One of "optimal", "feasible", "infeasible" and "unknown"."""
+    """The status is "optimal", "feasible", "infeasible" or "unknown"."""
     objectives: tuple[Objective, ...]
-    """In the order of the stages."""
+    """Each stage has one objective, and they are in the order of the stages."""
     plan: Plan | None = field(repr=False)
-    """The best one found, if any."""
+    """This is the best plan that was found, or None if none was."""
     instance: Instance = field(repr=False)
-    """The one that was solved."""
+    """This is the instance that was solved."""
     seconds: float
-    """The wall time of the solve."""
+    """The solve took this much wall time."""
     interrupted: bool = False
-    """Whether Ctrl-C or a signal ended it."""
+    """This says whether Ctrl-C or a signal ended the solve."""
     notes: tuple[str, ...] = ()
-    """What else to know, such as what was left out of the input, or why no plan exists."""
+    """The notes say what else to know, such as what was left out of the input, or why no plan exists."""
     metrics: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    """Further figures of the plan, such as its `efficiency`."""
+    """These are further figures of the plan, such as its `efficiency`."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    """The arguments of the solve."""
+    """These were the arguments of the solve."""
     versions: Mapping[str, str] = field(default_factory=dict, repr=False)
-    """Of Python and of the packages that solved it."""
+    """These versions of Python and of the packages did the solve."""
     passes: tuple[Pass, ...] = field(default=(), repr=False)
-    """Each run of a MILP solver, with the solver's own figures."""
+    """Each pass is one run of a MILP solver, with the solver's own figures."""
     trace: tuple[TracePoint, ...] = field(default=(), repr=False)
-    """Each change of a value or a bound, with its time."""
+    """The trace has each change of a value or a bound, with its time."""
     front: tuple[FrontPoint, ...] = ()
-    """With `pareto`. The status is then "optimal" only if this is proven to be the whole front."""
+    """A solve with `pareto` gives the front. The status is then "optimal" only if it is proven to be whole."""
     broken_today: tuple[Violation, ...] = field(default=(), repr=False, compare=False)
-    """The rules that today's line breaks, if the tasks have a `current_station`."""
+    """Today's line breaks these rules. There are none unless the tasks have a `current_station`."""
     assignments_today: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
-    """For reports: today's line with the workers or sides that it needs, if those could be found."""
+    """Reports show these rows: today's line with the workers or sides that it needs, if those could be found."""
 
     @property
     def values(self) -> dict[str, Exact | None]:
-        """Each objective's value, in the order of the stages."""
+        """Give each objective's value, in the order of the stages."""
         return {objective.name: objective.value for objective in self.objectives}

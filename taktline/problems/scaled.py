@@ -19,19 +19,25 @@ MOST_TASKS_FOR_PAIRS = 2_000
 
 @dataclass(frozen=True, eq=False)
 class ScaledLine:
+    """A scaled line has its tasks numbered from 0, each after its predecessors, and its times in ticks."""
+
     ids: tuple[str, ...]
     times: Ints
     arcs: Ints
-    """One row (predecessor, successor) an arc. The predecessor's number is always the lower."""
+    """Each arc is a row (predecessor, successor). The predecessor's number is always the lower."""
     cycle: int
     tick: Fraction
+    """One tick takes this long, in the user's unit of time."""
 
     @property
     def size(self) -> int:
         return len(self.ids)
 
     def arcs_in_order(self) -> Iterator[tuple[int, int]]:
-        """Each arc after all those that lead to its predecessor. On a long line this costs less than the lists."""
+        """Yield each arc after all those that lead to its predecessor.
+
+        On a long line this costs less than making the lists of `predecessors`.
+        """
         before, after = self.arcs[np.argsort(self.arcs[:, 0], kind="stable")].T
         return zip(before.tolist(), after.tolist(), strict=True)
 
@@ -53,13 +59,13 @@ class ScaledLine:
 
     @cached_property
     def mirrored(self) -> "ScaledLine":
-        """The line walked from its end: task i becomes task size − 1 − i, and every arc turns round."""
+        """Give the line as seen from its end: task i becomes task size − 1 − i, and every arc turns round."""
         arcs = self.size - 1 - self.arcs[:, ::-1]
         return ScaledLine(self.ids[::-1], self.times[::-1].copy(), arcs, self.cycle, self.tick)
 
     @cached_property
     def ancestors(self) -> Marks:
-        """[j, i] is true if task i comes before task j, directly or not."""
+        """Entry [j, i] is true if task i comes before task j, directly or not."""
         table = np.zeros((self.size, self.size), np.bool_)
         for task, before in enumerate(self.predecessors):
             table[task] = table[before].any(axis=0)
@@ -68,7 +74,7 @@ class ScaledLine:
 
     @cached_property
     def longest_paths(self) -> Ints:
-        """[j, i] is the time of the longest path from task i to task j, both included; −1 if there is none."""
+        """Entry [j, i] is the time of the longest path from task i to task j, both included, or −1 if there is none."""
         table = np.full((self.size, self.size), -1, np.int64)
         for task, before in enumerate(self.predecessors):
             if before:
@@ -93,7 +99,7 @@ def scale_line(times: Mapping[str, Exact], predecessors: Mapping[str, Iterable[s
 
 
 def part_of(arcs: Ints, tasks: Ints, size: int) -> Ints:
-    """The arcs among `tasks`, which are renumbered from 0 in the order given."""
+    """Give the arcs among `tasks`, which are renumbered from 0 in the order given. The whole graph has `size` tasks."""
     number = np.full(size, -1, np.int64)
     number[tasks] = np.arange(len(tasks))
     renumbered = number[arcs]

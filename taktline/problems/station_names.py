@@ -9,10 +9,11 @@ from taktline.problems.tasks import Task
 
 
 def names_in_plan(line: Line[Any], at: Mapping[str, int], matching: Mapping[int, int] | None) -> tuple[str, ...]:
-    """The names in order, for a plan that has each task `at` a station.
+    """Name the stations, in order, of a plan that has each task `at` a station.
 
     A station that is matched to one of today's keeps that name, and one that opens is "new 1". Without a matching the
-    names go by place. So they do where they would contradict a rule, since a rule binds a place.
+    names go by place. They also do if the matched names would seem to break a rule, or to keep a broken one, since a
+    rule binds a place and not a name.
     """
     in_use = set(at.values())
     stations = range(1, max(in_use) + 1)

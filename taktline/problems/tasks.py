@@ -13,7 +13,7 @@ MOST_TASKS = 100_000
 
 
 Time = TypeVar("Time")
-"""A number; on a mixed-model line, one for each model."""
+"""A task's time is a number, or on a line with several models a number for each model."""
 
 
 @dataclass(frozen=True)
@@ -48,17 +48,17 @@ class Task(Generic[Time]):
 
 
 def kinds_of(tasks: Sequence[Task[Any]]) -> tuple[str, ...]:
-    """The kinds of equipment that some task needs."""
+    """List the kinds of equipment that some task needs."""
     return tuple(dict.fromkeys(kind for task in tasks for kind in task.equipment))
 
 
 def highest_named_station(tasks: Sequence[Task[Any]]) -> int:
-    """0 if no task has allowed or excluded stations."""
+    """Give the highest station that some task allows or excludes, or 0 if no task does."""
     return max((station for task in tasks for station in (*task.allowed_stations, *task.excluded_stations)), default=0)
 
 
 def precedence_order(tasks: Sequence[Task[Time]]) -> list[Task[Time]]:
-    """The tasks, each after its predecessors."""
+    """List the tasks so that each comes after its predecessors. A cycle of relations is refused."""
     index = {task.id: i for i, task in enumerate(tasks)}
     try:
         order = list(TopologicalSorter({task.id: task.predecessors for task in tasks}).static_order())
@@ -71,6 +71,7 @@ def precedence_order(tasks: Sequence[Task[Time]]) -> list[Task[Time]]:
 
 
 def check_ids(tasks: Sequence[Task[Any]]) -> None:
+    """Refuse a list that is empty or too long, an id that is used twice, and an unknown predecessor."""
     if not tasks:
         raise InputError("there are no tasks; list at least one")
     if len(tasks) > MOST_TASKS:
@@ -91,7 +92,10 @@ def check_ids(tasks: Sequence[Task[Any]]) -> None:
 def check_times(
     tasks: Sequence[Task[Exact]], cycle_time: Exact | None, cycles: Exact = 1, other_cure: str = ""
 ) -> None:
-    """A task may take up to `cycles` cycle times, if there is a cycle time. `other_cure` is for one over that."""
+    """Refuse times that are negative, too fine, or longer than `cycles` cycle times, if there is a cycle time.
+
+    `other_cure` is added to the message about a task that is too long.
+    """
     if cycle_time is not None and (cycle_time <= 0 or 10**MOST_PLACES % cycle_time.denominator):
         raise InputError(f"the cycle time is {cycle_time}; give a decimal above 0, of at most {MOST_PLACES} places")
     for i, task in enumerate(tasks):

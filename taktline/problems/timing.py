@@ -12,15 +12,18 @@ from taktline.problems.part_set import part_set
 from taktline.problems.tasks import Task, check_times
 
 MOST_OPERATORS = 100
-"""At one parallel station."""
+"""With parallel stations, a task may take up to this many cycle times."""
 
 
 @dataclass(frozen=True)
 class Timing:
+    """A timing holds the settings of a line that decide how much of a station a task takes."""
+
     cycle_time: Exact | None
     demand: Mapping[str, int] = field(default_factory=dict)
-    """Empty on a line with one model. Otherwise each task has a time for each model."""
+    """The demand is empty on a line with one model. Otherwise each task has a time for each model."""
     peak: Exact = 1
+    """One model's work at a station may take this many cycle times for each operator."""
     parallel: bool = False
     extra_operators: int = 0
 
@@ -41,17 +44,21 @@ class Timing:
         return part_set(self.demand) if self.demand else {}
 
     def work(self, task: Task[Any]) -> Exact:
-        """With several models, the mean over the demand."""
+        """Give a task's time, or with several models its mean time over the demand."""
         if not self.demand:
             return task.time  # type: ignore[no-any-return]
         total = sum(count * task.time[model] for model, count in self.part_set.items())
         return simplest(Fraction(total, sum(self.part_set.values())))
 
     def loads(self, task: Task[Any]) -> list[Exact]:
-        """Its work, and each model's time over the peak. At a station, the sums of each of these fit the cycle."""
+        """List a task's work, and each model's time divided by the peak.
+
+        At a station, the sum of each of these must fit one cycle for each operator.
+        """
         return [self.work(task), *(Fraction(task.time[model]) / self.peak for model in self.part_set)]
 
     def operators(self, task: Task[Any]) -> int:
+        """Count the operators that a task calls for: 25 s in a cycle of 10 s need 3, and any extra operators."""
         if not self.parallel or self.cycle_time is None:
             return 1
         longest = max((task.time[model] for model in self.part_set), default=task.time)
@@ -59,11 +66,13 @@ class Timing:
         return needed + self.extra_operators if needed > 1 else 1
 
     def fits(self, task: Task[Any]) -> bool:
+        """Say whether a station could do this task alone."""
         if self.cycle_time is None:
             return True
         return max(self.loads(task)) <= self.cycle_time * (MOST_OPERATORS if self.parallel else 1)
 
     def check_models(self, tasks: Sequence[Task[Any]]) -> None:
+        """Refuse a task that lacks a time for some model, or has one for a model that the demand does not name."""
         for i, task in enumerate(tasks):
             models = task.time.keys() if isinstance(task.time, Mapping) else set()
             for model in self.demand.keys() - models:
@@ -73,6 +82,7 @@ class Timing:
                 raise InputError(f"task '{task.id}' has a time for model '{model}', which has no demand; {cure}", i)
 
     def check_times(self, tasks: Sequence[Task[Any]]) -> None:
+        """Refuse times that are not valid, and a task that no station could do."""
         cycles = MOST_OPERATORS if self.parallel else self.peak
         other_cure = "" if self.parallel else ", or give --parallel"
         if not self.demand:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 
 class _Chain(NamedTuple):
-    """A matching, by its last pair."""
+    """A chain is a matching, held as its last pair of stations, the weight that stays, and the chain before that."""
 
     today: int
     kept: float
@@ -20,14 +20,15 @@ class _Chain(NamedTuple):
 
 
 def match_stations(places: Iterable[tuple[int, int]], weights: Iterable[float] | None = None) -> dict[int, int]:
-    """Each task is a new station and one of today's. Match those, one to one and in order, so that the most tasks stay.
+    """Match new stations to today's, one to one and in order, so that the most tasks stay.
 
-    The result gives today's station for each new one that is matched. With `weights`, the most weight stays.
+    `places` holds each task's new station and its station today. The result gives today's station for each new one that
+    is matched. With `weights`, the most weight stays. This is a heaviest increasing subsequence of the pairs.
     """
     counts: dict[tuple[int, int], float] = defaultdict(int)
     for pair, weight in zip(places, weights or repeat(1), strict=False):
         counts[pair] += weight
-    # For ever later stations of today's, the best matching that ends there, if it beats all that end earlier.
+    # These chains rise in both their last station of today's and their weight. Any other is beaten by one of them.
     best: list[_Chain] = []
     # Within a new station the pairs come from the back, so that none can extend a matching that ends with another.
     for station, today in sorted(counts, key=lambda pair: (pair[0], -pair[1])):
@@ -46,6 +47,9 @@ def match_stations(places: Iterable[tuple[int, int]], weights: Iterable[float] |
 
 
 def match_keeping_most_work(placed: Sequence[tuple[int, int, float]]) -> dict[int, int]:
-    """Of the matchings that keep the most tasks, the one that keeps the most work. Each task also gives its time."""
+    """Among the matchings that keep the most tasks, find the one that keeps the most work.
+
+    `placed` holds each task's new station, its station today and its time.
+    """
     work = 2 * sum(time for _, _, time in placed) or 1  # All the work together weighs half a task.
     return match_stations([(new, today) for new, today, _ in placed], [1 + time / work for _, _, time in placed])

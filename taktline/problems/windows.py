@@ -11,7 +11,7 @@ from taktline.problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, Marks, ScaledLi
 def earliest_stations(
     line: ScaledLine, crew: int, tied_tasks: Sequence[Marks] = (), cycle: int | None = None, times: Ints | None = None
 ) -> Ints:
-    """Each task's earliest station, counted from 1.
+    """Give each task's earliest station, counted from 1.
 
     One clock runs along the line, a cycle to each station. A task starts once its predecessors have ended and full
     crews could have done all its ancestors, and it moves on to the next station if it would overrun the cycle.

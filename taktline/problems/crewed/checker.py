@@ -10,7 +10,7 @@ from taktline.problems.exact import Exact, show
 
 
 class Timed(NamedTuple):
-    """A task with a station, someone who does it there, and a time."""
+    """This is one task of a plan, with its station, who does it there, and when."""
 
     task: str
     station: int
@@ -19,16 +19,19 @@ class Timed(NamedTuple):
     end: Exact
 
     def breaks(self, rule: str, message: str) -> Violation:
+        """Make the violation for a rule that this task's start breaks."""
         return Violation(rule, message, self.task, self.station, self.start)
 
 
 def efficiency(line: CrewedLine, workers: int) -> dict[str, float]:
+    """Compute the work, the idle time and the efficiency of a line with so many workers."""
     work = sum(task.time for task in line.tasks)
     paid = workers * line.cycle_time
     return {"work": float(work), "idle_time": float(paid - work), "efficiency": float(work / paid)}
 
 
 def timing(line: CrewedLine, timed: Sequence[Timed]) -> Iterator[Violation]:
+    """Check that each task lies within the cycle, after its predecessors, and clear of its worker's other tasks."""
     yield from _within_cycle(line, timed)
     yield from _one_task_at_a_time(line, timed)
     yield from _predecessors_finished(line, timed)

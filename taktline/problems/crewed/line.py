@@ -20,21 +20,22 @@ from taktline.problems.tasks import check_ids, check_times
 from taktline.problems.windows import earliest_stations
 
 Crew = range
-"""The workers, counted from 0, who staff a station."""
+"""A crew is the workers, counted from 0, who staff a station."""
 
 ANY_WORKER = -1
-"""Every bit is set."""
+"""In `allowed_workers`, this lets any worker do a task, since it has every bit set."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class CrewedLine(Line[Exact], ABC):
-    """The abstract members are all that tells a two-sided line from a multi-manned one."""
+    """A crewed line has several workers at a station. Its abstract members tell two-sided from multi-manned."""
 
     objectives: ClassVar[tuple[str, str, str]]
-    """What this problem calls the line's length, its workers, and how uneven it is."""
+    """These are the problem's names for the line's length, for its workers, and for how uneven it is."""
     seat: ClassVar[str]
-    """The field of a plan that says who does a task."""
+    """This field of a plan says who does a task."""
     workers_are_alike: ClassVar[bool]
+    """Workers are alike if any of a station's workers may do any task."""
 
     cycle_time: Exact
 
@@ -46,25 +47,28 @@ class CrewedLine(Line[Exact], ABC):
     @property
     @abstractmethod
     def crews(self) -> list[Crew]:
-        """The ways to staff a station, the largest last."""
+        """List the ways to staff a station, the largest last."""
 
     @property
     @abstractmethod
     def allowed_workers(self) -> Ints:
-        """For each task of the scaled line, the workers who may do it, one bit each."""
+        """Give for each task of the scaled line the workers who may do it, as one bit each."""
 
     @property
     @abstractmethod
     def tied_tasks(self) -> list[Marks]:
-        """For each worker who differs from the others, the tasks that no one else may do."""
+        """Mark, for each worker who differs from the others, the tasks that no one else may do."""
 
     @abstractmethod
     def seat_names(self, given: Collection[Any] = (), count: int = 0) -> list[Any]:
-        """What a plan calls workers 0, 1 and so on: the names `given` among them, and `count` if there can be."""
+        """List what a plan calls workers 0, 1 and so on.
+
+        The names `given` are among them. There are at least `count`, if the line can name so many.
+        """
 
     @abstractmethod
     def unevenness(self, crews: Ints, lightest_loads: Ints) -> int:
-        """The third objective, as `in_ticks` counts it, from each station's crew and its least busy worker's load."""
+        """Compute the third objective, as `in_ticks` counts it, from each station's crew and its lightest load."""
 
     @abstractmethod
     def plan_of(self, station: Ints, worker: Ints, start: NDArray[Any]) -> Plan: ...
@@ -74,7 +78,7 @@ class CrewedLine(Line[Exact], ABC):
 
     @cached_property
     def scaled(self) -> ScaledLine:
-        """The line in integers, as bounds, models and heuristics take it."""
+        """Give the line in integers, as bounds, models and heuristics take it."""
         times = {task.id: task.time for task in self.ordered_tasks}
         return scale_line(times, {task.id: task.predecessors for task in self.tasks}, self.cycle_time)
 
@@ -83,20 +87,20 @@ class CrewedLine(Line[Exact], ABC):
         return make_ruled(self.scaled, scale_rules(self, self.ordered_tasks), crew=self.largest_crew)
 
     def in_ticks(self, objective: str, value: Exact) -> int:
-        """An objective's value as the search counts it."""
+        """Convert an objective's value to the whole number in which searches count it."""
         return int(value)
 
     def most_workers(self, limits: Values) -> int:
-        """Every worker has a task."""
+        """Give the most workers within the limits. Each has a task, so they never outnumber the tasks."""
         return int(min(len(self.tasks), limits.get(self.objectives[1], len(self.tasks))))
 
     def most_stations(self, limits: Values) -> int:
-        """Every station has a worker, unless it is empty."""
+        """Give the most stations within the limits. Each has a worker, but for those that may be empty."""
         most = self.most_workers(limits) + self.most_empty
         return int(min(most, limits.get(self.objectives[0], most)))
 
     def fewest(self, floors: Values) -> tuple[int, int]:
-        """Lower bounds on the stations that are not empty, and on the workers."""
+        """Bound from below the stations that are not empty, and the workers, of the plans above some floors."""
         workers = max(self.fewest_workers, int(floors.get(self.objectives[1], 0)))
         length = 0 if self.may_leave_empty else int(floors.get(self.objectives[0], 0))
         stations = max(self.fewest_stations, -(-workers // self.largest_crew), length)
@@ -108,10 +112,12 @@ class CrewedLine(Line[Exact], ABC):
 
     @cached_property
     def fewest_workers(self) -> int:
+        """Bound the workers by bin packing: of all the tasks, and of each side's own tasks by themselves."""
         return max(fewest_bins(self.scaled.times, self.scaled.cycle), sum(self._fewest_for_tied_tasks))
 
     @cached_property
     def fewest_stations(self) -> int:
+        """Bound the stations by those that a task needs before and after it, and by each side's own tasks."""
         return max([int((self.earliest_stations + self.stations_to_end).max()) - 1, *self._fewest_for_tied_tasks])
 
     @cached_property
@@ -120,7 +126,7 @@ class CrewedLine(Line[Exact], ABC):
 
     @cached_property
     def stations_to_end(self) -> Ints:
-        """For each task, the fewest stations from its own to the end of the line, both included."""
+        """Give for each task the fewest stations from its own to the end of the line, both included."""
         mirrored = [tied[::-1] for tied in self.tied_tasks]
         return earliest_stations(self.scaled.mirrored, self.largest_crew, mirrored)[::-1]
 

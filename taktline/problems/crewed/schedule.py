@@ -11,11 +11,11 @@ from taktline.problems.exact import Exact, simplest
 from taktline.problems.scaled import Ints, ScaledLine
 
 Row = tuple[str, int, int, Exact]
-"""A task, its station, its worker and its start."""
+"""A row holds a task, its station, its worker and its start."""
 
 
 class Schedule(NamedTuple):
-    """Each task's station and worker, counted from 0, and its start in ticks."""
+    """A schedule holds each task's station and worker, counted from 0, and its start in ticks."""
 
     station: Ints
     worker: Ints
@@ -45,7 +45,7 @@ def tidy(line: ScaledLine, station: Ints, worker: Ints, start: NDArray[Any]) -> 
 
 
 def busiest_first(line: ScaledLine, schedule: Schedule) -> Schedule:
-    """Number each crew from its busiest worker."""
+    """Renumber the workers of each station, from the busiest to the least busy."""
     seats = list(zip(schedule.station.tolist(), schedule.worker.tolist(), strict=True))
     loads: Counter[tuple[int, int]] = Counter()
     for seat, time in zip(seats, line.times.tolist(), strict=True):
@@ -59,19 +59,21 @@ def busiest_first(line: ScaledLine, schedule: Schedule) -> Schedule:
 
 
 def to_rows(line: ScaledLine, schedule: Schedule) -> list[Row]:
+    """List a schedule by station, worker and start, with the starts in the user's unit of time."""
     rows = sorted(zip(*(column.tolist() for column in schedule), range(line.size), strict=True))
     tick = simplest(line.tick)  # Whole numbers multiply much faster than fractions.
     return [(line.ids[i], station, worker, simplest(start * tick)) for station, worker, start, i in rows]
 
 
 def from_rows(line: ScaledLine, rows: list[Row]) -> Schedule:
+    """Turn rows into a schedule in which each task starts as early as its worker's order allows."""
     by_task = {task: (station, worker, float(start / line.tick)) for task, station, worker, start in rows}
-    station, worker, start = (np.array(column) for column in zip(*(by_task[task] for task in line.ids), strict=True))
+    station, worker, start = map(np.array, zip(*(by_task[task] for task in line.ids), strict=True))
     return tidy(line, station, worker, start)
 
 
 def _in_order(line: ScaledLine, moment: list[float], station: list[int]) -> list[int]:
-    """The tasks by station and moment, but never one before its predecessor."""
+    """Order the tasks by station and moment, but never put one before its predecessor."""
     waiting = [len(before) for before in line.predecessors]
     ready = [(station[i], moment[i], i) for i in range(line.size) if not waiting[i]]
     heapify(ready)

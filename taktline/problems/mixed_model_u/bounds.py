@@ -1,6 +1,5 @@
 """What can be said of a mixed-model line without a solver. Over a part set, every station meets every model."""
 
-import numpy as np
 
 from taktline.problems.base import Grid, Values
 from taktline.problems.exact import show
@@ -17,6 +16,7 @@ SUPPORT = Support(
 
 
 def lower_bound(line: MixedModelLine, objective: str, limits: Values, floors: Values) -> int:
+    """Bound the operators by the work of one part set. The other objectives have no bound but 0."""
     if objective != "operators":
         return 0
     whole = line.scaled.whole
@@ -27,14 +27,15 @@ def lower_bound(line: MixedModelLine, objective: str, limits: Values, floors: Va
 
 
 def most_operators(line: MixedModelLine, limits: Values) -> int:
+    """Give the most operators within the limits. No plan has more than if each task had a station of its own."""
     alone = int(line.scaled.crews.sum())
     return int(min(alone, limits.get("operators", alone)))
 
 
 def grid(line: MixedModelLine, objective: str, limits: Values) -> Grid:
-    """With S operators, ADW is a multiple of a tick over S × cycles.
+    """Give an objective's grid. With S operators, ADW is a multiple of tick / (S × cycles).
 
-    Two such values differ by a tick over S² × cycles.
+    So two values of ADW, with up to S operators each, differ by at least tick / (S² × cycles).
     """
     if objective == "operators":
         return Grid()
@@ -42,11 +43,12 @@ def grid(line: MixedModelLine, objective: str, limits: Values) -> Grid:
 
 
 def why_infeasible(line: MixedModelLine) -> list[str]:
+    """Name each group of tasks that must be together, but whose mean work is too much for even the largest crew."""
     mix = line.scaled
     reasons = []
     number = {task: i for i, task in enumerate(mix.whole.ids)}
     for group in groups_of(line.together):
-        tasks = np.array([number[task] for task in group])
+        tasks = [number[task] for task in group]
         work = int(mix.whole.times[tasks].sum())
         crew = int(mix.crews[tasks].max())
         if work > mix.whole.cycle * int(mix.crews.max()):

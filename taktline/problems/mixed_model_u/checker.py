@@ -1,7 +1,7 @@
 """Judges a mixed-model plan, and computes its figures, by playing through the cycles of one part set."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from taktline.problems.mixed_model_u.instance import MixedModelLine, MixedModelP
 
 
 class Workload(NamedTuple):
-    """One station through the cycles."""
+    """A workload holds a station's operators, and for each cycle its load and the models on its legs."""
 
     operators: int
     loads: list[Exact]
@@ -20,6 +20,7 @@ class Workload(NamedTuple):
 
 
 def violations(line: MixedModelLine, plan: MixedModelPlan) -> list[Violation]:
+    """List every rule that the plan breaks."""
     places = {a.task: (a.station, a.leg) for a in plan.assignments}
     found = [
         *line_checks.tasks_at_stations(line, line.tasks, [(a.task, a.station) for a in plan.assignments]),
@@ -31,7 +32,8 @@ def violations(line: MixedModelLine, plan: MixedModelPlan) -> list[Violation]:
 
 
 def values(line: MixedModelLine, plan: MixedModelPlan) -> Values:
-    stations = list(workloads(line, plan).values())
+    """Compute the objectives of a valid plan."""
+    stations = workloads(line, plan).values()
     operators = sum(station.operators for station in stations)
     mean = Fraction(sum(sum(station.loads) for station in stations), operators * len(plan.sequence))
     adw = sum(abs(load - station.operators * mean) for station in stations for load in station.loads)
@@ -39,7 +41,8 @@ def values(line: MixedModelLine, plan: MixedModelPlan) -> Values:
 
 
 def metrics(line: MixedModelLine, plan: MixedModelPlan) -> dict[str, object]:
-    stations = list(workloads(line, plan).values())
+    """Compute the further figures of a valid plan."""
+    stations = workloads(line, plan).values()
     figures = values(line, plan)
     cb, cw = _cb_and_cw(line, stations)
     return {
@@ -54,6 +57,7 @@ def metrics(line: MixedModelLine, plan: MixedModelPlan) -> dict[str, object]:
 
 
 def workloads(line: MixedModelLine, plan: MixedModelPlan) -> dict[int, Workload]:
+    """Give each station's workload. A leg meets each model one cycle later than the leg in use before it."""
     times = {task.id: task.time for task in line.tasks}
     legs = defaultdict(list)
     for a in plan.assignments:
@@ -74,13 +78,17 @@ def workloads(line: MixedModelLine, plan: MixedModelPlan) -> dict[int, Workload]
     return dict(sorted(stations.items()))
 
 
-def _cb_and_cw(line: MixedModelLine, stations: list[Workload]) -> tuple[Exact, Exact]:
+def _cb_and_cw(line: MixedModelLine, stations: Iterable[Workload]) -> tuple[Exact, Exact]:
+    """Compute the two terms of the imbalance: how uneven the idle time is within stations, and within cycles."""
     idle = [[station.operators * line.cycle_time - load for load in station.loads] for station in stations]
     return _unevenness(idle), _unevenness(list(zip(*idle, strict=True)))
 
 
 def _unevenness(rows: Sequence[Sequence[Exact]]) -> Exact:
-    """Eq. 14 for rows of stations, Eq. 16 for rows of cycles: 0 if each row's idle time is even, 1 at worst."""
+    """Compute Eq. 14 for rows of stations, or Eq. 16 for rows of cycles.
+
+    The result is 0 if the idle time within each row is even, and 1 at worst.
+    """
     length = len(rows[0])
     if length == 1:
         return 0

@@ -18,7 +18,7 @@ from taktline.problems.tasks import check_ids
 from taktline.problems.timing import Timing
 
 MOST_TICKS = 10**9
-"""In a cycle. The work of a whole part set must still fit an integer."""
+"""A cycle has at most this many ticks, so that the work of a whole part set still fits a 64-bit integer."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ class MixedModelLine(Line[Mapping[str, Exact]]):
 
     @cached_property
     def ruled(self) -> RuledLine:
-        """A relaxation: a U on which each station's mean work fits the time of the largest crew."""
+        """Give a relaxation: a U on which each station's mean work must fit the time of the largest crew."""
         whole = self.scaled.whole
         mean = replace(whole, cycle=whole.cycle * int(self.scaled.crews.max()))
         return make_ruled(mean, scale_rules(self, self.ordered_tasks), u_shaped=True)
@@ -73,6 +73,8 @@ class MixedModelLine(Line[Mapping[str, Exact]]):
 
 @dataclass(frozen=True)
 class Assignment:
+    """An assignment gives a task's station, and its leg: "front" or "back"."""
+
     task: str
     station: int
     leg: str
@@ -80,5 +82,7 @@ class Assignment:
 
 @dataclass(frozen=True)
 class MixedModelPlan(Plan):
+    """A plan has the assignments, and the order in which the models of one part set are launched."""
+
     assignments: tuple[Assignment, ...]
     sequence: tuple[str, ...]

@@ -13,26 +13,31 @@ from taktline.problems.scaled import Ints, ScaledLine
 
 @dataclass(frozen=True, eq=False)
 class ScaledMix:
+    """This is a mixed-model line in ticks, with its tasks and models numbered from 0."""
+
     whole: ScaledLine
-    """Each task's work over one part set, against the time of that many cycles."""
+    """In this line each task takes its work over one part set, and the cycle is as long as the whole part set."""
     models: tuple[str, ...]
     counts: Ints
+    """One part set launches each model this often."""
     times: Ints
-    """[task, model]."""
+    """Entry [task, model] is the task's time on that model."""
     cycle: int
     crews: Ints
-    """The operators that each task calls for. A station has the most that one of its tasks does."""
+    """Each task calls for this many operators. A station has the most that one of its tasks calls for."""
     apart: Ints
     together: Ints
 
     @property
     def cycles(self) -> int:
+        """Count the cycles of one part set."""
         return int(self.counts.sum())
 
 
 def scale_mix(
     line: Line[Mapping[str, Exact]], cycle_time: Exact, part_set: Mapping[str, int], extra_operators: int
 ) -> ScaledMix:
+    """Scale a mixed-model line, with a tick that divides the cycle time and every model's times."""
     tasks = line.ordered_tasks
     models = tuple(part_set)
     counts = np.array(list(part_set.values()))

@@ -11,7 +11,7 @@ SUPPORT = Support(
 
 
 def lower_bound(line: MultiMannedLine, objective: str, limits: Values, floors: Values) -> int:
-    """A bound on the objective over all plans whose values lie between `floors` and `limits`."""
+    """Bound an objective over all plans whose values lie between `floors` and `limits`."""
     stations, workers = line.fewest(floors)
     if objective == "smoothness":
         return _smoothness(line, stations, workers, limits)
@@ -19,7 +19,10 @@ def lower_bound(line: MultiMannedLine, objective: str, limits: Values, floors: V
 
 
 def _smoothness(line: MultiMannedLine, fewest_stations: int, fewest_workers: int, limits: Values) -> int:
-    """Crews fall short of the largest by stations × largest − workers in all, and each shortfall costs 1 or more."""
+    """Bound the smoothness by how far the crews fall short of the largest in all.
+
+    That is stations × largest crew − workers. Smoothness adds up the squares of whole shortfalls, so it is no less.
+    """
     most_workers = line.most_workers(limits)
     shortfalls = (
         max(0, stations * -(-fewest_workers // stations) - most_workers)

@@ -10,6 +10,7 @@ from taktline.problems.multi_manned.instance import MultiMannedLine, MultiManned
 
 
 def violations(line: MultiMannedLine, plan: MultiMannedPlan) -> list[Violation]:
+    """List every rule that the plan breaks."""
     times = {task.id: task.time for task in line.tasks}
     timed = [
         Timed(a.task, a.station, f"worker {a.worker}", a.start, a.start + times[a.task])
@@ -24,6 +25,7 @@ def violations(line: MultiMannedLine, plan: MultiMannedPlan) -> list[Violation]:
 
 
 def values(line: MultiMannedLine, plan: MultiMannedPlan) -> Values:
+    """Compute the objectives of a valid plan."""
     crews = _crews(plan)
     largest = max(crews.values())
     smoothness = sum((largest - crew) ** 2 for crew in crews.values())
@@ -31,6 +33,7 @@ def values(line: MultiMannedLine, plan: MultiMannedPlan) -> Values:
 
 
 def metrics(line: MultiMannedLine, plan: MultiMannedPlan) -> dict[str, object]:
+    """Compute the further figures of a valid plan."""
     crews = _crews(plan)
     return {"crews": [crews[station] for station in range(1, max(crews) + 1)], **efficiency(line, crews.total())}
 

@@ -20,7 +20,7 @@ OBJECTIVES = ("stations", "workers", "smoothness")
 
 @dataclass(frozen=True)
 class Assignment:
-    """Who does a task, and when, counted from the start of the cycle."""
+    """An assignment says who does a task, and when, counted from the start of the cycle."""
 
     task: str
     station: int
@@ -55,7 +55,7 @@ class MultiMannedLine(CrewedLine):
 
     @property
     def crews(self) -> list[Crew]:
-        """Only a worker with a task counts, so no crew outnumbers the tasks."""
+        """List a crew of each size. Only a worker with a task counts, so no crew outnumbers the tasks."""
         return [range(size) for size in range(1, min(self.max_workers, len(self.tasks)) + 1)]
 
     @cached_property

@@ -20,15 +20,17 @@ from taktline.problems.scaled import Ints
 
 @dataclass(frozen=True, eq=False)
 class Bins:
+    """These tables say when the bins of each part may arrive, for a train that holds `train` bins."""
+
     train: int
     needed: Ints
-    """[part, period]: the fewest bins that must have arrived by then."""
+    """Entry [part, period] is the fewest bins that must have arrived by that period."""
     room: Ints
-    """[part, period]: the most bins that can have arrived by then."""
+    """Entry [part, period] is the most bins that can have arrived by that period."""
     rate: Ints
-    """[part, period]: the most bins in one delivery."""
+    """Entry [part, period] is the most bins in one delivery."""
     least_inventory: Exact
-    """The inventory if every bin came in its last period."""
+    """This would be the inventory if every bin came in its last period."""
 
     @property
     def periods(self) -> int:
@@ -36,42 +38,48 @@ class Bins:
 
     @cached_property
     def due(self) -> Ints:
-        """For each period, the bins whose last period it is."""
+        """Count, for each period, the bins whose last period it is."""
         return np.asarray(np.diff(self.needed.sum(axis=0), prepend=0))
 
     @cached_property
     def groups(self) -> Ints:
-        """Rows of part, first period, last period and count, for a part's bins that are alike; latest first."""
+        """Group each part's bins by their window. The four rows are the part, first period, last period and count.
+
+        The groups with the latest first period come first.
+        """
         rows = []
         for part, (needed, room) in enumerate(zip(self.needed, self.room, strict=True)):
             marks = np.unique(np.clip(np.concatenate([[0], needed, room]), 0, needed[-1]))
             windows = np.searchsorted(room, marks[1:]), np.searchsorted(needed, marks[1:])
             rows.append(np.stack([np.full(len(marks) - 1, part), *windows, np.diff(marks)]))
         groups = np.concatenate(rows, axis=1)
-        return np.asarray(groups[:, np.lexsort((-groups[2], -groups[1]))])
+        return groups[:, np.lexsort((-groups[2], -groups[1]))]
 
     @cached_property
     def confined(self) -> Ints:
-        """[a, b]: the bins that must arrive within periods a to b."""
+        """Entry [a, b] counts the bins that must arrive within periods a to b."""
         counts = np.zeros((self.periods, self.periods), np.int64)
         np.add.at(counts, (self.groups[1], self.groups[2]), self.groups[3])
-        return np.asarray(counts[::-1].cumsum(axis=0)[::-1].cumsum(axis=1))
+        return counts[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
 
     @cached_property
     def tours_needed(self) -> Ints:
-        """[a, b]: the fewest tours within periods a to b."""
+        """Entry [a, b] is the fewest tours that must run within periods a to b."""
         return -(-self.confined // self.train)
 
     @cached_property
     def covers(self) -> Ints:
-        """Rows of first period, last period and tours needed, for the ranges that need more than any within them."""
+        """List the ranges that need more tours than any range within them, as rows (first, last, tours needed)."""
         needed = np.pad(self.tours_needed, 1)
         first, last = np.nonzero((needed > np.roll(needed, -1, axis=0)) & (needed > np.roll(needed, 1, axis=1)))
         return np.stack([first - 1, last - 1, needed[first, last]], axis=1)
 
     @cached_property
     def latest_tours(self) -> Ints:
-        """1 for each tour of a smallest set that can be loaded: each range in turn gets its tours at the latest."""
+        """Mark with 1 the tours of a smallest set that can be loaded.
+
+        The ranges are taken by their last period, and each gets the tours that it lacks as late as it can.
+        """
         runs = np.zeros(self.periods, np.int64)
         for last in range(self.periods):
             within = np.cumsum(runs[last::-1])[::-1]
@@ -80,14 +88,17 @@ class Bins:
         return runs
 
     def early(self, runs: Ints) -> Ints:
-        """For each period, the fewest bins due then or later that must come before it, given the tours."""
+        """Count, for each period, the fewest bins due then or later that must come before it, if these tours run."""
         early = np.zeros(self.periods + 1, np.int64)
         for period in reversed(range(self.periods)):
             early[period] = max(0, early[period + 1] + self.due[period] - self.train * runs[period])
         return early[:-1]
 
     def load(self, runs: Ints) -> Ints:
-        """[part, period]: the best loading. From the last tour back, the bins that can least come earlier go first."""
+        """Give the best loading of the tours that run, as bins by [part, period].
+
+        The tours are filled from the last one back. Each takes first the bins whose first period is latest.
+        """
         part, first, last, left = self.groups.copy()
         loading = np.zeros_like(self.needed)
         for period in np.flatnonzero(runs)[::-1]:
@@ -99,6 +110,7 @@ class Bins:
 
 
 def find_bins(parts: Sequence[Part], periods: int, train: int, cap: Exact | None) -> Bins:
+    """Work out from each part's demand and rack when its bins may arrive. `cap` is the rate cap."""
     needed = []
     room = []
     rate = []
@@ -110,6 +122,5 @@ def find_bins(parts: Sequence[Part], periods: int, train: int, cap: Exact | None
         room.append([(capacity + amount) // unit for amount in used[:-1]])
         rate.append([train if cap is None else min(train, cap * amount // unit) for amount in demands])
         inventory += sum(needed[-1]) - Fraction(sum(used[1:]), unit)
-    return Bins(
-        train, np.array(needed, np.int64), np.array(room, np.int64), np.array(rate, np.int64), simplest(inventory)
-    )
+    tables = np.array([needed, room, rate], np.int64)
+    return Bins(train, tables[0], tables[1], tables[2], simplest(inventory))

@@ -11,7 +11,10 @@ SUPPORT = Support(features="rate_cap", objectives="tours inventory weighted")
 
 
 def lower_bound(feeding: PartFeeding, objective: str, limits: Values, floors: Values) -> Exact:
-    """Without a rate cap each is exact by itself: the fewest tours, and the inventory when every tour may run."""
+    """Bound an objective by the fewest tours, and by the inventory when every tour may run.
+
+    Without a rate cap, each of those two is the optimum of its own objective.
+    """
     bins = feeding.bins
     tours = max(int(bins.latest_tours.sum()), floors.get("tours", 0))
     inventory = max(
@@ -22,7 +25,7 @@ def lower_bound(feeding: PartFeeding, objective: str, limits: Values, floors: Va
 
 
 def grid(feeding: PartFeeding, objective: str, limits: Values) -> Grid:
-    """A whole bin that comes a period earlier adds 1 to the inventory."""
+    """Give an objective's grid. A whole bin that comes a period earlier adds 1 to the inventory."""
     if objective == "tours":
         return Grid()
     if objective == "inventory":

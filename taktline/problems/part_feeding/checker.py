@@ -14,6 +14,7 @@ from taktline.problems.part_feeding.parts import Part, Quantities
 
 
 def violations(feeding: PartFeeding, plan: FeedingPlan) -> list[Violation]:
+    """List every rule that the plan breaks."""
     found = list(_deliveries_make_sense(feeding, plan))
     for tour, load in sorted(train_loads(plan).items()):
         if load > feeding.train_capacity:
@@ -26,6 +27,7 @@ def violations(feeding: PartFeeding, plan: FeedingPlan) -> list[Violation]:
 
 
 def values(feeding: PartFeeding, plan: FeedingPlan) -> Values:
+    """Compute the objectives of a valid plan."""
     tours = len(train_loads(plan))
     inventory = sum(Fraction(sum(stocks), figures.bin) for _, figures, _, stocks in follow_stock(feeding, plan))
     weighted = feeding.weights[0] * tours + feeding.weights[1] * inventory
@@ -33,6 +35,7 @@ def values(feeding: PartFeeding, plan: FeedingPlan) -> Values:
 
 
 def metrics(feeding: PartFeeding, plan: FeedingPlan) -> dict[str, object]:
+    """Compute the further figures of a valid plan."""
     loads = train_loads(plan)
     stocks = [[stock / figures.bin for stock in stocks] for _, figures, _, stocks in follow_stock(feeding, plan)]
     stock = [sum(column) for column in zip(*stocks, strict=True)]
@@ -46,6 +49,7 @@ def metrics(feeding: PartFeeding, plan: FeedingPlan) -> dict[str, object]:
 
 
 def train_loads(plan: FeedingPlan) -> Counter[int]:
+    """Count the bins on each tour that runs."""
     loads: Counter[int] = Counter()
     for delivery in plan.deliveries:
         loads[delivery.tour] += delivery.bins
@@ -53,7 +57,10 @@ def train_loads(plan: FeedingPlan) -> Counter[int]:
 
 
 def follow_stock(feeding: PartFeeding, plan: FeedingPlan) -> Iterator[tuple[Part, Quantities, list[int], list[int]]]:
-    """For each part, the bins that arrive in each period, and the stock at its end in the units of its figures."""
+    """Yield each part, its figures, the bins that arrive in each period, and the stock at each period's end.
+
+    The stock is in the whole units of those figures.
+    """
     arrivals = {part.id: [0] * feeding.tours for part in feeding.parts}
     for delivery in plan.deliveries:
         if delivery.part in arrivals and 1 <= delivery.tour <= feeding.tours:

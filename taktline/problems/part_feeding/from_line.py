@@ -12,7 +12,7 @@ from taktline.problems.line import Line
 from taktline.problems.part_feeding.parts import Part
 
 ONLY_MODEL = ""
-"""Of a line that has one."""
+"""On a line with one model, this stands for that model's name."""
 
 
 @dataclass(frozen=True)
@@ -22,19 +22,22 @@ class Use:
     part: str
     task: str
     pieces: Mapping[str, Exact]
-    """For one unit of each model."""
+    """The task takes this many pieces for one unit of each model."""
     pieces_per_bin: Exact
     capacity: Exact
     initial_stock: Exact | None = None
 
 
 def models_of(line: Line[Any]) -> list[str]:
-    """Those that are launched."""
+    """List the models that the line launches."""
     return list(getattr(line, "part_set", ())) or [ONLY_MODEL]
 
 
 def racks_of(line: Line[Any], plan: Any, uses: Sequence[Use], cycles_per_tour: int, tours: int) -> list[Part]:
-    """An error's item is the use at fault. Those of tasks that the plan does not do are passed over."""
+    """Make a rack for each part at each station that uses it, with its demand in each period.
+
+    Uses by tasks that the plan does not do are passed over. An error's `item` is the index of the use at fault.
+    """
     stations = line.stations_of(plan)
     _check_uses(line, uses)
     at_rack: dict[str, list[tuple[int, Use]]] = {}
@@ -61,7 +64,7 @@ def racks_of(line: Line[Any], plan: Any, uses: Sequence[Use], cycles_per_tour: i
 
 
 def _delays(line: Line[Any], plan: Any) -> dict[str, int]:
-    """For each task, the cycles after its launch at which a workpiece gets there."""
+    """Count for each task the cycles that a workpiece takes from its launch to that task."""
     if line.problem != "mixed-model-u":
         return {task: station - 1 for task, station in line.stations_of(plan).items()}
     legs = {a.task: (1, -a.station) if a.leg == "back" else (0, a.station) for a in plan.assignments}
@@ -70,6 +73,7 @@ def _delays(line: Line[Any], plan: Any) -> dict[str, int]:
 
 
 def _launches(sequence: Sequence[str], first: int, cycles: int) -> Counter[str]:
+    """Count the units of each model in so many cycles, beginning at place `first` of the sequence."""
     rounds, rest = divmod(cycles, len(sequence))
     mix = Counter({model: rounds * count for model, count in Counter(sequence).items()})
     mix.update(sequence[(first + cycle) % len(sequence)] for cycle in range(rest))
@@ -77,7 +81,7 @@ def _launches(sequence: Sequence[str], first: int, cycles: int) -> Counter[str]:
 
 
 def _of_rack(rack: str, rows: list[tuple[int, Use]], field: str) -> Exact:
-    """Tasks of one station share the rack, so their rows must agree on it."""
+    """Give a rack's capacity or initial stock. The tasks of a station share the rack, so their rows must agree."""
     stated = [(i, use.task, figure) for i, use in rows if (figure := getattr(use, field)) is not None]
     for i, task, figure in stated[1:]:
         if figure != stated[0][2]:

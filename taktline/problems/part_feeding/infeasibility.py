@@ -13,6 +13,7 @@ MOST_REASONS = 10
 
 
 def why_infeasible(feeding: PartFeeding) -> list[str]:
+    """List the faults of the first kind that has any: small racks, a small train, or a low rate cap."""
     for reasons in (_racks_too_small(feeding), _train_too_small(feeding), _rate_too_low(feeding)):
         if listed := list(islice(reasons, MOST_REASONS)):
             more = sum(1 for _ in reasons)

@@ -29,7 +29,7 @@ class PartFeeding(Instance):
     rate_cap: Exact | None = None
     """If set, a delivery is at most this many times its period's demand (Eq. 6)."""
     weights: tuple[Exact, Exact] = (1, 1)
-    """Of tours and inventory in the objective `weighted` (Eq. 1)."""
+    """These weigh the tours and the inventory in the objective `weighted` (Eq. 1)."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.tours <= MOST_TOURS:
@@ -68,12 +68,14 @@ class PartFeeding(Instance):
 
     @cached_property
     def bins(self) -> Bins:
-        """When each bin may arrive, as bounds, models and heuristics take it."""
+        """Say when each bin may arrive, in the form that bounds, models and heuristics take."""
         return find_bins(self.parts, self.tours, self.train_capacity, self.rate_cap)
 
 
 @dataclass(frozen=True)
 class Delivery:
+    """A delivery is some bins of one part on one tour. Tours are counted from 1."""
+
     tour: int
     part: str
     bins: int

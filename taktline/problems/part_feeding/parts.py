@@ -9,7 +9,7 @@ from taktline.problems.exact import Exact
 
 
 class Quantities(NamedTuple):
-    """A part's figures as whole numbers, in units of 1 / `bin` of a bin."""
+    """These are a part's figures as whole numbers, in a unit of which one bin has `bin`."""
 
     bin: int
     demands: list[int]
@@ -19,14 +19,16 @@ class Quantities(NamedTuple):
 
 @dataclass(frozen=True)
 class Part:
+    """A part has a demand, and a rack that holds `capacity` bins."""
+
     id: str
     demand: Exact | tuple[Exact, ...]
-    """Bins: a total that is spread evenly, or one figure a period."""
+    """The demand is in bins: a total that is spread evenly, or one figure for each period."""
     capacity: Exact
     initial_stock: Exact = 0
 
     def quantities(self, periods: int) -> Quantities:
-        """Fractions are slow, and there is a figure for each period of each of thousands of parts."""
+        """Scale the figures to whole numbers. Fractions are too slow for each period of thousands of parts."""
         demands = self.demand if isinstance(self.demand, tuple) else (Fraction(self.demand, periods),)
         figures = (self.capacity, self.initial_stock, *demands)
         unit = lcm(*{figure.denominator for figure in figures})

@@ -16,7 +16,7 @@ from taktline.problems.scaled import Ints
 
 @lru_cache(16)
 def fewest_stations(line: RuledLine, cycle: int) -> int:
-    """The units that cannot be before some station need so many stations from there on."""
+    """Bound the line's length. If some units cannot be before station s, it is s and the stations that they fill."""
     earliest = earliest_on_row(line, cycle)
     if line.u_shaped:
         earliest = np.minimum(earliest, earliest_on_row(line, cycle, backward=True))
@@ -29,7 +29,10 @@ def fewest_stations(line: RuledLine, cycle: int) -> int:
 
 
 def narrowed(line: Line[Any], limits: Values, first: Ints, last: Ints) -> tuple[Ints, Ints]:
-    """Each task's first and last station, counted from 1, within what the rules leave. With no plan, none is left."""
+    """Narrow each task's first and last station, counted from 1, to what the rules leave.
+
+    If the rules plainly leave no plan, each last station is put before the first.
+    """
     if line.is_plain or (ruled := line.ruled) is None:
         return first, last
     windows = windows_of(ruled, line.most_stations(limits), max(1, line.longest_cycle(limits)))
@@ -40,7 +43,7 @@ def narrowed(line: Line[Any], limits: Values, first: Ints, last: Ints) -> tuple[
 
 @lru_cache(16)
 def fewest_equipped(line: RuledLine, cycle: int) -> Ints:
-    """For each kind of equipment, the fewest stations that need it."""
+    """Bound, for each kind of equipment, the number of stations that need it."""
     scales = scales_of(line, cycle)
     packed = scales.fewest_stations(line.rules.needs.T.astype(np.int64) @ scales.sizes)
     return np.asarray(np.maximum(packed, equipment_chains(line, cycle, False).max(axis=0)))
@@ -48,7 +51,10 @@ def fewest_equipped(line: RuledLine, cycle: int) -> Ints:
 
 @lru_cache(16)
 def fewest_transfers(line: RuledLine, stations: int, cycle: int) -> int:
-    """At most so many of today's stations stay, and each keeps no more tasks than the shortest that fit it."""
+    """Bound the transfers of a line with at most so many stations.
+
+    At most that many of today's stations stay. Each keeps no more of its tasks than fit it if the shortest go first.
+    """
     placed = np.flatnonzero(line.rules.today != NEW_TASK)
     placed = placed[np.lexsort((line.tasks.times[placed], line.rules.today[placed]))]
     times = line.tasks.times[placed]

@@ -13,15 +13,18 @@ LineT = TypeVar("LineT", bound=Line[Any])
 
 
 class Rule(NamedTuple):
+    """This is one rule of a line, with the field that holds it and its wording for people."""
+
     field: str
     key: Any
-    """Which of the field's: the task's place in `all_tasks`, a pair, a measure or a kind."""
+    """The key tells the rules of one field apart: it is a task's index in `all_tasks`, a pair, a measure or a kind."""
     words: str
     tasks: tuple[str, ...] = ()
-    """Those that it names."""
+    """The rule names these tasks."""
 
 
 def rules_of(line: Line[Any]) -> list[Rule]:
+    """List a line's rules one by one."""
     rules = [rule for i, task in enumerate(line.all_tasks) for rule in _of_task(line, i, task)]
     for field, words in (("together", f"must share a {line.place}"), ("apart", "must be apart")):
         pairs = dict.fromkeys(getattr(line, field))
@@ -47,11 +50,12 @@ def _of_task(line: Line[Any], number: int, task: Task[Any]) -> Iterator[Rule]:
 
 
 def counted(number: int, noun: str) -> str:
+    """Write a number with its noun, as in "1 kind" or "2 kinds"."""
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def in_runs(line: Line[Any], stations: Sequence[int]) -> str:
-    """Some stations in words, as "2 to 5, 7 or 9" or "OP10 or OP30"."""
+    """Write some stations in words, as "2 to 5, 7 or 9" or "OP10 or OP30"."""
     runs = []
     for _, members in groupby(enumerate(sorted(set(stations))), key=lambda item: item[1] - item[0]):
         run = [line.short_name(station) for _, station in members]
@@ -60,6 +64,7 @@ def in_runs(line: Line[Any], stations: Sequence[int]) -> str:
 
 
 def with_only(line: LineT, rules: Collection[Rule]) -> LineT:
+    """Copy a line with all its rules removed but these."""
     kept = {(rule.field, rule.key) for rule in rules}
     numbers = count()
 

@@ -7,33 +7,40 @@ import numpy as np
 
 from taktline.problems.packing import packing_weights
 from taktline.problems.rules.units import RuledLine
-from taktline.problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, Marks
+from taktline.problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, Marks, summed_by_group
 
 ROUNDED_SCALES = 3
+"""This many rounded scales are kept, the strongest first. More may prune more, but each slows every test."""
 
 
 class Scales(NamedTuple):
-    """The first is time, and the measures with a limit follow. The others are dual feasible functions of those."""
+    """A scale gives each unit a size, and a station a capacity that the sizes of its units cannot exceed.
+
+    The first scale is time, and the measures with a limit follow. The others are dual feasible functions of those.
+    """
 
     sizes: Ints
-    """[unit, scale]."""
+    """Entry [unit, scale] is the unit's size on that scale."""
     capacities: Ints
-    """Of a station with the largest crew."""
+    """A station with the largest crew holds this much on each scale."""
     is_time: Marks
-    """Whether the capacity is in proportion to the crew."""
+    """This says for each scale whether its capacity is in proportion to the crew."""
 
     def fewest_stations(self, totals: Ints) -> Ints:
-        """For sums of sizes, with the scales on the last axis."""
+        """Count the stations that some sums of sizes fill, on their worst scale. The scales are on the last axis."""
         return np.asarray((-(-totals // self.capacities)).max(axis=-1))
 
 
 @lru_cache(8)
 def scales_of(line: RuledLine, cycle: int) -> Scales:
+    """Make the scales for a cycle of so many ticks."""
     plain = [(line.units.times, cycle * line.crew, True)]
     if line.is_scheduled:
         # The tasks of one unit may go to several workers, so they are rounded one by one.
         weights = packing_weights(line.tasks.times, cycle)
-        rounded = [(line.by_unit(sizes), most * line.crew, True) for sizes, most in weights]
+        rounded = [
+            (summed_by_group(sizes, line.unit_of, line.units.size), most * line.crew, True) for sizes, most in weights
+        ]
     else:
         weights = packing_weights(line.units.times, cycle * line.crew)
         rounded = [(sizes, most, line.crew == 1) for sizes, most in weights]
@@ -47,7 +54,7 @@ def scales_of(line: RuledLine, cycle: int) -> Scales:
 
 
 def has_misfit(line: RuledLine, cycle: int) -> bool:
-    """Whether some unit breaks a rule all by itself."""
+    """Say whether some unit is too long, or breaks a rule, all by itself."""
     rules = line.rules
     return bool(
         (line.is_scheduled and line.tasks.times.max() > cycle)
@@ -60,7 +67,10 @@ def has_misfit(line: RuledLine, cycle: int) -> bool:
 
 @lru_cache(2)
 def distances(line: RuledLine, cycle: int) -> Ints | None:
-    """[later, earlier]: how many legs a unit is at least behind one of its ancestors. None on a very long line."""
+    """Entry [later, earlier] is the fewest legs that a unit is behind one of its ancestors.
+
+    The two and all the units between them must fit the legs from one to the other. A very long line gives None.
+    """
     if line.tasks.size > MOST_TASKS_FOR_PAIRS:
         return None
     units = line.units
@@ -78,6 +88,7 @@ def distances(line: RuledLine, cycle: int) -> Ints | None:
 
 @lru_cache(2)
 def _work_between(line: RuledLine) -> Ints:
+    """Entry [later, earlier] is the work of the units that come after the earlier one and before the later."""
     ancestors = line.units.ancestors.astype(float)
     between = (ancestors * line.units.times) @ ancestors
     # Floats are exact unless the line's work passes 2^53 ticks, and then a margin keeps the bound valid.
@@ -86,7 +97,7 @@ def _work_between(line: RuledLine) -> Ints:
 
 @lru_cache(2)
 def _are_rivals(line: RuledLine, cycle: int) -> Marks:
-    """For each two units, whether a rule keeps them from sharing a station."""
+    """Say for each two units whether a rule keeps them from sharing a station."""
     rules = line.rules
     needs = rules.needs.astype(np.float32)
     own = needs.sum(axis=1)
@@ -100,9 +111,10 @@ def _are_rivals(line: RuledLine, cycle: int) -> Marks:
 
 @lru_cache(4)
 def equipment_chains(line: RuledLine, cycle: int, backward: bool) -> Ints:
-    """[unit, kind]: the fewest stations that need the kind for the unit and its descendants, or else its ancestors.
+    """Entry [unit, kind] bounds the stations that need the kind for the unit and its descendants.
 
-    It is the longest chain of units that need the kind and of which no two can share a station.
+    With `backward` it is for the unit and its ancestors. It is the length of the longest chain of units that need the
+    kind and of which no two can share a station.
     """
     chains = line.rules.needs.astype(np.int64)
     if line.u_shaped or not chains.size or (behind := distances(line, cycle)) is None:

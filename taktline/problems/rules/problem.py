@@ -10,10 +10,11 @@ from taktline.problems.line import EQUIPMENT, TRANSFERS, Line
 from taktline.problems.rules.bounds import fewest_equipped, fewest_stations, fewest_transfers
 
 OF_ANY_LINE = (EQUIPMENT, TRANSFERS)
+"""Every kind of line has these objectives."""
 
 
 def with_rules(plain: Problem[Any, Any]) -> Problem[Any, Any]:
-    """The first objective of `plain` must be one that is at least the line's length."""
+    """Extend a line's definition. The first objective of `plain` must be one that is at least the line's length."""
 
     def lower_bound(line: Line[Any], objective: str, limits: Values, floors: Values) -> Exact:
         if objective in OF_ANY_LINE:

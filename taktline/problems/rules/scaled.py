@@ -13,43 +13,51 @@ from taktline.problems.scaled import Ints, Marks
 from taktline.problems.tasks import Task, highest_named_station, kinds_of
 
 ANYWHERE = 0
-"""The row of `allowed` for a task that no rule keeps from any station."""
+"""This row of `allowed` is for the tasks that no rule keeps from any station."""
 NEW_TASK = -(2**62)
-"""In place of today's station, for a task that has none."""
+"""This stands in `today` for a task that has no station today."""
 
 
 @dataclass(frozen=True, eq=False)
 class ScaledRules:
+    """These are a line's rules as arrays. Where tasks have been merged, a unit takes the place of a task."""
+
     amounts: Ints
-    """[task, measure], for the measures that have a limit."""
+    """Entry [task, measure] is what the task uses of a measure that has a limit."""
     limits: Ints
-    """Each is at least 1."""
+    """A station may use this much of each measure. Each limit is at least 1."""
     is_time: Marks
-    """For each measure, whether it is a model's work. Its limit is then one cycle for each operator."""
+    """This marks the measures that are a model's work. Their limit is one cycle for each operator."""
     calls_for: Ints
-    """The operators that each task calls for. A station has the most that one of its tasks does."""
+    """Each task calls for this many operators. A station has the most that one of its tasks calls for."""
     today: Ints
-    """Each task's `current_station`, as the user numbered it. This alone stays by task when tasks are merged."""
+    """This is each task's `current_station`, as the user numbered it. It stays by task when tasks are merged."""
     needs: Marks
-    """[task, kind of equipment]."""
+    """Entry [task, kind] says whether the task needs that kind of equipment."""
     counts: Ints
+    """At most this many stations may need each kind of equipment."""
     per_station: int
+    """One station may need at most this many kinds of equipment."""
     apart: Ints
     together: Ints
     allowed: Marks
-    """[row, station]. The last column stands for all the stations beyond those that the rules name."""
+    """Entry [row, station] says whether the tasks of that row may be at that station.
+
+    The last column stands for all the stations beyond those that the rules name.
+    """
     row_of: Ints
-    """Each task's row."""
+    """This is each task's row in `allowed`."""
 
     @property
     def named_stations(self) -> int:
         return int(self.allowed.shape[1]) - 1
 
     def limits_at(self, cycle: int) -> Ints:
+        """Give each measure's limit at a station that has so many ticks of time."""
         return np.where(self.is_time, cycle, self.limits)
 
     def with_loads(self, of_models: Ints, calls_for: Ints) -> "ScaledRules":
-        """With each model's times, [task, model], as further measures."""
+        """Add each model's times, by [task, model], as further measures, and set the operators that tasks call for."""
         count = of_models.shape[1]
         return replace(
             self,
@@ -61,12 +69,12 @@ class ScaledRules:
 
     @cached_property
     def is_counted(self) -> Marks:
-        """For each kind, whether its count could be exceeded at all."""
+        """Say for each kind of equipment whether its count could be exceeded at all."""
         return np.asarray(self.counts < self.needs.sum(axis=0))
 
 
 class HasRules(Protocol):
-    """What is read here of a line."""
+    """This is the part of `Line` that `scale_rules` reads. To import `Line` itself would form a circle."""
 
     @property
     def apart(self) -> Pairs: ...
@@ -83,7 +91,7 @@ class HasRules(Protocol):
 
 
 def scale_rules(line: HasRules, tasks: Sequence[Task[Any]]) -> ScaledRules:
-    """`tasks` are those that are done. No rule binds the others."""
+    """Scale the rules on the `tasks` that are done, which are numbered as listed. No rule binds the others."""
     number = {task.id: i for i, task in enumerate(tasks)}
 
     def numbered(pairs: Pairs) -> Ints:
@@ -114,7 +122,7 @@ def scale_rules(line: HasRules, tasks: Sequence[Task[Any]]) -> ScaledRules:
 
 
 def scale_measure(amounts: list[Exact], most: Exact) -> tuple[list[int], int]:
-    """Whole amounts and a limit of at least 1, under which just the same sets of tasks fit."""
+    """Scale amounts to whole numbers, with a limit of at least 1, so that just the same sets of tasks fit."""
     unit = common_unit(amounts)
     whole = [whole_units(amount, unit) for amount in amounts]
     limit = min(whole_units(most, unit), sum(whole))
@@ -124,7 +132,10 @@ def scale_measure(amounts: list[Exact], most: Exact) -> tuple[list[int], int]:
 
 
 def _allowed_stations(tasks: Sequence[Task[Any]], may_leave_empty: bool) -> tuple[Marks, Ints]:
-    """A station counts as named even if only the rule of an alternative that is not done lets stations be empty."""
+    """Make the table `allowed`, and give each task's row in it.
+
+    If stations may be empty, at least one counts as named, even if the rule is on an alternative that is not done.
+    """
     rows: dict[tuple[Sequence[int], Sequence[int]], int] = {((), ()): ANYWHERE}
     row_of = [rows.setdefault((task.allowed_stations, task.excluded_stations), len(rows)) for task in tasks]
     table = np.ones((len(rows), max(highest_named_station(tasks), may_leave_empty) + 1), np.bool_)

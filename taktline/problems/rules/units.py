@@ -12,30 +12,34 @@ from taktline.problems.scaled import Ints, ScaledLine, strong_components, summed
 
 @dataclass(frozen=True, eq=False)
 class RuledLine:
+    """A ruled line has its tasks, the units that those form, and the rules on the units."""
+
     tasks: ScaledLine
     units: ScaledLine
+    """This is the precedence graph of the units, which are tasks merged by `together`."""
     unit_of: Ints
+    """Each task belongs to this unit."""
     rules: ScaledRules
-    """Of the units. A unit is apart from itself if two of its tasks are."""
+    """These are the rules on the units. A unit is apart from itself if two of its tasks must be apart."""
     u_shaped: bool
     crew: int
-    """The most workers at a station."""
+    """A station has at most this many workers."""
 
     @cached_property
     def is_scheduled(self) -> bool:
-        """Whether several workers share out the tasks of one workpiece. Parallel operators each take a whole one."""
+        """Say whether several workers share the tasks of one workpiece. Parallel operators each take a whole one."""
         return self.crew > 1 and bool(self.rules.calls_for.max() == 1)
 
-    def by_unit(self, of_tasks: Ints) -> Ints:
-        return summed_by_group(of_tasks, self.unit_of, self.units.size)
-
     def legs(self, stations: int) -> int:
-        """The places along the way. On a U, station s has the legs s and 2 × stations − 1 − s."""
+        """Count the places that a workpiece passes. On a U, station s has the legs s and 2 × stations − 1 − s."""
         return 2 * stations if self.u_shaped else stations
 
 
 def make_ruled(tasks: ScaledLine, rules: ScaledRules, u_shaped: bool = False, crew: int = 1) -> RuledLine:
-    """On a U nothing is merged, since two tasks may share a station from its front and its back."""
+    """Merge the tasks that must be together into units.
+
+    On a U nothing is merged, since two tasks may share a station from its front and its back.
+    """
     if u_shaped or not len(rules.together):
         return RuledLine(tasks, tasks, np.arange(tasks.size), rules, u_shaped, crew)
     unit_of = _units(tasks, rules.together)
@@ -48,7 +52,7 @@ def make_ruled(tasks: ScaledLine, rules: ScaledRules, u_shaped: bool = False, cr
 
 
 def _units(tasks: ScaledLine, together: Ints) -> Ints:
-    """Each task's unit, numbered in precedence order. A task between two that share a station is there too."""
+    """Give each task's unit, numbered in precedence order. A task between two that share a station is there too."""
     component = strong_components(np.concatenate([tasks.arcs, together, together[:, ::-1]]), tasks.size)
     sorter = TopologicalSorter[int](dict.fromkeys(component.tolist(), ()))
     for before, after in component[tasks.arcs].tolist():
@@ -58,6 +62,7 @@ def _units(tasks: ScaledLine, together: Ints) -> Ints:
 
 
 def _merged(rules: ScaledRules, unit_of: Ints, size: int) -> ScaledRules:
+    """Restate the rules for the units. A unit may be only at the stations that all its tasks allow."""
     bound = np.flatnonzero(rules.row_of)
     bound_units, row = np.unique(unit_of[bound], return_inverse=True)
     allowed = np.ones((1 + len(bound_units), rules.allowed.shape[1]), np.bool_)

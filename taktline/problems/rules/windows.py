@@ -10,19 +10,22 @@ from taktline.problems.rules.units import RuledLine
 from taktline.problems.scaled import Ints, Marks
 
 MOST_STATIONS_FOR_INTERVALS = 600
+"""A longer line skips the test of all runs of stations, whose table grows with the square of the length."""
 
 
 class Windows(NamedTuple):
+    """A unit's window runs from the first to the last place where it can be, both as legs and as stations."""
+
     first_leg: Ints
     last_leg: Ints
     earliest: Ints
-    """Station. It differs from the leg only on a U."""
+    """This is each unit's earliest station. Only on a U does it differ from the first leg."""
     latest: Ints
 
 
 @lru_cache(16)
 def windows_of(line: RuledLine, stations: int, cycle: int) -> Windows | None:
-    """For a line of so many stations, of which any may be empty. None if it is plain that there is no such plan."""
+    """Give the windows on a line of so many stations, of which any may be empty, or None if they show no plan."""
     if stations < 1 or has_misfit(line, cycle):
         return None
     legs = line.legs(stations)
@@ -42,12 +45,15 @@ def windows_of(line: RuledLine, stations: int, cycle: int) -> Windows | None:
 
 @lru_cache(8)
 def earliest_on_row(line: RuledLine, cycle: int, backward: bool = False) -> Ints:
-    """Each unit's earliest station on a line of any length; or with `backward`, on the backs of a U of any length."""
+    """Give each unit's earliest station on a line of any length, or with `backward` on the backs of a U."""
     return _earliest_legs(line, cycle, line.rules.allowed, line.rules.row_of, backward, is_endless=True)
 
 
 def with_sides_chosen(line: RuledLine, stations: int, cycle: int, fronts: Marks, backs: Marks) -> tuple[Ints, Ints]:
-    """On a U, each unit's first and last leg if some are kept to the fronts and some to the backs. Those may cross."""
+    """Give each unit's first and last leg on a U, if some are kept to the fronts and some to the backs.
+
+    A first leg may then lie beyond the last one.
+    """
     both = _allowed_legs(line, stations)
     is_front = np.arange(2 * stations) < stations
     allowed = np.concatenate([both, both & is_front, both & ~is_front])
@@ -65,7 +71,10 @@ def _allowed_legs(line: RuledLine, stations: int) -> Marks:
 def _earliest_legs(
     line: RuledLine, cycle: int, allowed: Marks, row_of: Ints, backward: bool, is_endless: bool = False
 ) -> Ints:
-    """A unit comes after each ancestor, and after all the work of the ancestors that cannot be before some leg.
+    """Give each unit's earliest leg, or with `backward` its earliest counted from the end.
+
+    If some ancestors cannot be before leg s, they and the unit fill legs from s on. The unit is also at least the
+    `distances` behind each ancestor, and on a leg that it is allowed.
 
     A unit that no leg allows gets one beyond any line. If `is_endless`, the last column of `allowed` goes on for ever.
     """
@@ -92,6 +101,7 @@ def _earliest_legs(
 
 
 def _as_stations(line: RuledLine, first: Ints, last: Ints, allowed: Marks) -> Windows:
+    """Turn windows of legs on a U into windows of stations. Tasks that must be together share theirs."""
     stations = allowed.shape[1]
     turn = 2 * stations - 1
     earliest = np.minimum(first, turn - last)
@@ -104,7 +114,7 @@ def _as_stations(line: RuledLine, first: Ints, last: Ints, allowed: Marks) -> Wi
 
 
 def _intervals_fit(line: RuledLine, cycle: int, windows: Windows, stations: int) -> bool:
-    """Whether each run of stations can hold the units whose windows lie within it."""
+    """Say whether each run of stations can hold the units whose windows lie within it."""
     if stations > MOST_STATIONS_FOR_INTERVALS:
         return True
     scales = scales_of(line, cycle)

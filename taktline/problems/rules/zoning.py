@@ -9,7 +9,7 @@ Pairs = Sequence[tuple[str, str]]
 
 
 def groups_of(together: Pairs) -> list[list[str]]:
-    """The sets of tasks that are tied to one station, directly or through others."""
+    """List the sets of tasks that must share a station, directly or through others."""
     partners = defaultdict(list)
     groups = []
     for one, other in together:
@@ -24,6 +24,7 @@ def groups_of(together: Pairs) -> list[list[str]]:
 
 
 def refuse_contradiction(apart: Pairs, together: Pairs) -> None:
+    """Refuse two tasks that must be apart, but are in one group that must be together."""
     group_of = {task: group for group in groups_of(together) for task in group}
     for one, other in apart:
         if other in group_of.get(one, ()):

@@ -13,6 +13,8 @@ from taktline.problems.timing import Timing
 
 @dataclass(frozen=True)
 class Alternative:
+    """An alternative is one way to do a subassembly, with tasks of its own."""
+
     id: str
     tasks: tuple[Task[Any], ...]
 
@@ -23,7 +25,7 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Subassembly:
-    """Exactly one of its alternatives is done, after all tasks of its predecessors."""
+    """Exactly one of a subassembly's alternatives is done, after all the tasks of its predecessors."""
 
     id: str
     alternatives: tuple[Alternative, ...]
@@ -31,13 +33,14 @@ class Subassembly:
 
 
 def check_alternative(alternative: Alternative, timing: Timing) -> None:
+    """Refuse an alternative whose ids, times or relations are not valid."""
     check_ids(alternative.tasks)
     timing.check_times(alternative.tasks)
     _ = alternative.ordered_tasks  # This refuses a cycle.
 
 
 def check_subassemblies(parts: Sequence[Subassembly], timing: Timing) -> None:
-    """An error's item counts the tasks through all alternatives, as the rows of a table do."""
+    """Refuse subassemblies that are not valid. An error's `item` counts the tasks through all alternatives."""
     ids = [part.id for part in parts]
     owners: dict[str, str] = {}
     untimed = replace(timing, cycle_time=None, parallel=False, extra_operators=0)

@@ -23,13 +23,13 @@ SUPPORT = Support(
 
 @lru_cache(16)
 def windows(line: ScaledLine, cycle: int) -> tuple[Ints, Ints]:
-    """On a straight line: each task's earliest station, and the fewest stations from its own to the end."""
+    """Give each task's earliest station on a straight line, and the fewest stations from its own to the end."""
     return earliest_stations(line, 1, cycle=cycle), earliest_stations(line.mirrored, 1, cycle=cycle)[::-1]
 
 
 @lru_cache(16)
 def fewest_stations(pool: Pool, capacity: int, u_shaped: bool) -> int:
-    """`capacity` is the most work at a station, on average and for each model."""
+    """Bound the stations in use, if each holds `capacity` ticks of work, on average and for each model."""
     certain = pool.loads[:, pool.certain]
     capacity = max(1, capacity, int(certain.max(initial=0)))
     fewest = max(*(fewest_bins(times, capacity) for times in certain), -(-_least_work(pool) // capacity))
@@ -45,7 +45,7 @@ def fewest_stations(pool: Pool, capacity: int, u_shaped: bool) -> int:
 
 @lru_cache(16)
 def shortest_cycle(pool: Pool, stations: int) -> int:
-    """In ticks, with one operator a station."""
+    """Bound the cycle, in ticks, of a line with so many stations of one operator each."""
     certain = pool.loads[:, pool.certain]
     stations = max(1, stations)
     longest = np.zeros(len(pool.names), np.int64)
@@ -62,6 +62,7 @@ def shortest_cycle(pool: Pool, stations: int) -> int:
 
 
 def lower_bound(line: SimpleLine, objective: str, limits: Values, floors: Values) -> Exact:
+    """Bound an objective over all plans whose values lie between `floors` and `limits`."""
     pool = line.scaled
     tick = pool.line.tick
     if objective == "cycle_time":
@@ -89,7 +90,10 @@ def lower_bound(line: SimpleLine, objective: str, limits: Values, floors: Values
 
 
 def _least_spread(pool: Pool, fewest: int, most: int) -> int:
-    """The heaviest station has the longest task and the mean work, and the lightest at most the mean of the rest."""
+    """Bound the spread, in ticks, of a line with from `fewest` to `most` stations in use.
+
+    The heaviest station has at least the longest task and the mean work. The lightest has at most the mean of the rest.
+    """
     if pool.has_choices or pool.largest_crew > 1 or not 1 < fewest <= most:
         return 0
     work = int(pool.line.times.sum())
@@ -99,6 +103,7 @@ def _least_spread(pool: Pool, fewest: int, most: int) -> int:
 
 
 def grid(line: SimpleLine, objective: str, limits: Values) -> Grid:
+    """Say how far apart two values of an objective must be."""
     tick = line.scaled.line.tick
     if objective == "efficiency":
         # Work w1 at s1 stations and w2 at s2 differ in efficiency by (w1 × s2 − w2 × s1) / (cycle × s1 × s2).
@@ -118,9 +123,10 @@ def why_infeasible(line: SimpleLine) -> list[str]:
 
 
 def _least_work(pool: Pool) -> int:
+    """Give the work of the whole line, in ticks, if each subassembly takes its quickest alternative."""
     return int(pool.work[list(pool.choose(pool.work))].sum())
 
 
 def _heaviest_total(pool: Pool) -> int:
-    """The work of the whole line: on average, or for one model."""
+    """Bound the work of the whole line, on average or for one model, whichever is more."""
     return max(_least_work(pool), int(pool.loads[:, pool.certain].sum(axis=1).max()))

@@ -12,6 +12,7 @@ from taktline.problems.simple_line.workloads import Workload, shortest_cycle_of,
 
 
 def violations(line: SimpleLine, plan: SimplePlan) -> list[Violation]:
+    """List every rule that the plan breaks. If its choice of alternatives is faulty, only that is listed."""
     if found := list(_one_alternative_each(line, plan)):
         return found
     tasks = line.tasks_done(plan)
@@ -57,8 +58,9 @@ def _station_fits(line: SimpleLine, number: int, station: Workload) -> Iterator[
 
 
 def values(line: SimpleLine, plan: SimplePlan) -> Values:
+    """Compute the objectives of a valid plan."""
     stations = workloads(line, plan)
-    at = {a.task: a.station for a in plan.assignments}
+    at = line.stations_of(plan)
     work = sum(station.work for station in stations.values())
     shares = [station.shared(station.work) for station in stations.values()]
     operators = sum(station.operators for station in stations.values())
@@ -76,6 +78,7 @@ def values(line: SimpleLine, plan: SimplePlan) -> Values:
 
 
 def metrics(line: SimpleLine, plan: SimplePlan) -> dict[str, object]:
+    """Compute the further figures of a valid plan."""
     stations = workloads(line, plan)
     figures = values(line, plan)
     models = line_checks.launches_of(line.demand)

@@ -19,7 +19,7 @@ from taktline.problems.timing import Timing
 
 @dataclass(frozen=True, kw_only=True)
 class SimpleLine(Line[Any]):
-    """It has `tasks` or `subassemblies`; and a cycle time, a most number of stations, or both.
+    """A simple line has `tasks` or `subassemblies`, and a cycle time, a limit on its stations, or both.
 
     With a `demand`, which only a straight line may have, each task has a time for each model.
     """
@@ -33,7 +33,7 @@ class SimpleLine(Line[Any]):
     extra_operators: int = 0
     demand: Mapping[str, int] = field(default_factory=dict)
     peak: Exact = 1
-    """The cycle times that one model's work at a station may take."""
+    """One model's work at a station may take this many cycle times."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -58,7 +58,7 @@ class SimpleLine(Line[Any]):
 
     @property
     def part_set(self) -> dict[str, int]:
-        """Empty on a line with one model."""
+        """Count each model's launches in one part set. There are none on a line with one model."""
         return self.timing.part_set
 
     @property
@@ -67,7 +67,7 @@ class SimpleLine(Line[Any]):
 
     @cached_property
     def parts(self) -> tuple[Subassembly, ...]:
-        """Plain tasks are one subassembly with one alternative."""
+        """List the subassemblies. A plain list of tasks counts as one subassembly with one alternative."""
         return self.subassemblies or (Subassembly("", (Alternative("", self.tasks),)),)
 
     @property
@@ -81,7 +81,7 @@ class SimpleLine(Line[Any]):
         return int(min(size, self.stations or size, limits.get("stations", size)))
 
     def capacity(self, limits: Values) -> int:
-        """The most work at any station, in ticks."""
+        """Give the most work that any station can hold within the limits, in ticks."""
         return max(1, self.longest_cycle(limits)) * self.scaled.largest_crew
 
     def longest_cycle(self, limits: Values) -> int:
@@ -89,7 +89,7 @@ class SimpleLine(Line[Any]):
         return min(cycle, self.scaled.ticks_within(limits["cycle_time"])) if "cycle_time" in limits else cycle
 
     def tasks_done(self, plan: "SimplePlan") -> list[Task[Any]]:
-        """The tasks of the chosen alternatives. A subassembly's first tasks follow its predecessors' last ones."""
+        """List the tasks of the chosen alternatives. A subassembly's first tasks follow its predecessors' last ones."""
         if not self.subassemblies:
             return list(self.tasks)
         done = {
@@ -114,6 +114,7 @@ class SimpleLine(Line[Any]):
         return super().with_tasks(change, subassemblies=tuple(map(changed, self.subassemblies)), **fields)
 
     def ruled_with(self, choice: Sequence[int]) -> RuledLine:
+        """Give the line with its rules in integers, for one choice of the pool's alternatives."""
         pool = self.scaled
         done = pool.tasks_of(choice)
         rules = scale_rules(self, [pool.tasks[task] for task in done])
@@ -146,18 +147,21 @@ class Assignment:
     task: str
     station: int
     leg: str | None = None
-    """On a U-line, "front" or "back"."""
+    """On a U-line the leg is "front" or "back"."""
 
 
 @dataclass(frozen=True)
 class SimplePlan(Plan):
+    """A plan has the assignments, and the id of the alternative that it chooses for each subassembly."""
+
     assignments: tuple[Assignment, ...]
     alternatives: Mapping[str, str] = field(default_factory=dict)
     sequence: tuple[str, ...] = ()
-    """With several models, the order in which one part set is launched."""
+    """With several models, one part set is launched in this order."""
 
 
 def default_objectives(line: SimpleLine) -> tuple[str, ...]:
+    """Give the objectives of a solve that names none."""
     if line.cycle_time is None:
         return ("cycle_time",)
     if line.parallel:
@@ -166,6 +170,7 @@ def default_objectives(line: SimpleLine) -> tuple[str, ...]:
 
 
 def why_unavailable(line: SimpleLine, objective: str) -> str | None:
+    """Say why this line lacks an objective, or give None if it has it."""
     if objective == "efficiency" and line.cycle_time is None:
         return "efficiency is measured against a given cycle time; add --cycle-time"
     if objective == "efficiency" and line.parallel:

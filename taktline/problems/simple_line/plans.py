@@ -13,7 +13,7 @@ from taktline.problems.tasks import Task
 
 
 def to_plan(line: SimpleLine, choice: Sequence[int], stations: Ints) -> SimplePlan:
-    """`stations` holds the chosen tasks' stations from 0.
+    """Make a plan from a choice of alternatives, and from the chosen tasks' stations, counted from 0.
 
     On a U, a task is at the back only if a predecessor forces it.
     """
@@ -32,7 +32,7 @@ def to_plan(line: SimpleLine, choice: Sequence[int], stations: Ints) -> SimplePl
 
 
 def from_plan(line: SimpleLine, plan: SimplePlan) -> tuple[tuple[int, ...], list[Assignment]]:
-    """The choice, and the assignment of each chosen task."""
+    """Give a plan's choice of alternatives, and the assignment of each chosen task in the pool's order."""
     pool = line.scaled
     by_id = {a.task: a for a in plan.assignments}
     choice = tuple(
@@ -62,7 +62,10 @@ def work_by_model(line: SimpleLine, plan: SimplePlan) -> tuple[Exact, list[tuple
 
 
 def tasks_in(line: SimpleLine, alternatives: Mapping[str, str]) -> list[Task[Any]]:
-    """The tasks of the alternatives named, with the arcs between subassemblies written out."""
+    """List the tasks of the alternatives named, with the arcs between subassemblies written out.
+
+    A subassembly for which no usable alternative is named takes its first.
+    """
     pool = line.scaled
     is_named = [alternatives.get(part) == name for part, name in pool.names]
     choice = pool.choose(np.where(is_named, 0, 1))

@@ -19,34 +19,37 @@ from taktline.problems.tasks import Task
 from taktline.problems.timing import Timing
 
 MOST_TICKS = LARGEST
-"""In one task's load, for a tick that divides every operator's share. Beyond that the shares are rounded."""
+"""If a tick that divides every operator's share would give a task more ticks than this, shares are rounded."""
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Usable alternatives are numbered from 0 across all subassemblies. A choice is one number a subassembly."""
+    """A pool holds the tasks of all usable alternatives, which are numbered from 0 across the subassemblies.
+
+    A choice is one such number for each subassembly.
+    """
 
     line: ScaledLine
-    """Its ids are labels that are unique across alternatives."""
+    """This is the graph of all the tasks. Its ids are labels that are unique across alternatives."""
     tasks: tuple[Task[Any], ...]
     alternative_of: Ints
     groups: list[list[int]]
-    """Each subassembly's alternatives."""
+    """These are the numbers of each subassembly's alternatives."""
     names: list[tuple[str, str]]
-    """Each alternative's subassembly and id."""
+    """Each alternative has the id of its subassembly and its own id here."""
     of_models: Ints
-    """[task, model]: its time over the peak, in ticks. There is no column on a line with one model."""
+    """Entry [task, model] is the time divided by the peak, in ticks. A line with one model has no column."""
     calls_for: Ints
-    """The operators that each task calls for."""
+    """Each task calls for this many operators."""
     rounded: RoundedShares | None
-    """It is None if the tick divides each operator's share of any work, as it does unless the crews have many sizes."""
+    """This is None if the tick divides each operator's share of any work, as it does unless crews have many sizes."""
 
     def ticks_within(self, cycle_time: Exact) -> int:
-        """The cycle in ticks that admits just the stations which this cycle time admits."""
+        """Give the cycle in ticks that admits just the stations which this cycle time admits."""
         return _ticks_within(cycle_time, self.line.tick, self.rounded)
 
     def shortest_cycle_needing(self, ticks: int) -> Exact:
-        """A lower bound on the cycle time of the plans that fit no cycle of fewer ticks."""
+        """Bound from below the cycle time of the plans that fit no cycle of fewer ticks."""
         return self.rounded.least_share_over(ticks - 1) if self.rounded and ticks else ticks * self.line.tick
 
     @cached_property
@@ -55,14 +58,15 @@ class Pool:
 
     @cached_property
     def certain(self) -> Ints:
-        """The tasks that every choice includes."""
+        """List the tasks that every choice includes."""
         return self.tasks_of([group[0] for group in self.groups if len(group) == 1])
 
     @cached_property
     def certain_extra_operators(self) -> int:
-        """By how many the operators at least outnumber the stations that have a task.
+        """Bound by how many the operators outnumber the stations that have a task.
 
-        Tasks of which no two fit even the largest crew's time are at stations of their own.
+        Two tasks that each take over half of the largest crew's time cannot share a station, so their extra operators
+        add up.
         """
         extras = self.calls_for[self.certain] - 1
         is_alone = 2 * self.loads[:, self.certain] > self.largest_crew * self.line.cycle
@@ -70,7 +74,10 @@ class Pool:
 
     @cached_property
     def loads(self) -> Ints:
-        """[the mean or a model, task]. At a station, the sum of each row fits one cycle an operator."""
+        """Give the tasks' mean times as row 0, and then each model's.
+
+        A station's sums must fit one cycle an operator.
+        """
         return np.vstack([self.line.times, self.of_models.T])
 
     @property
@@ -79,17 +86,19 @@ class Pool:
 
     @cached_property
     def work(self) -> Ints:
-        """Each alternative's."""
+        """Add up the task times of each alternative."""
         return summed_by_group(self.line.times, self.alternative_of, len(self.names))
 
     def choose(self, amounts: Ints) -> tuple[int, ...]:
-        """The choice of each subassembly's alternative with the lowest amount."""
+        """Choose for each subassembly the alternative with the lowest amount, and of several such the first."""
         return tuple(min(group, key=lambda alternative: int(amounts[alternative])) for group in self.groups)
 
     def tasks_of(self, choice: Sequence[int]) -> Ints:
+        """List the numbers of the tasks that a choice includes."""
         return np.flatnonzero(np.isin(self.alternative_of, choice))
 
     def chosen(self, choice: Sequence[int]) -> ScaledLine:
+        """Give the line of just the tasks that a choice includes."""
         tasks = self.tasks_of(choice)
         line = self.line
         if len(tasks) == line.size:
@@ -99,6 +108,7 @@ class Pool:
 
 
 def make_pool(parts: Sequence[Subassembly], timing: Timing) -> Pool:
+    """Put all alternatives into one graph, but for those with a task that no station could do."""
     by_id = {part.id: part for part in parts}
     tasks: dict[str, Task[Any]] = {}
     predecessors: dict[str, list[str]] = {}
@@ -131,7 +141,7 @@ def make_pool(parts: Sequence[Subassembly], timing: Timing) -> Pool:
 def _scaled(
     tasks: Mapping[str, Task[Any]], predecessors: Mapping[str, list[str]], timing: Timing, crews: tuple[int, ...]
 ) -> tuple[ScaledLine, Ints, RoundedShares | None]:
-    """The tick divides every load, and if 12 digits allow it also every share that one of these crews has of it."""
+    """Scale the tasks. The tick divides every load, and if 12 digits allow it every share that a crew has of it."""
     times = {label: timing.work(task) for label, task in tasks.items()}
     if not timing.demand and crews == (1,):
         line = scale_line(times, predecessors, timing.cycle_time or sum(times.values()))

@@ -14,9 +14,9 @@ from taktline.problems.exact import Exact
 
 class RoundedShares(NamedTuple):
     unit: Fraction
-    """It divides every task's load."""
+    """The unit divides every task's load."""
     crews: tuple[int, ...]
-    """The sizes that a station's crew may have."""
+    """A station's crew has one of these sizes."""
 
     @property
     def tick(self) -> Fraction:
@@ -28,10 +28,10 @@ class RoundedShares(NamedTuple):
         return self.unit / max(self.crews) ** 4
 
     def ticks_within(self, limit: Exact) -> int:
-        """The whole number of ticks that admits just the shares which are within the limit."""
+        """Give the whole number of ticks that admits just the shares which are within the limit."""
         largest_share = max(limit * crew // self.unit * self.unit / crew for crew in self.crews)
         return ceil(largest_share / self.tick)
 
     def least_share_over(self, ticks: int) -> Fraction:
-        """The smallest share that does not fit so many ticks."""
+        """Give the smallest share that does not fit so many ticks."""
         return min((ticks * self.tick * crew // self.unit + 1) * self.unit / crew for crew in self.crews)

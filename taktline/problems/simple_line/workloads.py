@@ -15,18 +15,20 @@ from taktline.problems.tasks import Task
 
 
 class Workload(NamedTuple):
+    """A workload holds one station's operators, its work, and its work on each model."""
+
     operators: int
     work: Exact
-    """With several models, the mean over the demand."""
+    """With several models, the work is the mean over the demand."""
     of_models: Mapping[str, Exact]
 
     def shared(self, work: Exact) -> Exact:
-        """What each operator has of some work, in one cycle."""
+        """Give each operator's share of some work."""
         return work if self.operators == 1 else simplest(Fraction(work) / self.operators)
 
 
 def workloads(line: SimpleLine, plan: SimplePlan) -> dict[int, Workload]:
-    """Of the stations that have a task."""
+    """Give the workload of each station that has a task."""
     by_id = {task.id: task for task in line.tasks_done(plan)}
     at: dict[int, list[Task[Any]]] = defaultdict(list)
     for a in plan.assignments:
@@ -48,7 +50,7 @@ def _workload(line: SimpleLine, tasks: Sequence[Task[Any]], models: Collection[s
 
 
 def shortest_cycle_of(line: SimpleLine, stations: Iterable[Workload]) -> Exact:
-    """That in which every station does its work, and each model's within the peak."""
+    """Give the shortest cycle time in which every station does its work, and each model's within the peak."""
     needs = (
         station.shared(max(station.work, Fraction(max(station.of_models.values(), default=0)) / line.peak))
         for station in stations
@@ -57,7 +59,10 @@ def shortest_cycle_of(line: SimpleLine, stations: Iterable[Workload]) -> Exact:
 
 
 def undone_work(line: SimpleLine, station: Workload, cycle: Exact, sequence: Sequence[str]) -> list[Exact]:
-    """On each unit of a sequence that is launched from rest."""
+    """Give the work that a station leaves undone on each unit of a sequence, if it begins with no backlog.
+
+    A unit arrives every operators × cycle, and may be worked on for `peak` times as long.
+    """
     turn = station.operators * cycle
     window = line.peak * turn
     begins: Exact = 0

@@ -12,6 +12,7 @@ SUPPORT = Support(
 
 
 def lower_bound(line: TwoSidedLine, objective: str, limits: Values, floors: Values) -> Exact:
+    """Bound an objective over all plans whose values lie between `floors` and `limits`."""
     positions, stations = line.fewest(floors)
     if objective != "max_idle":
         return positions if objective == "positions" else stations
@@ -20,4 +21,5 @@ def lower_bound(line: TwoSidedLine, objective: str, limits: Values, floors: Valu
 
 
 def grid(line: TwoSidedLine, objective: str, limits: Values) -> Grid:
+    """Give an objective's grid. An idle time is the cycle time less a whole number of ticks."""
     return Grid(line.cycle_time % line.scaled.tick, line.scaled.tick) if objective == "max_idle" else Grid()

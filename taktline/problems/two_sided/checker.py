@@ -1,5 +1,7 @@
 """Judges a two-sided plan, and computes its figures, from the instance and the plan alone."""
 
+from collections import defaultdict
+
 from taktline.problems.base import Values, Violation
 from taktline.problems.crewed.checker import Timed, efficiency, timing
 from taktline.problems.exact import Exact, simplest
@@ -10,6 +12,7 @@ _WORDS = {"L": "left", "R": "right"}
 
 
 def violations(line: TwoSidedLine, plan: TwoSidedPlan) -> list[Violation]:
+    """List every rule that the plan breaks."""
     tasks = {task.id: task for task in line.tasks}
     known = [(a, tasks[a.task]) for a in plan.assignments if a.task in tasks]
     timed = [Timed(a.task, a.position, f"the {_WORDS[a.side]} side", a.start, a.start + task.time) for a, task in known]
@@ -26,18 +29,20 @@ def _on_wrong_side(assignment: Assignment, side: str) -> Violation:
 
 
 def values(line: TwoSidedLine, plan: TwoSidedPlan) -> Values:
+    """Compute the objectives of a valid plan."""
     loads = _loads(line, plan)
     idle = simplest(line.cycle_time - min(loads.values()))
     return {"positions": max(position for position, _ in loads), "stations": len(loads), "max_idle": idle}
 
 
 def metrics(line: TwoSidedLine, plan: TwoSidedPlan) -> dict[str, object]:
+    """Compute the further figures of a valid plan."""
     return {"positions": values(line, plan)["positions"], **efficiency(line, len(_loads(line, plan)))}
 
 
 def _loads(line: TwoSidedLine, plan: TwoSidedPlan) -> dict[tuple[int, str], Exact]:
     times = {task.id: task.time for task in line.tasks}
-    loads: dict[tuple[int, str], Exact] = {}
+    loads: dict[tuple[int, str], Exact] = defaultdict(int)
     for a in plan.assignments:
-        loads[a.position, a.side] = loads.get((a.position, a.side), 0) + times[a.task]
+        loads[a.position, a.side] += times[a.task]
     return loads

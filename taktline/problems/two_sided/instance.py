@@ -22,6 +22,8 @@ _WORKER_BITS = {"L": 0b01, "R": 0b10, "E": 0b11}
 
 @dataclass(frozen=True)
 class Assignment:
+    """An assignment says at which position and on which side a task is done, and when within the cycle it starts."""
+
     task: str
     position: int
     side: str
@@ -81,7 +83,7 @@ class TwoSidedLine(CrewedLine):
         return self.scaled.cycle - self.least_load({objective: value}) if objective == "max_idle" else int(value)
 
     def least_load(self, limits: Values) -> int:
-        """The ticks of work that the limit on idle time demands of every station."""
+        """Give the ticks of work that the limit on idle time demands of every station."""
         return max(0, -((limits.get("max_idle", self.cycle_time) - self.cycle_time) // self.scaled.tick))
 
     def most_workers(self, limits: Values) -> int:
