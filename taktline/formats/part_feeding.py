@@ -39,5 +39,7 @@ FORMAT = Format(
     claims=lambda document: "parts" in document,
     to_instance=_to_instance,
     from_instance=partial(from_fields, items="parts"),
+    # A plan can have 100,000 deliveries, and this is several times faster than `plain`.
+    from_plan=lambda plan: {"deliveries": [dict(vars(delivery)) for delivery in plan.deliveries]},
     to_plan=partial(to_plan, FeedingPlan, Delivery),
 )

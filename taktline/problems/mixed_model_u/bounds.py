@@ -1,6 +1,5 @@
 """What can be said of a mixed-model line without a solver. Over a part set, every station meets every model."""
 
-
 from taktline.problems.base import Grid, Values
 from taktline.problems.exact import show
 from taktline.problems.mixed_model_u.instance import MixedModelLine

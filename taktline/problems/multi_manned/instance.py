@@ -68,7 +68,7 @@ class MultiMannedLine(CrewedLine):
 
     def seat_names(self, given: Collection[Any] = (), count: int = 0) -> list[Any]:
         numbers = range(1, max(count, self.largest_crew) + 1)
-        return [*sorted(given), *(number for number in numbers if number not in given)]
+        return sorted(given) + [number for number in numbers if number not in given]
 
     def unevenness(self, crews: Ints, lightest_loads: Ints) -> int:
         return int(((crews.max() - crews) ** 2).sum())

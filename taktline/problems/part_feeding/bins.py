@@ -23,14 +23,14 @@ class Bins:
     """These tables say when the bins of each part may arrive, for a train that holds `train` bins."""
 
     train: int
+    least_inventory: Exact
+    """This would be the inventory if every bin came in its last period."""
     needed: Ints
     """Entry [part, period] is the fewest bins that must have arrived by that period."""
     room: Ints
     """Entry [part, period] is the most bins that can have arrived by that period."""
     rate: Ints
     """Entry [part, period] is the most bins in one delivery."""
-    least_inventory: Exact
-    """This would be the inventory if every bin came in its last period."""
 
     @property
     def periods(self) -> int:
@@ -122,5 +122,4 @@ def find_bins(parts: Sequence[Part], periods: int, train: int, cap: Exact | None
         room.append([(capacity + amount) // unit for amount in used[:-1]])
         rate.append([train if cap is None else min(train, cap * amount // unit) for amount in demands])
         inventory += sum(needed[-1]) - Fraction(sum(used[1:]), unit)
-    tables = np.array([needed, room, rate], np.int64)
-    return Bins(train, tables[0], tables[1], tables[2], simplest(inventory))
+    return Bins(train, simplest(inventory), *np.array([needed, room, rate], np.int64))

@@ -67,8 +67,7 @@ def tasks_in(line: SimpleLine, alternatives: Mapping[str, str]) -> list[Task[Any
     A subassembly for which no usable alternative is named takes its first.
     """
     pool = line.scaled
-    is_named = [alternatives.get(part) == name for part, name in pool.names]
-    choice = pool.choose(np.where(is_named, 0, 1))
+    choice = pool.choose(np.array([alternatives.get(part) != name for part, name in pool.names]))
     tasks = [pool.tasks[task] for task in pool.tasks_of(choice)]
     return [
         Task(task.id, task.time, tuple(tasks[p].id for p in before))
