@@ -25,7 +25,7 @@ def generate(
     spread: float = 0.5,
     seed: int = 0,
 ) -> MixedModelLine:
-    """Each model's time for a task is within `spread` of the line's, or, one time in ten, 0; and fits the cycle.
+    """Give a line models. A model's time is within `spread` of the task's, or one time in ten 0, and fits the cycle.
 
     Without a line, a random one of `tasks` tasks is used. `part_set` is the number of cycles, by default twice the
     models; every model gets one, and the rest are dealt at random.
@@ -48,11 +48,11 @@ def generate(
         factors = rng.uniform(1 - spread, 1 + spread, models) * (rng.random(models) >= 0.1)
         ticks = (min(round(task.time / unit * factor), cycle_time // unit) for factor in factors.tolist())
         times = {name: simplest(count * unit) for name, count in zip(names, ticks, strict=True)}
-        return Task(task.id, times, task.predecessors, task.name)
+        return Task(task.id, times, task.predecessors, name=task.name)
 
     return MixedModelLine(
         name=f"{base.name}-{models}x{cycles}-s{seed}",
-        cycle_time=base.cycle_time,
+        cycle_time=cycle_time,
         tasks=tuple(map(vary, base.tasks)),
         demand=dict(zip(names, counts.tolist(), strict=True)),
     )

@@ -23,11 +23,11 @@ TABLE_8 = {
     26: ((15, 100),),
     23: ((15, 100),),
 }
-"""For each number of parts, its instances' tours and train capacities. The last two were the paper's real cases."""
+"""For each number of parts, these are the tours and train capacities. The last two were the paper's real cases."""
 
 
 def generate(parts: int = 30, tours: int = 24, train_capacity: int | None = None, seed: int = 0) -> PartFeeding:
-    """A feasible instance in which some tours can be dropped, and the train limits how many.
+    """Draw a feasible instance in which some tours can be dropped, and the train limits how many.
 
     Demands are drawn from Table 7's range, stretched for horizons over 24 periods, and shrunk if they would fill
     more than three quarters of the train. Each rack holds one to two times what its part uses between two full
@@ -43,15 +43,13 @@ def generate(parts: int = 30, tours: int = 24, train_capacity: int | None = None
         raise InputError(f"racks start empty, so the first tour brings every part; give a train of at least {parts}")
     demands *= min(1.0, 0.75 * train * tours / demands.sum())
     reach = rng.uniform(1, 2, parts)
+    name = f"feeding-{parts}-{tours}-{train}-s{seed}"
     for _ in range(200):
         totals = np.maximum(1, demands.astype(np.int64))
-        racks = np.minimum(
-            totals, np.ceil(totals * reach * ceil(train * tours / totals.sum()) / tours).astype(np.int64) + 1
-        )
+        periods_between_trains = ceil(train * tours / totals.sum())
+        racks = np.minimum(totals, np.ceil(totals * reach * periods_between_trains / tours).astype(np.int64) + 1)
         listed = tuple(Part(str(i + 1), int(totals[i]), int(racks[i])) for i in range(parts))
-        feeding = PartFeeding(
-            name=f"feeding-{parts}-{tours}-{train}-s{seed}", tours=tours, train_capacity=train, parts=listed
-        )
+        feeding = PartFeeding(name=name, tours=tours, train_capacity=train, parts=listed)
         if not why_infeasible(feeding):
             break
         demands *= 0.95
@@ -59,6 +57,7 @@ def generate(parts: int = 30, tours: int = 24, train_capacity: int | None = None
 
 
 def table_8(seed: int = 0) -> Iterator[PartFeeding]:
+    """Draw one instance of each size in the paper's Table 8."""
     for parts, sizes in TABLE_8.items():
         for tours, train in sizes:
             yield generate(parts, tours, train, seed)

@@ -1,6 +1,6 @@
 """What a reader found in a file, before it is validated."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -8,32 +8,47 @@ from taktline.formats.account import Account
 from taktline.problems.errors import InputError
 
 Document = dict[str, Any]
-"""Plain values in the shape of the instance JSON."""
+"""A document holds plain values, in the shape of the JSON of an instance, a plan or a result."""
+
+
+def with_each_record(
+    record: Any, change: Callable[[Any], Any], lists: tuple[str, ...] = ("subassemblies", "alternatives", "tasks")
+) -> Any:
+    """Apply `change` to each task, alternative and subassembly of a document that is not yet validated, and to itself.
+
+    The records in one of the `lists` may hold the lists that are named after it.
+    """
+    for depth, name in enumerate(lists, 1):
+        if isinstance(record, dict) and isinstance(record.get(name), list | tuple):
+            record = record | {name: [with_each_record(item, change, lists[depth:]) for item in record[name]]}
+    return change(record)
 
 
 class Origin(NamedTuple):
-    """Where a file gives a field that not every problem has."""
+    """An origin says where a file gives a field that not every problem has."""
 
     place: str
     name: str
-    """By which `--ignore` waives it."""
+    """`--ignore` leaves the field out by this name."""
 
 
 @dataclass
 class Draft:
+    """A draft is the document that a reader found, with what error messages and notes need to know of its file."""
+
     document: Document
     places: list[str] = field(default_factory=list)
-    """Where each task or part stands in the file, such as "row 4"."""
+    """These say where each task or part stands in the file, such as "row 4"."""
     account: Account = field(default_factory=Account)
     settings: dict[str, Any] = field(default_factory=dict)
-    """What a table says of the whole instance, by the names of the options."""
+    """A table says these of the whole instance. They go by the names of the options."""
     summary: str = ""
-    """How a table was read."""
+    """The summary says how a table was read."""
     origins: dict[str, Origin] = field(default_factory=dict)
     earlier_notes: list[str] = field(default_factory=list)
-    """Of a saved result: what was left out when its instance was first read."""
+    """For a saved result, these say what was left out when its instance was first read."""
     station_names: tuple[str, ...] = ()
-    """Of a plan: what it calls its stations, if the line calls those places otherwise."""
+    """A plan calls its stations by these names, if the line calls those places otherwise."""
 
 
 class Misread(InputError):
@@ -42,17 +57,3 @@ class Misread(InputError):
     def __init__(self, place: str, message: str) -> None:
         super().__init__(message)
         self.place = place
-
-
-@dataclass(frozen=True)
-class Format:
-    """How one problem's instances and plans become documents, and back."""
-
-    claims: Callable[[Document], bool]
-    """Whether data that name no problem are of this one."""
-    to_instance: Callable[[Document], Any]
-    from_instance: Callable[[Any], Document]
-    to_plan: Callable[[Document], Any]
-    from_plan: Callable[[Any], Document]
-    replaces: Mapping[str, str] = field(default_factory=dict)
-    """For an option that asks another question than the file does, the file's field that it sets aside."""

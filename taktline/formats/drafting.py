@@ -6,7 +6,7 @@ from typing import Any
 
 from taktline.formats.account import NO_LIMIT, NO_RELATIONS, Account
 from taktline.formats.benchmarks import is_in2, read_alb, read_in2
-from taktline.formats.draft import Draft
+from taktline.formats.draft import Draft, with_each_record
 from taktline.formats.encodings import read_text
 from taktline.formats.json_text import check_format, parse_json
 from taktline.formats.tables.options import Options
@@ -15,35 +15,44 @@ from taktline.formats.tables.sheets import from_frame
 from taktline.formats.tables.text import from_text, headings_known
 from taktline.formats.tables.workbooks import from_workbook, is_workbook
 from taktline.problems.errors import InputError
+from taktline.problems.tasks import Task
 
 
 def drafter(data: bytes, ending: str) -> Callable[[Options], Draft]:
-    """Reads the same bytes under any options. A workbook, which is slow to unpack, is unpacked once."""
+    """Make a function that reads these bytes under any options.
+
+    A workbook, which is slow to unpack, is unpacked once.
+    """
     if not is_workbook(data):
         return lambda options: _draft_of_text(data, ending, options)
     sheets = from_workbook(data)
     return lambda options: read_sheets(sheets, options, Account(options.ignore))
 
 
-def draft_of(data: bytes, ending: str, options: Options) -> Draft:
-    return drafter(data, ending)(options)
-
-
 def draft_of_values(data: Any, options: Options) -> Draft:
+    """Read what `build` takes: a DataFrame, a document, or a list of tasks or parts."""
     account = Account(options.ignore)
     if hasattr(data, "columns"):
         return read_sheets([from_frame(data)], options, account)
     _refuse_table_options("a dict or a list", options, account)
-    if isinstance(data, Mapping):
-        return Draft(dict(data))
     if isinstance(data, list | tuple):
         are_parts = bool(data) and isinstance(data[0], Mapping) and "capacity" in data[0]
-        return Draft({"parts" if are_parts else "tasks": list(data)})
-    raise InputError(f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files")
+        data = {"parts" if are_parts else "tasks": list(data)}
+    if not isinstance(data, Mapping):
+        raise InputError(f"build takes a dict, a list or a DataFrame, not a {type(data).__name__}; read takes files")
+    return Draft(with_each_record(dict(data), _task_as_dict))
+
+
+def _task_as_dict(record: Any) -> Any:
+    """Turn a `Task` into a dict, so that it is validated like one. Anything else stays as it is."""
+    if not isinstance(record, Task):
+        return record
+    # Empty tuples are the defaults. They are left out, since the schema refuses an empty list of allowed stations.
+    return {name: value for name, value in vars(record).items() if not isinstance(value, tuple) or value}
 
 
 def _draft_of_text(data: bytes, ending: str, options: Options) -> Draft:
-    """The content decides, since files are often named wrongly."""
+    """Read a text file. Its content counts as well as its ending, since files are often named wrongly."""
     account = Account(options.ignore)
     text, doubt = read_text(data, options.encoding, headings_known)
     if ending == ".json" or re.match(r'\s*\{\s*"', text):

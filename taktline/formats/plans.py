@@ -6,12 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from taktline.formats.draft import Document, Draft
-from taktline.formats.encodings import decode
-from taktline.formats.files import read_bytes
 from taktline.formats.instances import naming
-from taktline.formats.json_text import check_format, parse_json
 from taktline.formats.plan_stations import names_beside_places, number_stations
 from taktline.formats.registry import format_of
+from taktline.formats.results import read_document
 from taktline.formats.schema import Record, validate
 from taktline.formats.stations import listed_names
 from taktline.formats.tables.plans import plan_rows
@@ -39,22 +37,23 @@ class _Assignments(Record):
 
 
 def read_plan(instance: Instance, plan: Any) -> Draft:
-    """Its assignments, if it has any, hold validated values and at least a task and a place along the line."""
+    """Read a plan in any form. Each of its assignments then has valid values, a task and a place along the line."""
     source = plan if isinstance(plan, str | os.PathLike) else None
     with naming(source):
         draft = _draft(instance, plan)
+    if "assignments" not in draft.document:
+        return draft
+    given = draft.document["assignments"]
     with naming(source, draft.places):
-        if "assignments" in draft.document:
-            given = draft.document["assignments"]
-            if isinstance(instance, Line) and isinstance(given, list) and all(isinstance(row, dict) for row in given):
-                draft.document["assignments"] = [dict(row) for row in given]
-                beside = names_beside_places(instance, draft.document["assignments"], draft.station_names)
-                draft.station_names = number_stations(instance, draft.document["assignments"]) or beside
-            rows = validate(_Assignments, {"assignments": draft.document["assignments"]}).assignments
-            for i, row in enumerate(rows):
-                if row.station is None and row.position is None:
-                    raise InputError(f"task '{row.task}' has no station; add it", i)
-            draft.document["assignments"] = [{name: value for name, value in row if value is not None} for row in rows]
+        if isinstance(instance, Line) and isinstance(given, list) and all(isinstance(row, dict) for row in given):
+            given = [dict(row) for row in given]  # The next two steps change the rows, which may be the user's own.
+            beside = names_beside_places(instance, given, draft.station_names)
+            draft.station_names = number_stations(instance, given) or beside
+        rows = validate(_Assignments, {"assignments": given}).assignments
+        for i, row in enumerate(rows):
+            if row.station is None and row.position is None:
+                raise InputError(f"task '{row.task}' has no station; add it", i)
+    draft.document["assignments"] = [{name: value for name, value in row if value is not None} for row in rows]
     return draft
 
 
@@ -62,8 +61,7 @@ def _draft(instance: Instance, plan: Any) -> Draft:
     if isinstance(plan, Result):
         plan = {"plan": plan.plan}
     if isinstance(plan, str | os.PathLike) and Path(plan).suffix.lower() == ".json":
-        plan = parse_json(decode(read_bytes(Path(plan))))
-        check_format(plan)
+        plan = read_document(plan)
     names = listed_names(plan.get("station_names")) if isinstance(plan, Mapping) and "plan" in plan else []
     if isinstance(plan, Mapping) and (plan := plan.get("plan", plan)) is None:
         raise InputError("the result holds no plan")
@@ -74,21 +72,21 @@ def _draft(instance: Instance, plan: Any) -> Draft:
         rows = [{"task": task, "station": at} for task, at in plan.items()]
         return Draft({"assignments": rows} if by_task else dict(plan), station_names=tuple(names))
     if isinstance(plan, list | tuple):
-        return _from_rows(list(plan), [], isinstance(instance, Line))
+        return _from_rows(list(plan), [], instance)
     if isinstance(plan, str | os.PathLike) or hasattr(plan, "columns"):
-        return _from_rows(*plan_rows(plan, _ids_of(instance)), isinstance(instance, Line))
+        return _from_rows(*plan_rows(plan, _ids_of(instance)), instance)
     raise InputError(f"a plan is a dict, a list of rows, a table or a file, not a {type(plan).__name__}")
 
 
 def _ids_of(instance: Instance) -> References:
-    items = getattr(instance, "all_tasks", None) or getattr(instance, "tasks", None) or getattr(instance, "parts", ())
+    items = getattr(instance, "all_tasks", None) or getattr(instance, "parts", ())
     return References(item.id for item in items)
 
 
-def _from_rows(rows: list[Any], places: list[str], has_tasks: bool) -> Draft:
+def _from_rows(rows: list[Any], places: list[str], instance: Instance) -> Draft:
     if not all(isinstance(row, Mapping) for row in rows):
         raise InputError("each row of a plan is a dict, such as {'task': 'a', 'station': 1}")
-    if not rows and has_tasks:
+    if not rows and isinstance(instance, Line):
         raise InputError("the plan has no rows; give each task a station")
     if not rows or any("tour" in row for row in rows):
         return Draft({"deliveries": rows}, places)

@@ -2,11 +2,12 @@
 
 from typing import assert_never
 
-from taktline.formats.draft import Format
+from taktline.formats.records import Format
 from taktline.problems.registry import module_of
 
 
 def format_of(problem: str) -> Format:
+    """Give the format of a problem."""
     match module := module_of(problem):
         case "multi_manned":
             from taktline.formats import multi_manned

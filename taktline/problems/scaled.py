@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from taktline.problems.exact import Exact, common_unit, whole_units
 
@@ -19,45 +19,53 @@ MOST_TASKS_FOR_PAIRS = 2_000
 
 @dataclass(frozen=True, eq=False)
 class ScaledLine:
+    """A scaled line has its tasks numbered from 0, each after its predecessors, and its times in ticks."""
+
     ids: tuple[str, ...]
     times: Ints
     arcs: Ints
-    """One row (predecessor, successor) an arc. The predecessor's number is always the lower."""
+    """Each arc is a row (predecessor, successor). The predecessor's number is always the lower."""
     cycle: int
     tick: Fraction
+    """One tick takes this long, in the user's unit of time."""
 
     @property
     def size(self) -> int:
         return len(self.ids)
 
     def arcs_in_order(self) -> Iterator[tuple[int, int]]:
-        """Each arc after all those that lead to its predecessor. On a long line this costs less than the lists."""
+        """Yield each arc after all those that lead to its predecessor.
+
+        On a long line this costs less than making the lists of `predecessors`.
+        """
         before, after = self.arcs[np.argsort(self.arcs[:, 0], kind="stable")].T
         return zip(before.tolist(), after.tolist(), strict=True)
 
     @cached_property
     def predecessors(self) -> list[list[int]]:
-        lists: list[list[int]] = [[] for _ in self.ids]
-        for before, after in zip(*self.arcs.T.tolist(), strict=True):
-            lists[after].append(before)
-        return lists
+        """List each task's direct predecessors."""
+        return self._neighbours(self.arcs[:, ::-1])
 
     @cached_property
     def successors(self) -> list[list[int]]:
+        """List each task's direct successors."""
+        return self._neighbours(self.arcs)
+
+    def _neighbours(self, pairs: Ints) -> list[list[int]]:
         lists: list[list[int]] = [[] for _ in self.ids]
-        for before, after in zip(*self.arcs.T.tolist(), strict=True):
-            lists[before].append(after)
+        for task, other in zip(*pairs.T.tolist(), strict=True):
+            lists[task].append(other)
         return lists
 
     @cached_property
     def mirrored(self) -> "ScaledLine":
-        """The line walked from its end: task i becomes task size − 1 − i, and every arc turns round."""
+        """Give the line as seen from its end: task i becomes task size − 1 − i, and every arc turns round."""
         arcs = self.size - 1 - self.arcs[:, ::-1]
         return ScaledLine(self.ids[::-1], self.times[::-1].copy(), arcs, self.cycle, self.tick)
 
     @cached_property
     def ancestors(self) -> Marks:
-        """[j, i] is true if task i comes before task j, directly or not."""
+        """Entry [j, i] is true if task i comes before task j, directly or not."""
         table = np.zeros((self.size, self.size), np.bool_)
         for task, before in enumerate(self.predecessors):
             table[task] = table[before].any(axis=0)
@@ -66,7 +74,7 @@ class ScaledLine:
 
     @cached_property
     def longest_paths(self) -> Ints:
-        """[j, i] is the time of the longest path from task i to task j, both included; −1 if there is none."""
+        """Entry [j, i] is the time of the longest path from task i to task j, both included, or −1 if there is none."""
         table = np.full((self.size, self.size), -1, np.int64)
         for task, before in enumerate(self.predecessors):
             if before:
@@ -91,9 +99,26 @@ def scale_line(times: Mapping[str, Exact], predecessors: Mapping[str, Iterable[s
 
 
 def part_of(arcs: Ints, tasks: Ints, size: int) -> Ints:
-    """The arcs among `tasks`, which are renumbered from 0 in the order given."""
+    """Give the arcs among `tasks`, which are renumbered from 0 in the order given. The whole graph has `size` tasks."""
     number = np.full(size, -1, np.int64)
     number[tasks] = np.arange(len(tasks))
     renumbered = number[arcs]
     kept: Ints = renumbered[(renumbered >= 0).all(axis=1)]
     return kept
+
+
+def summed_by_group(rows: Ints, group_of: Ints, groups: int) -> Ints:
+    """Add up the rows of each group, exactly. The groups are numbered from 0."""
+    sums = np.zeros((groups, *rows.shape[1:]), np.int64)
+    np.add.at(sums, group_of, rows)
+    return sums
+
+
+def strong_components(arcs: ArrayLike, size: int) -> Ints:
+    """Give each of `size` nodes the number, from 0, of its strongly connected component. Each arc is a pair."""
+    from scipy.sparse import coo_array  # This is slow to import, and most lines never need it.
+    from scipy.sparse.csgraph import connected_components
+
+    ends = np.array(arcs, np.int64).reshape(-1, 2)
+    graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(size, size))
+    return np.asarray(connected_components(graph, connection="strong")[1])

@@ -1,9 +1,8 @@
 """Judges a mixed-model plan, and computes its figures, by playing through the cycles of one part set."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from math import ceil
 from typing import NamedTuple
 
 from taktline.problems import line_checks
@@ -13,7 +12,7 @@ from taktline.problems.mixed_model_u.instance import MixedModelLine, MixedModelP
 
 
 class Workload(NamedTuple):
-    """One station through the cycles."""
+    """A workload holds a station's operators, and for each cycle its load and the models on its legs."""
 
     operators: int
     loads: list[Exact]
@@ -21,6 +20,7 @@ class Workload(NamedTuple):
 
 
 def violations(line: MixedModelLine, plan: MixedModelPlan) -> list[Violation]:
+    """List every rule that the plan breaks."""
     places = {a.task: (a.station, a.leg) for a in plan.assignments}
     found = [
         *line_checks.tasks_at_stations(line, line.tasks, [(a.task, a.station) for a in plan.assignments]),
@@ -28,11 +28,12 @@ def violations(line: MixedModelLine, plan: MixedModelPlan) -> list[Violation]:
         *_last_station_has_no_back(line, plan),
     ]
     # Without a sequence there are no loads to judge.
-    return [*found, *(list(line_checks.one_part_set(plan.sequence, line.part_set)) or _loads_fit(line, plan))]
+    return [*found, *(list(line_checks.one_part_set(plan.sequence, line.demand)) or _loads_fit(line, plan))]
 
 
 def values(line: MixedModelLine, plan: MixedModelPlan) -> Values:
-    stations = list(workloads(line, plan).values())
+    """Compute the objectives of a valid plan."""
+    stations = workloads(line, plan).values()
     operators = sum(station.operators for station in stations)
     mean = Fraction(sum(sum(station.loads) for station in stations), operators * len(plan.sequence))
     adw = sum(abs(load - station.operators * mean) for station in stations for load in station.loads)
@@ -40,7 +41,8 @@ def values(line: MixedModelLine, plan: MixedModelPlan) -> Values:
 
 
 def metrics(line: MixedModelLine, plan: MixedModelPlan) -> dict[str, object]:
-    stations = list(workloads(line, plan).values())
+    """Compute the further figures of a valid plan."""
+    stations = workloads(line, plan).values()
     figures = values(line, plan)
     cb, cw = _cb_and_cw(line, stations)
     return {
@@ -55,6 +57,7 @@ def metrics(line: MixedModelLine, plan: MixedModelPlan) -> dict[str, object]:
 
 
 def workloads(line: MixedModelLine, plan: MixedModelPlan) -> dict[int, Workload]:
+    """Give each station's workload. A leg meets each model one cycle later than the leg in use before it."""
     times = {task.id: task.time for task in line.tasks}
     legs = defaultdict(list)
     for a in plan.assignments:
@@ -63,25 +66,29 @@ def workloads(line: MixedModelLine, plan: MixedModelPlan) -> dict[int, Workload]
     cycles = range(len(plan.sequence))
     stations: dict[int, Workload] = {}
     for passed, leg in enumerate(sorted(legs)):
-        work = {model: sum(time[model] for time in legs[leg]) for model in line.part_set}
-        needed = ceil(Fraction(max(time[model] for time in legs[leg] for model in work)) / line.cycle_time)
+        work = {model: sum(time[model] for time in legs[leg]) for model in line_checks.launches_of(line.demand)}
+        longest = max(time[model] for time in legs[leg] for model in work)
         before = stations.get(leg[2], Workload(1, [0] * len(cycles), [[] for _ in cycles]))
         models = [plan.sequence[(cycle - passed) % len(cycles)] for cycle in cycles]
         stations[leg[2]] = Workload(
-            max(before.operators, needed + line.extra_operators if needed > 1 else 1),
+            max(before.operators, line_checks.operators_for(longest, line.cycle_time, line.extra_operators)),
             [load + work[model] for load, model in zip(before.loads, models, strict=True)],
             [[*met, model] for met, model in zip(before.models, models, strict=True)],
         )
     return dict(sorted(stations.items()))
 
 
-def _cb_and_cw(line: MixedModelLine, stations: list[Workload]) -> tuple[Exact, Exact]:
+def _cb_and_cw(line: MixedModelLine, stations: Iterable[Workload]) -> tuple[Exact, Exact]:
+    """Compute the two terms of the imbalance: how uneven the idle time is within stations, and within cycles."""
     idle = [[station.operators * line.cycle_time - load for load in station.loads] for station in stations]
     return _unevenness(idle), _unevenness(list(zip(*idle, strict=True)))
 
 
 def _unevenness(rows: Sequence[Sequence[Exact]]) -> Exact:
-    """Eq. 14 for rows of stations, Eq. 16 for rows of cycles: 0 if each row's idle time is even, 1 at worst."""
+    """Compute Eq. 14 for rows of stations, or Eq. 16 for rows of cycles.
+
+    The result is 0 if the idle time within each row is even, and 1 at worst.
+    """
     length = len(rows[0])
     if length == 1:
         return 0

@@ -20,7 +20,7 @@ OBJECTIVES = ("stations", "workers", "smoothness")
 
 @dataclass(frozen=True)
 class Assignment:
-    """Who does a task, and when, counted from the start of the cycle."""
+    """An assignment says who does a task, and when, counted from the start of the cycle."""
 
     task: str
     station: int
@@ -55,7 +55,7 @@ class MultiMannedLine(CrewedLine):
 
     @property
     def crews(self) -> list[Crew]:
-        """Only a worker with a task counts, so no crew outnumbers the tasks."""
+        """List a crew of each size. Only a worker with a task counts, so no crew outnumbers the tasks."""
         return [range(size) for size in range(1, min(self.max_workers, len(self.tasks)) + 1)]
 
     @cached_property
@@ -68,7 +68,7 @@ class MultiMannedLine(CrewedLine):
 
     def seat_names(self, given: Collection[Any] = (), count: int = 0) -> list[Any]:
         numbers = range(1, max(count, self.largest_crew) + 1)
-        return [*sorted(given), *(number for number in numbers if number not in given)]
+        return sorted(given) + [number for number in numbers if number not in given]
 
     def unevenness(self, crews: Ints, lightest_loads: Ints) -> int:
         return int(((crews.max() - crews) ** 2).sum())
