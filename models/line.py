@@ -102,8 +102,8 @@ def add_station_rules(
     if line.kinds:
         _add_equipment(m, line, tasks, checkpoint)
     m.on_request = {TRANSFERS: partial(add_transfers, tasks)}
-    if TRANSFERS in limits:
-        m.on_request.pop(TRANSFERS)(m, checkpoint)
+    for objective in [name for name in m.on_request if name in limits]:
+        m.on_request.pop(objective)(m, checkpoint)
 
 
 def _add_zoning(

@@ -2,11 +2,16 @@ import ast
 import subprocess
 import sys
 import tomllib
+from dataclasses import fields
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 import grimp
 import pytest
+
+import taktline
+from support.lines import small_line
+from taktline.problems.registry import PROBLEMS, definition
 
 ROOT = Path(__file__).parent.parent
 LINKED = ["models", "heuristics", "warmstart", "experiments"]
@@ -138,3 +143,26 @@ def test_every_package_is_shipped():
         "taktline",
         *found,
     }
+
+
+def test_each_declaration_writes_out_names_that_exist():
+    """A list that several declarations shared would let one new name claim proofs for all of them."""
+    kinds = [
+        *map(taktline.read, ("example:p19", "example:p24", "example:kara10", "example:feeding")),
+        small_line(7, max_workers=2),
+    ]
+    known = {
+        "features": {field.name for thing in (*kinds, small_line(), taktline.Task) for field in fields(thing)},
+        "objectives": {name for problem in PROBLEMS for name in definition(problem).objectives},
+        "problems": set(PROBLEMS),
+    }
+    # What a user's own model declares follows from that model.
+    declarations = [
+        call for path, call in nodes(ast.Call) if ast.unparse(call.func) == "Support" and "custom" not in path.parts
+    ]
+    assert len(declarations) > 25
+    for call in declarations:
+        assert not call.args
+        for keyword in call.keywords:
+            assert isinstance(keyword.value, ast.Constant), ast.unparse(call)
+            assert set(keyword.value.value.split()) <= known[keyword.arg], ast.unparse(call)

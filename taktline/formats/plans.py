@@ -68,7 +68,7 @@ def _draft(instance: Instance, plan: Any) -> Draft:
     if isinstance(plan, Plan):
         return Draft(format_of(instance.problem).from_plan(plan))
     if isinstance(plan, Mapping):
-        by_task = bool(plan) and not plan.keys() & {"assignments", "deliveries"}
+        by_task = isinstance(instance, Line) and bool(plan) and not plan.keys() & {"assignments", "deliveries"}
         rows = [{"task": task, "station": at} for task, at in plan.items()]
         return Draft({"assignments": rows} if by_task else dict(plan), station_names=tuple(names))
     if isinstance(plan, list | tuple):

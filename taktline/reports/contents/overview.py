@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from taktline.formats.registry import format_of
+from taktline.problems.exact import show
 from taktline.problems.line import Line
 from taktline.problems.part_feeding.instance import PartFeeding
 from taktline.problems.result import Result
@@ -27,7 +28,8 @@ def _figures(result: Result) -> dict[str, str]:
         staffing = staffing_of(instance, loads_in(result))
         moving = {"Tasks that move": str(len(tasks_that_move(result)))} if places_of(result) else {}
         return figures_of(instance, staffing) | moving
-    assert isinstance(instance, PartFeeding)
+    if not isinstance(instance, PartFeeding):
+        return {name: show(value) for name, value in result.values.items()}
     loads = [load for load in result.metrics["train_loads"] if load]
     return {
         "Tours that run": f"{len(loads)} of {instance.tours}",
