@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
 from typing import TypeVar
 
 from taktline.problems.base import Plan, Values
@@ -32,16 +31,7 @@ def solve_aside(
 ) -> Ledger:
     """By `auto`, on the run's clock. Nothing of it counts for the run. A start is used if it is valid here."""
     clock = run.clock
-    settings = replace(
-        run.settings,
-        method="auto",
-        objectives=tuple(objectives),
-        iterations=None,
-        formulation=None,
-        warm_start=None,
-        parameters={},
-        pareto=False,
-    )
+    settings = run.settings.for_inner_solve("auto", objectives)
     inner = Run(settings, clock, Ledger(instance, settings.objectives, clock))
     if start and inner.ledger.problem.check(instance, start).valid:
         inner.ledger.offer(start, "start")

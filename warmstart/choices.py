@@ -85,13 +85,10 @@ def _check_support(instance: Instance, settings: Settings, toolbox: Toolbox) -> 
     if lacking := toolbox.heuristics[name].support.lacks(instance):
         cure = "use --warm-start search or none" if settings.method == "milp" else "use --method auto or milp"
         raise InputError(f"{name} cannot keep this instance's {', '.join(lacking)}; {cure}")
-    for objective in (EQUIPMENT, TRANSFERS, "spread"):
-        # As a warm start any plan will do.
-        if (
-            objective in settings.objectives
-            and name != "search"
-            and (objective == EQUIPMENT or settings.method == name)
-        ):
+    # A heuristic that ignores transfers or spread still serves as a warm start.
+    ignored = (EQUIPMENT, TRANSFERS, "spread") if settings.method == name else (EQUIPMENT,)
+    for objective in ignored:
+        if objective in settings.objectives and name != "search":
             raise InputError(f"{name} takes no account of {objective}; use --method auto, search or milp")
 
 

@@ -4,9 +4,11 @@ Two lexicographic solves give the ends of the front. Between them one objective,
 each point found while the other is minimised. A point of a lower count is valid under the cap, so every pass is seeded.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from taktline.problems.base import Grid, Values
 from taktline.problems.errors import InputError
@@ -17,8 +19,13 @@ from taktline.warmstart.aside import with_targets
 from taktline.warmstart.ledger import Ledger
 from taktline.warmstart.run import Run
 
-Question = tuple[tuple[str, ...], Values]
-"""An order of the objectives, and targets."""
+
+class _Subproblem(NamedTuple):
+    """One lexicographic solve, which gives one point of the front."""
+
+    order: tuple[str, ...]
+    targets: Values
+    """The cap on the count, if there is one. As a target, it makes all counts up to the cap equally good."""
 
 
 def axes(instance: Instance, objectives: tuple[str, ...]) -> tuple[str, str]:
@@ -48,23 +55,22 @@ def trace_front(run: Run, work: Callable[[], None]) -> None:
     settings = run.settings
     instance = run.ledger.instance
     count, other = ledger.axes
-    limit = clock.limit
-    asked = dict[object, int]()
+    tries: Counter[str] = Counter()
     while clock.left() and not ledger.infeasible:
-        waiting = [question for question in _questions(ledger, count, other) if _is_open(ledger, instance, question)]
-        fresh = [question for question in waiting if repr(question) not in asked]
+        waiting = [one for one in _subproblems(ledger, count, other) if _is_open(ledger, instance, one)]
+        untried = [one for one in waiting if repr(one) not in tries]
         repeats = settings.method in ("auto", "search") and settings.iterations is None and clock.left() > 0.05
-        if not (queue := fresh or waiting * repeats):
+        if not (queue := untried or waiting * repeats):
             break
-        question = min(queue, key=lambda question: asked.get(repr(question), 0))
-        asked[repr(question)] = asked.get(repr(question), 0) + 1
-        _pose(ledger, instance, question)
-        run.settings = replace(settings, objectives=question[0])
-        clock.limit = clock.share(1 / (len(queue) + (len(asked) < 3)) if asked[repr(question)] < 4 else 1)
-        work()
-        clock.limit = limit
+        chosen = min(queue, key=lambda one: tries[repr(one)])
+        tries[repr(chosen)] += 1
+        _pose(ledger, instance, chosen)
+        run.settings = replace(settings, objectives=chosen.order)
+        # The first two solves leave one share for the points that are not known yet. A fourth try gets all the time.
+        with clock.until(clock.share(1 / (len(queue) + (len(tries) < 3)) if tries[repr(chosen)] < 4 else 1)):
+            work()
     run.settings = settings
-    _pose(ledger, instance, (settings.objectives, {}))
+    _pose(ledger, instance, _Subproblem(settings.objectives, {}))
 
 
 def front_of(ledger: Ledger) -> tuple[tuple[FrontPoint, ...], bool]:
@@ -75,6 +81,7 @@ def front_of(ledger: Ledger) -> tuple[tuple[FrontPoint, ...], bool]:
         within = ledger.best_claim(other, {count: values[count]})
         fewer = ledger.best_claim(count, {other: values[other]})
         one_less = ledger.best_claim(other, {count: values[count] - 1})
+        # If every plan with a lower count is worse in the other objective, then this point's count is proven.
         if fewer.bound < values[count] and one_less.bound > values[other]:
             fewer = replace(one_less, bound=values[count])
         stages = {
@@ -98,16 +105,17 @@ def _no_gaps(ledger: Ledger) -> bool:
     return all(ledger.best_claim(other, {count: after - 1}).bound >= value for (_, value), (after, _) in pairs)
 
 
-def _questions(ledger: Ledger, count: str, other: str) -> list[Question]:
+def _subproblems(ledger: Ledger, count: str, other: str) -> list[_Subproblem]:
     counts = [int(values[count]) for values, _ in ledger.archive]
     caps = sorted(count - 1 for count in counts if count - 1 > min(counts))
-    return [((count, other), {}), ((other, count), {}), *(((count, other), {count: cap}) for cap in caps)]
+    ends = [_Subproblem((count, other), {}), _Subproblem((other, count), {})]
+    return ends + [_Subproblem((count, other), {count: cap}) for cap in caps]
 
 
-def _is_open(ledger: Ledger, instance: Instance, question: Question) -> bool:
-    _pose(ledger, instance, question)
+def _is_open(ledger: Ledger, instance: Instance, subproblem: _Subproblem) -> bool:
+    _pose(ledger, instance, subproblem)
     return not ledger.closed
 
 
-def _pose(ledger: Ledger, instance: Instance, question: Question) -> None:
-    ledger.reorder(with_targets(instance, question[1]) if question[1] else instance, question[0])
+def _pose(ledger: Ledger, instance: Instance, subproblem: _Subproblem) -> None:
+    ledger.reorder(with_targets(instance, subproblem.targets) if subproblem.targets else instance, subproblem.order)

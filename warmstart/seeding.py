@@ -1,6 +1,5 @@
 """What the heuristics do for a solve: search for all its time, give it a start, size its model, or doubt its proof."""
 
-from dataclasses import replace
 from functools import partial
 
 from taktline.problems.base import Plan
@@ -76,15 +75,7 @@ def is_refuted_by_search(run: Run, toolbox: Toolbox) -> bool:
 
 def _solve_for_heuristic(run: Run, toolbox: Toolbox, instance: Instance, objective: str) -> Plan | None:
     """For a heuristic that calls a solver. It is seeded by nothing, as in the papers, and shares the clock."""
-    settings = replace(
-        run.settings,
-        method="milp",
-        objectives=(objective,),
-        formulation="tight",
-        warm_start="none",
-        parameters={},
-        pareto=False,
-    )
+    settings = run.settings.for_inner_solve("milp", [objective])
     inner = Run(settings, run.clock, Ledger(instance, settings.objectives, run.clock), run.passes)
     if not inner.ledger.infeasible:
         size_cold_model(inner, toolbox)

@@ -1,7 +1,7 @@
 """The choices that one solve is run with."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from taktline.problems.result import DEFAULT_SOLVER
 
@@ -41,3 +41,8 @@ class Settings:
         if self.method == "milp":
             return None if self.warm_start == "none" else self.warm_start
         return "search" if self.method == "auto" else self.method
+
+    def for_inner_solve(self, method: str, objectives: Sequence[str]) -> "Settings":
+        """Give the settings of a solve within this one, which keeps only the time limit, seed, threads and solver."""
+        plain = replace(self, iterations=None, formulation=None, warm_start=None, parameters={}, pareto=False)
+        return replace(plain, method=method, objectives=tuple(objectives))

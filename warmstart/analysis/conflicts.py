@@ -53,16 +53,16 @@ class _Trials:
         self.are_decided &= ledger.closed
         return ledger.infeasible
 
-    def needed(self, kept: list[Rule], rules: list[Rule], is_news: bool) -> list[Rule]:
+    def needed(self, kept: list[Rule], rules: list[Rule], kept_has_grown: bool) -> list[Rule]:
         """Those of `rules` that `kept` needs to leave no plan, given that all of them together leave none."""
-        if is_news and self.has_no_plan(self.line_with(kept)):
+        if kept_has_grown and self.has_no_plan(self.line_with(kept)):
             return []
         if len(rules) == 1 or not self.run.clock.left():
             self.are_decided &= len(rules) == 1 and self.run.clock.left() > 0
             return rules
-        early = rules[: len(rules) // 2]
-        of_late = self.needed(kept + early, rules[len(rules) // 2 :], is_news=True)
-        return self.needed(kept + of_late, early, is_news=bool(of_late)) + of_late
+        first = rules[: len(rules) // 2]
+        from_second = self.needed(kept + first, rules[len(rules) // 2 :], kept_has_grown=True)
+        return self.needed(kept + from_second, first, kept_has_grown=bool(from_second)) + from_second
 
 
 def explain_conflict(run: Run, toolbox: Toolbox) -> list[Rule]:
@@ -74,7 +74,7 @@ def explain_conflict(run: Run, toolbox: Toolbox) -> list[Rule]:
     if isinstance(line, SimpleLine) and line.stations:
         rules.append(Rule(LENGTH, None, f"the line may have at most {counted(line.stations, 'station')}"))
     trials = _Trials(run, toolbox, line)
-    conflict = trials.needed([], rules, is_news=False)
+    conflict = trials.needed([], rules, kept_has_grown=False)
     is_irreducible = trials.are_decided
     facts = [rule.words for rule in conflict[:MOST_LISTED]]
     if len(conflict) > MOST_LISTED:
@@ -100,7 +100,7 @@ def _circumstances(trials: _Trials, conflict: list[Rule]) -> list[str]:
         ordered = _in_order(line, named)
         facts += [f"{before} comes before {after}" for before, after in ordered] or ["the tasks keep their precedence"]
     if line.cycle_time and not trials.has_no_plan(line.with_tasks(_without_time)):
-        facts += _work_at_stake(line, conflict)
+        facts += _forced_work(line, conflict)
         facts.append(f"the cycle time is {show(line.cycle_time)}")
     for measure in (rule.key for rule in conflict if rule.field == "station_limits"):
         tasks = [
@@ -112,7 +112,7 @@ def _circumstances(trials: _Trials, conflict: list[Rule]) -> list[str]:
     return facts
 
 
-def _work_at_stake(line: Line[Any], conflict: list[Rule]) -> list[str]:
+def _forced_work(line: Line[Any], conflict: list[Rule]) -> list[str]:
     """The time of the tasks that the rules force to one station, or to a few."""
     if line.problem == "mixed-model-u" or (ruled := line.ruled) is None or not line.tasks:
         return []

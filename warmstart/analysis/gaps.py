@@ -43,10 +43,6 @@ def check(
 
 def with_best(verdict: Verdict, best: Result) -> Verdict:
     """A valid plan's verdict, with its gaps to a result for the same instance."""
-    return replace(verdict, gaps=_gaps(verdict, best), best=best)
-
-
-def _gaps(verdict: Verdict, best: Result) -> tuple[Gap, ...]:
     problem = definition(best.instance.problem)
     gaps = []
     tied = True
@@ -60,4 +56,4 @@ def _gaps(verdict: Verdict, best: Result) -> tuple[Gap, ...]:
             own, found, bound = (max(figure, stage.target) for figure in (own, found, bound))
         gaps.append(Gap(stage.name, value, stage.value, stage.bound, own - found, own - bound))
         tied = own == found
-    return tuple(gaps)
+    return replace(verdict, gaps=tuple(gaps), best=best)

@@ -62,20 +62,13 @@ def inspect_stage(
     )
     fixed = {name: problem.signed(name, cap) for name, cap in list(caps.items())[:-1] if cap != UNLIMITED}
     description = describe(model)
-    return Inspection(
-        instance,
-        stages[-1],
-        fixed,
-        model,
-        description,
-        strengths,
-        _remove(model, instance, without, stages[-1], time_limit) if without else None,
-    )
+    removal = _remove(model, instance, without, stages[-1], time_limit) if without else None
+    return Inspection(instance, stages[-1], fixed, model, description, strengths, removal)
 
 
 def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
     formulation = formulation_of(instance.problem, name)
-    (*earlier, objective) = caps
+    *earlier, objective = caps
     if formulation.nonzeros(instance, caps) > MOST_NONZEROS:
         return None
     model = formulation.build(instance, caps, lambda: None)
@@ -94,19 +87,16 @@ def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | N
     sign = 1 if model.objective.is_minimizing() else -1
     matrix = to_matrix(model, sign * model.objective.expr, lambda: None)
     integer = matrix.arrays["integer"]
-    patience = Clock(2 * time_limit + 30)
+    watchdog = Clock(2 * time_limit + 30)  # HiGHS is killed only if it overruns its own limit by far.
     arrays = matrix.arrays | {"integer": integer * (not relaxed)}
-    point, status = wait_for_highs(arrays, {"time_limit": float(time_limit), "mip_rel_gap": 0.0}, patience.left)
+    point, status = wait_for_highs(arrays, {"time_limit": float(time_limit), "mip_rel_gap": 0.0}, watchdog.left)
     if point is not None and not relaxed:
         matrix.assign(point)
     value = None if point is None else sign * float(np.dot(matrix.arrays["cost"], point) + matrix.arrays["offset"])
     rows, columns, nonzeros = matrix.shape
     size = Strength(model.name, rows, columns, int(integer.sum()), nonzeros)
-    return (
-        None if value is None or not isfinite(value) else round(value, 6) + 0.0,
-        status == "kOptimal",
-        size,
-    )
+    rounded = None if value is None or not isfinite(value) else round(value, 6) + 0.0
+    return rounded, status == "kOptimal", size
 
 
 def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
@@ -122,7 +112,7 @@ def _remove(model: Model, instance: Instance, families: Sequence[str], stage: Ob
     for name in families:
         model.component(name).deactivate()
     strength = _strength(model, stage, time_limit)
-    (value, solved, _) = _optimise(model, False, time_limit)
+    value, solved, _ = _optimise(model, False, time_limit)
     violations: tuple[str, ...] = ()
     if value is not None:
         plan = format_of(instance.problem).to_plan(formulation_of(instance.problem, model.name).literal(model))

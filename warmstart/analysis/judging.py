@@ -57,7 +57,7 @@ def _judge_completed(instance: Instance, document: Document) -> Verdict:
     verdict = definition(instance.problem).check(instance, whole)
     if not faults:
         return replace(verdict, plan=whole, assignments=tuple(document.get("assignments", ())))
-    # Where no schedule exists the starts are made up, so what follows from them alone is no news.
+    # Where no schedule exists the starts are made up, so violations that come only from them are left out.
     unscheduled = {fault.station for fault in faults}
     real = [one for one in verdict.violations if one.start is None or one.station not in unscheduled]
     pairs = zip(given, document["assignments"], strict=True)

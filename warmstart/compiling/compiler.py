@@ -38,9 +38,9 @@ class Compiler:
         self._child = Child(PROGRAM)
         self._child.send(wanted)
         atexit.register(self._child.kill)  # By itself it would notice the end only once it has loaded its program.
-        threading.Thread(target=self._follow, daemon=True).start()
+        threading.Thread(target=self._follow_progress, daemon=True).start()
 
-    def _follow(self) -> None:
+    def _follow_progress(self) -> None:
         while (message := self._child.receive(WAKE_SECONDS)) is None or message[0] == "progress":
             if message:
                 self.functions = message[1:]

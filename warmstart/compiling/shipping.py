@@ -30,7 +30,7 @@ def compile_into_package() -> None:
         )
         for part, succeeded in compile_everything(available_cores(), lambda done, total: None):
             if not succeeded:
-                for kernels in kernels_of(part):  # The child is mute. If the fault comes again here, it is shown.
+                for kernels in kernels_of(part):  # The child prints nothing, so repeat its work to show the fault.
                     load_kernels(kernels, lambda: True)
                 sys.exit(f"The compiler crashed on {part}.")
         shutil.copytree(str(cache_folder()), shipped.FOLDER)

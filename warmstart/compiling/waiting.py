@@ -17,7 +17,7 @@ BAR_WIDTH = 30
 log = logging.getLogger("taktline")
 _compilers: dict[Kernels, Compiler] = {}
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_compilers.clear)  # A fork lacks the threads that hear of their end.
+    os.register_at_fork(after_in_child=_compilers.clear)  # A fork lacks the threads that follow them.
 
 
 class Bar:

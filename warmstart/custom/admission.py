@@ -17,7 +17,7 @@ _ROUNDING = 2e-15
 """The share of a sum's terms that floating point may lose: some ten roundings."""
 _MOST_ROUNDING = 1e-6
 """The most that is put down to rounding in a row of integers alone, lest a huge M excuse a real breach."""
-_BLURRING = 1e6
+_LOSES_DIGITS = 1e6
 """A larger coefficient may have rounded the row's limit in the arrays, as in M (1 - y) - 0.3."""
 
 
@@ -30,7 +30,7 @@ class Admission:
         a = self.matrix.arrays
         smallest, largest = self.matrix.row_extremes()
         self.tolerance = _TOLERANCE * np.minimum(smallest, 1)
-        self.blurred = np.flatnonzero(largest > _BLURRING).tolist()
+        self.imprecise_rows = np.flatnonzero(largest > _LOSES_DIGITS).tolist()
         self.continuous = (a["integer"][a["columns"]] == 0) & (a["entries"] != 0)
         """For each entry, whether its variable is."""
 
@@ -54,7 +54,7 @@ class Admission:
         terms = a["entries"] * point[a["columns"]]
         sums = self.matrix.row_sums(terms)
         misses = np.maximum(a["row_lower"] - sums, sums - a["row_upper"])
-        for row in self.blurred:
+        for row in self.imprecise_rows:
             misses[row] = self._miss_as_written(row)
         broken = np.flatnonzero(misses > self.tolerance + self._rounding(terms))
         if not len(broken):

@@ -16,7 +16,7 @@ _MARGIN = 1e-9
 """The share of a row's terms by which an implied bound is widened, far more than rounding can have cost."""
 
 
-def has_big_m(matrix: Matrix) -> list[int]:
+def rows_with_big_m(matrix: Matrix) -> list[int]:
     """The rows that may have one."""
     smallest, largest = matrix.row_extremes()
     # A row such as 1e9 y >= 3, which a fixed variable leaves behind, has a big-M with nothing small beside it.
@@ -53,10 +53,10 @@ def _propagate(matrix: Matrix, entries: Floats, limits: Floats, lower: Floats, u
     columns = matrix.arrays["columns"]
     rows = matrix.row_of_entry
     least_at = np.where(entries > 0, lower[columns], upper[columns])
-    endless = np.isinf(least_at) & (entries != 0)
+    unbounded = np.isinf(least_at) & (entries != 0)
     least = entries * np.where(np.isinf(least_at), 0, least_at)
-    others_end = matrix.row_sums(endless.astype(float))[rows] == endless
-    usable = others_end & np.isfinite(limits)[rows] & (entries != 0)
+    others_are_bounded = matrix.row_sums(unbounded.astype(float))[rows] == unbounded
+    usable = others_are_bounded & np.isfinite(limits)[rows] & (entries != 0)
     margin = _MARGIN * (matrix.row_sums(np.abs(least)) + np.abs(limits))
     room = (limits + margin - matrix.row_sums(least))[rows[usable]] + least[usable]
     with np.errstate(over="ignore"):

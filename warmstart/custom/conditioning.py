@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from taktline.problems.errors import InputError
-from taktline.warmstart.custom.big_m import has_big_m, tightened
+from taktline.warmstart.custom.big_m import rows_with_big_m, tightened
 from taktline.warmstart.milp.matrix import INFINITE, LARGEST_ENTRY, SMALLEST_ENTRY, Matrix
 
 _RESIDUE = 1e-12
@@ -54,7 +54,7 @@ def condition(matrix: Matrix, ours: Collection[str]) -> Conditioned:
     `ours` names the constraints that are not the user's. Their big-Ms are small, and the formulation vouches for them.
     """
     matrix = without_residues(matrix)
-    wide = [row for row in has_big_m(matrix) if matrix.constraints[row].parent_component().name not in ours]
+    wide = [row for row in rows_with_big_m(matrix) if matrix.constraints[row].parent_component().name not in ours]
     matrix = tightened(matrix, wide)
     smallest, largest = matrix.row_extremes()
     widest = Spread("the model", 1, 1)

@@ -116,7 +116,7 @@ def written_as_rows(model: Model) -> Iterator[list[Domain]]:
 
 
 def _is_plain(variable: Any) -> bool:
-    if variable.domain is pyo.Binary:  # Most are, and the questions below are slow.
+    if variable.domain is pyo.Binary:  # Most are, and the tests below are slow.
         return True
     return variable.is_integer() or variable.is_continuous() or variable.domain is pyo.Any
 

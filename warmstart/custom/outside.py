@@ -74,13 +74,8 @@ def _run(
                 return
     except (Exception, SystemExit) as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
-        yield (
-            done + 1,
-            Fault(
-                "error",
-                f"The heuristic raised {type(error).__name__}: {error} (in {frame.name}, line {frame.lineno}).",
-            ),
-        )
+        place = f"in {frame.name}, line {frame.lineno}"
+        yield done + 1, Fault("error", f"The heuristic raised {type(error).__name__}: {error} ({place}).")
 
 
 def _checked(instance: Instance, plan: Any) -> Plan | Fault:
@@ -88,8 +83,6 @@ def _checked(instance: Instance, plan: Any) -> Plan | Fault:
         verdict = judge(instance, plan)
     except InputError as error:
         return Fault("invalid", f"The heuristic's plan could not be read: {error}.")
-    return (
-        verdict.plan
-        if verdict.plan and verdict.valid
-        else Fault("invalid", f"The heuristic's plan is not valid. {verdict.violations[0]}")
-    )
+    if verdict.plan and verdict.valid:
+        return verdict.plan
+    return Fault("invalid", f"The heuristic's plan is not valid. {verdict.violations[0]}")

@@ -86,6 +86,7 @@ class _Stages:
             self.claims.append(Claim(objective, limits, UNLIMITED, "milp"))
         elif last and last.bound is not None and outcome != "fault":
             grid = job.grid(run, objective)
+            # The pass gives its bound in the user's units and sign. Turn it back into steps of the grid.
             steps = float(grid.steps(0)) + float(self.ledger.problem.signed(objective, 1)) * last.bound / grid.step
             value = self.ledger.stage(objective).value
             bound = value if outcome == "optimal" and value is not None else grid.round_up(steps - SLACK, None)
@@ -114,10 +115,9 @@ class _Stages:
     def _keywords(self, caps: Values) -> dict[str, Any]:
         """Those on offer that the function names."""
         instance = self.ledger.instance
-        signed = partial(self.ledger.problem.signed)
         offered: dict[str, Any] = {
             "objectives": tuple(caps),
-            "limits": {name: signed(name, cap) for name, cap in caps.items() if cap != UNLIMITED},
+            "limits": {name: self.ledger.problem.signed(name, cap) for name, cap in caps.items() if cap != UNLIMITED},
         }
         if isinstance(instance, Line):
             offered["stations"] = instance.most_stations(caps)

@@ -82,10 +82,7 @@ def extended(problem: Problem[Any, Any], model: Model) -> Problem[Any, Any]:
         objectives=tuple(dict.fromkeys((*problem.objectives, *own))),
         bounds_support=replace(problem.bounds_support, objectives={*problem.bounds_support.objectives} - {*own}),
         why_unavailable=lambda instance, name: None if name in own else problem.why_unavailable(instance, name),
-        maximised=(
-            *problem.maximised,
-            *(name for name, one in own.items() if not one.is_minimizing()),
-        ),
+        maximised=(*problem.maximised, *(name for name, one in own.items() if not one.is_minimizing())),
         grid=lambda instance, name, limits: grid_of(own[name]) if name in own else problem.grid(instance, name, limits),
     )
 
@@ -100,7 +97,7 @@ def refuse_what_is_not_linear(model: Model) -> None:
             )
 
 
-def _in_play(run: Run, model: Model) -> dict[str, Any]:
+def _own_stages(run: Run, model: Model) -> dict[str, Any]:
     """Those of the user's objectives that are stages of this solve."""
     return {name: one for name, one in own_objectives(model).items() if name in run.ledger.objectives}
 
@@ -109,7 +106,7 @@ class _Stages:
     def __init__(self, run: Run, model: Model, matrix: Matrix, domains: Sequence[Domain]) -> None:
         self.run = run
         self.model = model
-        self.own = _in_play(run, model)
+        self.own = _own_stages(run, model)
         self.formulation = formulation_of(run.ledger.instance.problem, model.name)
         self.can_prove = self.formulation.can_prove(run.ledger.instance)
         self.variables = matrix.variables
@@ -200,18 +197,16 @@ class _Stages:
     def run_job(self, objective: str, deadline: float, options: Mapping[str, object]) -> str:
         ledger = self.run.ledger
         model = self.model
-        stage = ledger.stage(objective)
-        ceiling = None if stage.value is None else max(stage.value, stage.target or stage.value)
         job = Job(
             objective,
             ledger.limits(objective),
-            ceiling,
+            self.run.ceiling(objective),
             "milp" if self.can_prove else None,
             replace(self.formulation.support, objectives=ledger.objectives),
             build=lambda *_: model,
             on_solution=partial(self.examine, objective),
             load_start=(lambda _: self.restore(self.best)) if ledger.plan else None,
-            floor=stage.target,
+            floor=ledger.stage(objective).target,
             options=options,
             may_be_unbounded=objective in self.own,
             adapt=self.adapt,
@@ -227,7 +222,7 @@ def solve_own_model(run: Run, model: Model, start: object) -> None:
     """Leaves the best plan's values in the model's variables."""
     refuse_what_is_not_linear(model)
     check_variables(model)
-    for name, objective in _in_play(run, model).items():
+    for name, objective in _own_stages(run, model).items():
         check_objective(model, objective)
         model.value[name] = to_minimise(objective)
     with written_as_rows(model) as domains:

@@ -6,12 +6,12 @@ import numpy as np
 
 from taktline.exact.crewed.scheduler import FAILS, FITS
 from taktline.exact.crewed.sequencing import culprits, sequence
-from taktline.models.base import UNLIMITED, Model
+from taktline.models.base import Model
 from taktline.models.crewed import stations
 from taktline.problems.crewed.line import Crew, CrewedLine
 from taktline.problems.crewed.schedule import Schedule
 from taktline.problems.scaled import Ints
-from taktline.warmstart.milp.findings import Job
+from taktline.warmstart.milp.findings import Job, with_ceiling
 from taktline.warmstart.milp.passes import fits_in_time, solve_job
 from taktline.warmstart.run import Run
 
@@ -38,7 +38,7 @@ class Benders:
             stage = ledger.stage(objective)
             limits = ledger.limits(objective)
             ceiling = None if stage.value is None else stage.value - 1
-            size = stations.nonzeros(self.line, {**limits, objective: UNLIMITED if ceiling is None else ceiling})
+            size = stations.nonzeros(self.line, with_ceiling(limits, objective, ceiling))
             if not fits_in_time(run, "relaxation", size, deadline):
                 return False
             job = Job(
@@ -70,10 +70,10 @@ class Benders:
             schedule.station[tasks] = number
             complete &= verdict == FITS
             if verdict == FAILS:
-                self._learn(tasks, crew)
+                self._add_cuts(tasks, crew)
         return not complete or self.run.ledger.offer(self.line.plan_of(*schedule), "relaxation")
 
-    def _learn(self, tasks: Ints, crew: Crew) -> None:
+    def _add_cuts(self, tasks: Ints, crew: Crew) -> None:
         scaled = self.line.scaled
         for larger in self.line.crews:
             if len(larger) == len(crew) + 1 and sequence(self.line, tasks, larger)[0] == FAILS:

@@ -28,6 +28,7 @@ Message = tuple[Any, ...]
 CRASHED = ("crashed",)
 _READY = ("ready",)
 _INTERRUPT = "interrupt"
+POLL_SECONDS = 0.02
 LONGEST_LOAD = 60
 _RESET_PEAK = "5"
 _EXTENDED_LIMITS = 9
@@ -137,7 +138,7 @@ def _remove(folder: str) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _take_descendants_along() -> None:
+def _end_descendants_on_exit() -> None:
     """Windows cannot kill a process group. It does end a job's processes once the job's last handle is closed."""
     if sys.platform == "win32":
         system = ctypes.WinDLL("kernel32")
@@ -225,7 +226,7 @@ def _serve(program: str, folder: str) -> None:
     _leave_stopping_to_the_parent()
     if folder:
         os.environ.update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), folder))
-        _take_descendants_along()
+        _end_descendants_on_exit()
     # Whatever a job prints or reads must not get among the messages.
     jobs_in = os.fdopen(os.dup(0), "rb")
     out = os.fdopen(os.dup(1), "wb")

@@ -68,6 +68,7 @@ class Findings:
         self.own_bound = steps
         incumbent = ledger.stage(job.objective).value if ledger.limits(job.objective) == job.limits else None
         bound = grid.round_up(steps, incumbent)
+        # The model cannot count less than the floor, so a bound at the floor says nothing about the plans.
         if job.proof and (job.floor is None or bound > job.floor):
             self.claims.append(Claim(job.objective, job.limits, bound, job.proof))
             # The plan that sized a cold model refutes a bound too, although the ledger has never seen it.

@@ -17,7 +17,7 @@ from taktline.problems.instance import Instance
 from taktline.problems.line import Line
 from taktline.problems.result import Pass
 from taktline.warmstart.clock import OutOfTime
-from taktline.warmstart.milp.child import CRASHED, Child, Message
+from taktline.warmstart.milp.child import CRASHED, POLL_SECONDS, Child, Message
 from taktline.warmstart.milp.findings import Findings, Job, with_ceiling
 from taktline.warmstart.milp.matrix import INFINITE, Floats, Matrix, to_matrix
 from taktline.warmstart.milp.solvers.ending import Ending, ending_of
@@ -29,7 +29,6 @@ MOST_NONZEROS = 5_000_000
 """Larger models need gigabytes, and no solver would finish them."""
 GRACE = 0.2
 """The seconds past its time limit after which a solver is killed."""
-POLL_SECONDS = 0.02
 
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.5}
 """Objectives are given to the solver in steps of their grid, so a gap under 1 is a proof."""
@@ -144,12 +143,14 @@ def _pose(run: Run, job: Job, model: Model) -> object:
     def within_limit(_: Model, name: str) -> Any:
         grid = job.grid(run, name)
         steps = grid.steps(job.caps[name])
+        # On an irregular grid the next worse value is at least a step away, so a quarter step of slack admits none.
         return in_steps(name) <= (floor(steps) if grid.regular else float(steps) + 0.25)
 
     capped = [name for name, cap in job.caps.items() if cap != UNLIMITED]
     model.stage_limit = pyo.Constraint(capped, rule=within_limit)
     if job.floor is None:
         return in_steps(job.objective)
+    # The goal is the larger of the value and the floor, so the solver stops as soon as it reaches the floor.
     least = floor(job.grid(run, job.objective).steps(job.floor))
     model.stage_goal = pyo.Var(domain=pyo.Integers, bounds=(least, None))
     model.stage_goal_covers_value = pyo.Constraint(expr=model.stage_goal >= in_steps(job.objective))
@@ -225,12 +226,12 @@ class _SolverRun:
             while self.outcome is None and not run.clock.is_cut_short:
                 if run.clock.now() > (self.end if run.solver.streams else end) + GRACE:
                     break
-                searching = run.searches_beside and not self._is_overtaken()
+                searching = run.searches_beside and not self._is_pointless()
                 if message := child.receive(0 if searching else POLL_SECONDS):
                     self._take(message)
                 elif searching:
                     run.step()
-                elif self._is_overtaken():
+                elif self._is_pointless():
                     break
         finally:
             child.kill() if self.outcome in (None, "fault") else child.release()
@@ -268,12 +269,12 @@ class _SolverRun:
         elif ending.bound is not None and isfinite(ending.bound):
             self.findings.bound(ending.bound)
 
-    def _is_overtaken(self) -> bool:
+    def _is_pointless(self) -> bool:
         """Whether the heuristic has made the pass pointless, by closing its stage or by improving an earlier one."""
         ledger = self.run.ledger
         objective = self.job.objective
-        is_pointless = not ledger.is_open(objective) or ledger.limits(objective) != self.job.limits
-        return self.run.settings.method == "auto" and is_pointless
+        has_moved_on = not ledger.is_open(objective) or ledger.limits(objective) != self.job.limits
+        return self.run.settings.method == "auto" and has_moved_on
 
     def _cost(self, point: Floats) -> float:
         return float(self.matrix.arrays["cost"] @ point + self.matrix.arrays["offset"])

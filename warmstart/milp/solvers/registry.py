@@ -12,13 +12,17 @@ from taktline.problems.result import SOLVER_TITLES
 
 @dataclass(frozen=True)
 class Solver:
-    title: str
+    name: str
     job: str
     """The file of the child's program."""
     cure: str
     package: str | None = None
     command: str | None = None
     takes_start: bool = True
+
+    @property
+    def title(self) -> str:
+        return SOLVER_TITLES[self.name]
 
     @property
     def program(self) -> str:
@@ -41,24 +45,17 @@ class Solver:
             return {}
 
 
-SOLVERS = {
-    "highs": Solver(SOLVER_TITLES["highs"], "highs_job.py", "pip install highspy", package="highspy"),
-    "scip": Solver(SOLVER_TITLES["scip"], "scip_job.py", "pip install 'taktline[scip]'", package="pyscipopt"),
-    "cbc": Solver(
-        SOLVER_TITLES["cbc"], "pyomo_job.py", "apt install coinor-cbc, or conda install coincbc", command="cbc"
+_ALL = (
+    Solver("highs", "highs_job.py", "pip install highspy", package="highspy"),
+    Solver("scip", "scip_job.py", "pip install 'taktline[scip]'", package="pyscipopt"),
+    Solver("cbc", "pyomo_job.py", "apt install coinor-cbc, or conda install coincbc", command="cbc"),
+    Solver(
+        "glpk", "pyomo_job.py", "apt install glpk-utils, or conda install glpk", command="glpsol", takes_start=False
     ),
-    "glpk": Solver(
-        SOLVER_TITLES["glpk"],
-        "pyomo_job.py",
-        "apt install glpk-utils, or conda install glpk",
-        command="glpsol",
-        takes_start=False,
-    ),
-    "gurobi": Solver(
-        SOLVER_TITLES["gurobi"], "pyomo_job.py", "pip install gurobipy, and get a licence", package="gurobipy"
-    ),
-    "cplex": Solver(SOLVER_TITLES["cplex"], "pyomo_job.py", "pip install cplex, and get a licence", package="cplex"),
-}
+    Solver("gurobi", "pyomo_job.py", "pip install gurobipy, and get a licence", package="gurobipy"),
+    Solver("cplex", "pyomo_job.py", "pip install cplex, and get a licence", package="cplex"),
+)
+SOLVERS = {solver.name: solver for solver in _ALL}
 HIGHS = SOLVERS["highs"].program
 
 

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from taktline.warmstart.milp.child import CRASHED, Child
+from taktline.warmstart.milp.child import CRASHED, POLL_SECONDS, Child
 from taktline.warmstart.milp.matrix import Floats
 from taktline.warmstart.milp.solvers.ending import ending_of
 from taktline.warmstart.milp.solvers.registry import HIGHS
-
-POLL_SECONDS = 0.02
 
 
 class Answer(NamedTuple):
