@@ -1,4 +1,4 @@
-"""Solves of a changed line within a solve: one without some of its rules, for instance."""
+"""Solves a changed line within a solve, such as the line without some of its rules."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -16,6 +16,7 @@ InstanceT = TypeVar("InstanceT", bound=Instance)
 
 
 def with_targets(instance: InstanceT, targets: Values) -> InstanceT:
+    """Give a copy of the instance that has these targets in place of its own."""
     aimed = copy(instance)  # A copy keeps what the instance has computed and cached.
     object.__setattr__(aimed, "targets", targets)
     return aimed
@@ -29,7 +30,10 @@ def solve_aside(
     deadline: float,
     start: Plan | None = None,
 ) -> Ledger:
-    """By `auto`, on the run's clock. Nothing of it counts for the run. A start is used if it is valid here."""
+    """Solve another instance by `auto`, on the run's clock, and return the ledger of that solve.
+
+    Nothing that it finds counts for the run itself. The start is used only if it is valid for this instance.
+    """
     clock = run.clock
     settings = run.settings.for_inner_solve("auto", objectives)
     inner = Run(settings, clock, Ledger(instance, settings.objectives, clock))

@@ -19,6 +19,7 @@ from taktline.warmstart.settings import Settings, is_own
 def choose_objectives(
     instance: Instance, objectives: str | Sequence[str] | None, method: str, problem: Problem[Any, Any] | None = None
 ) -> tuple[str, ...]:
+    """Give the objectives that the user named, once they are checked, or else the problem's default ones."""
     problem = problem or definition(instance.problem)
     if objectives is None:
         return (method == "milp" and problem.milp_objectives) or problem.default_objectives(instance)
@@ -39,7 +40,10 @@ def choose_objectives(
 
 
 def with_transfers(instance: Instance, objectives: str | Sequence[str] | None, method: str, pareto: bool) -> list[str]:
-    """The objectives of a rebalancing. A front is of the first two."""
+    """Give the objectives of a rebalancing, with "transfers" second unless the user has placed it.
+
+    A Pareto front takes two objectives, so for a front the later default ones are left out.
+    """
     if not isinstance(instance, Line):
         raise InputError("only a line can be rebalanced; leave out --rebalance")
     first, *others = choose_objectives(instance, objectives, method)
@@ -49,10 +53,12 @@ def with_transfers(instance: Instance, objectives: str | Sequence[str] | None, m
 
 
 def available_cores() -> int:
+    """Count the cores that this process may use, which a batch scheduler may have limited."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def check_settings(instance: Instance, settings: Settings, toolbox: Toolbox) -> None:
+    """Raise InputError if a setting is unknown, is out of range, or does not suit the others or the instance."""
     if settings.method not in ("auto", "milp", *toolbox.heuristics):
         raise unknown_name("method", settings.method, ("auto", "milp", *toolbox.heuristics))
     if settings.method != "milp" and (settings.formulation or settings.warm_start):
@@ -78,7 +84,10 @@ def check_settings(instance: Instance, settings: Settings, toolbox: Toolbox) -> 
 
 
 def _check_support(instance: Instance, settings: Settings, toolbox: Toolbox) -> None:
-    """A heuristic that the user named must keep every rule. Where `search` only helps, the solve goes on without."""
+    """Refuse a heuristic that the user named if it cannot keep a rule, or ignores an objective.
+
+    Where "search" only gives a start it is not refused, since the solve can go on without it.
+    """
     name = settings.heuristic
     if name is None or is_own(name) or (name == "search" and settings.method != "search"):
         return
@@ -93,6 +102,7 @@ def _check_support(instance: Instance, settings: Settings, toolbox: Toolbox) -> 
 
 
 def _check_parameters(parameters: Mapping[str, float], heuristic: str | None, toolbox: Toolbox) -> None:
+    """Check the heuristic's parameters. A user's own heuristic declares none, and may be given any."""
     known = toolbox.heuristics[heuristic].parameters if heuristic else {}
     if known is None:
         return

@@ -12,10 +12,12 @@ from taktline.warmstart.milp.child import stop_signals
 
 @dataclass
 class _Handler:
+    """A signal handler that passes each request to stop on to `on_stop`, except that a repeated Ctrl-C raises."""
+
     on_stop: Callable[[], None] | None
-    """None raises KeyboardInterrupt."""
+    """The function that answers a request to stop. If it is None, KeyboardInterrupt is raised instead."""
     heard: list[int]
-    """The signals so far. It is shared with the enclosing handler, to which a later one is then no news."""
+    """The signals received so far. Nested handlers share the list, so each can tell a repeat from a first request."""
 
     def __call__(self, number: int, _: object) -> None:
         repeated = bool(self.heard)
@@ -55,12 +57,12 @@ def handling_stops(on_stop: Callable[[], None] | None) -> Iterator[None]:
 
 
 def finishing() -> AbstractContextManager[None]:
-    """For saving and printing a result, which only a second Ctrl-C cuts short."""
+    """Protect the saving and printing of a result, so that only a second Ctrl-C cuts it short."""
     return handling_stops(lambda: None)
 
 
 def _restore_termination() -> None:
-    """A user's heuristic may fork workers, and multiprocessing relies on SIGTERM to end them."""
+    """Give a forked process the default SIGTERM, by which multiprocessing ends the workers of a user's heuristic."""
     if isinstance(signal.getsignal(signal.SIGTERM), _Handler):
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
 

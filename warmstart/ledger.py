@@ -15,13 +15,18 @@ from taktline.problems.result import Objective, Status, TracePoint
 from taktline.warmstart.clock import Clock
 
 Watcher = Callable[[tuple[Objective, ...], str], None]
-"""Told each stage's standing and the current activity, whenever one of them changes."""
+"""A watcher is called with the state of each stage and the current activity, whenever one of them changes."""
 
 NO_BOUND = -(10**30)
-"""Stands in for a bound where none is known."""
+"""This number stands in for a bound where none is known."""
 
 
 class Ledger:
+    """A ledger checks each plan and bound that it is given, and keeps the incumbent and the state of each stage.
+
+    It minimises every objective, so it holds a maximised one negated. `shown` gives the user's sign back.
+    """
+
     def __init__(
         self,
         instance: Instance,
@@ -40,13 +45,16 @@ class Ledger:
         self.notes: list[str] = []
         self.trace: list[TracePoint] = []
         self.standing: tuple[Objective, ...] = ()
+        """The value, bound and proof of each stage, in the order of the objectives."""
         self.axes: tuple[str, ...] = ()
+        """The two objectives of a Pareto front, or none if no front is wanted."""
         self.archive: list[tuple[Values, Plan]] = []
-        """The plans that no other beats in all of `axes`, if those are set."""
+        """The plans that no other plan dominates in `axes`, each with its values."""
         self.on_better: Callable[[Plan, str], object] | None = None
-        """Told each new incumbent and its source."""
+        """A function that is called with each new incumbent and its source."""
         self._claims: list[Claim] = []
         self._witnesses: list[Values] = []
+        """The values of every valid plan so far. Each bound is tested against all of them."""
         self._activity = "bounds"
         if self.problem.bounds_support.covers(instance):
             self.notes += self.problem.why_infeasible(instance)
@@ -55,7 +63,7 @@ class Ledger:
         self._refresh("bound")
 
     def offer(self, plan: Plan, source: str, own: Values | None = None) -> bool:
-        """Check a plan, and keep it if it is the best so far. False if the checker rejects it.
+        """Check a plan, and keep it if it is the best so far. Return False if the checker rejects it.
 
         `own` holds the values of objectives that the user added, which the checker cannot compute.
         """
@@ -89,10 +97,11 @@ class Ledger:
             self.verdict = replace(self.verdict, metrics=after.metrics)
 
     def would_keep(self, values: Values) -> bool:
+        """Say whether a valid plan with these values would become the incumbent."""
         return self.plan is None or self.rank(values) < self.rank(self.verdict.values)
 
     def prove(self, claim: Claim) -> bool:
-        """Record a bound. False if a checked plan contradicts it."""
+        """Record a bound. If a checked plan contradicts it, drop it and return False."""
         if not self._stands(claim, self._witnesses):
             return False
         self._claims.append(claim)
@@ -105,7 +114,7 @@ class Ledger:
         self._refresh("bound")
 
     def rule_out(self, reason: str) -> bool:
-        """Record that no plan exists. False if a checked plan contradicts that."""
+        """Record that no plan exists. If a checked plan contradicts that, return False."""
         if self.plan is None:
             self.infeasible = True
             self.note(reason)
@@ -124,7 +133,10 @@ class Ledger:
         self.standing = tuple(self._judge(name) for name in objectives)
 
     def best_claim(self, objective: str, limits: Values) -> Claim:
-        """The strongest bound on an objective over the plans within the limits."""
+        """Give the strongest bound on an objective over the plans within the limits.
+
+        It is the better of the recorded bounds and the cheap one, which may build on those of other objectives.
+        """
         claims = sorted((claim for claim in self._claims if claim.covers(limits)), key=lambda claim: claim.bound)
         strongest = {claim.objective: claim for claim in claims}
         floors = {name: claim.bound for name, claim in strongest.items() if name != objective}
@@ -137,7 +149,7 @@ class Ledger:
         return self.problem.lower_bound(self.instance, objective, limits, floors)
 
     def limits(self, objective: str) -> dict[str, Exact]:
-        """What the stages before this one have fixed: their incumbent values, or their targets if those are higher."""
+        """Give the limits that earlier stages put on this one: their incumbent values, or their targets if higher."""
         earlier = self.objectives[: self.objectives.index(objective)]
         return dict(zip(earlier, self.rank(self.verdict.values), strict=False)) if self.plan else {}
 
@@ -153,15 +165,18 @@ class Ledger:
         return objective, self.stage(objective).value, *self.limits(objective).values()
 
     def is_open(self, objective: str) -> bool:
+        """Say whether a stage still needs work: it has no proof, and the instance may have a plan."""
         return not self.infeasible and not self.stage(objective).proof
 
     def bounds(self) -> Values:
+        """Give the bound of each stage that has one."""
         return {
             stage.name: stage.bound for stage in self.standing if stage.bound is not None and stage.bound > NO_BOUND
         }
 
     @property
     def closed(self) -> bool:
+        """Whether the solve has nothing left to do: every stage has its proof, or no plan exists."""
         return self.infeasible or all(stage.proof for stage in self.standing)
 
     @property
@@ -171,7 +186,7 @@ class Ledger:
         return "optimal" if self.closed else "feasible"
 
     def shown(self, stage: Objective) -> Objective:
-        """With the user's sign, and without the stand-in for no bound at all."""
+        """Give a stage as the user sees it: with the objective's own sign, and with None in place of NO_BOUND."""
         if stage.bound is not None and stage.bound <= NO_BOUND / 10:
             stage = replace(stage, bound=None)
         if stage.name not in self.problem.maximised:
@@ -179,10 +194,12 @@ class Ledger:
         return replace(stage, value=stage.value and -stage.value, bound=stage.bound and -stage.bound)
 
     def note(self, text: str) -> None:
+        """Add a sentence to the result's notes, unless it is there already."""
         if text not in self.notes:
             self.notes.append(text)
 
     def announce(self, activity: str) -> None:
+        """Tell the watcher what the solve is doing, and how the stages stand."""
         self._activity = activity
         if self.watcher:
             self.watcher(tuple(map(self.shown, self.standing)), activity)
@@ -193,14 +210,16 @@ class Ledger:
         )
 
     def rank(self, values: Values) -> tuple[Exact, ...]:
-        """The lower the better."""
+        """Give the key by which plans are compared, the lowest being best. A value under its target counts as that."""
         targets = self.instance.targets
         return tuple(max(values[name], targets.get(name, values[name])) for name in self.objectives)
 
     def _covers(self, values: Values, others: Values) -> bool:
+        """Say whether the first values are at least as good as the others in both objectives of the front."""
         return all(values[name] <= others[name] for name in self.axes)
 
     def _stands(self, claim: Claim, witnesses: list[Values]) -> bool:
+        """Say whether none of these plans' values refutes the claim. If one does, add a note."""
         for values in witnesses:
             if claim.refuted_by(values):
                 self.note(
@@ -211,6 +230,7 @@ class Ledger:
         return True
 
     def _judge(self, objective: str) -> Objective:
+        """Work out a stage's value, bound and proof from the incumbent and the claims."""
         if self.infeasible:
             return Objective(objective, None, None, None)
         best = self.best_claim(objective, self.limits(objective))
@@ -223,6 +243,7 @@ class Ledger:
         return Objective(objective, value, best.bound, proof, target)
 
     def _refresh(self, source: str) -> None:
+        """Judge every stage again, add those that have changed to the trace, and tell the watcher."""
         before = set(self.standing)
         self.standing = tuple(self._judge(name) for name in self.objectives)
         now = self.clock.now()

@@ -1,7 +1,8 @@
 """The Pareto front of two objectives, by epsilon-constraint passes of the staged solve.
 
-Two lexicographic solves give the ends of the front. Between them one objective, a count, is capped just under
-each point found while the other is minimised. A point of a lower count is valid under the cap, so every pass is seeded.
+Two lexicographic solves give the ends of the front. Between them one objective, a count, is capped just under each
+point found while the other is minimised: a point with 9 stations leads to a solve with at most 8. A known point with a
+lower count is valid under that cap, so each such solve has a start.
 """
 
 from collections import Counter
@@ -29,7 +30,7 @@ class _Subproblem(NamedTuple):
 
 
 def axes(instance: Instance, objectives: tuple[str, ...]) -> tuple[str, str]:
-    """The objective to be capped, and the other."""
+    """Give the objective that is a count, and so can be capped, and then the other. Refuse a pair with no count."""
     problem = definition(instance.problem)
     if len(objectives) != 2:
         raise InputError(
@@ -49,7 +50,10 @@ def axes(instance: Instance, objectives: tuple[str, ...]) -> tuple[str, str]:
 
 
 def trace_front(run: Run, work: Callable[[], None]) -> None:
-    """Ask each question in turn, with a share of the time; and again, while time is left and some are open."""
+    """Call `work` on each open subproblem in turn, with a share of the time. New points add subproblems.
+
+    With `auto` or `search` and no limit on iterations, those that stay open are tried again while time is left.
+    """
     ledger = run.ledger
     clock = run.clock
     settings = run.settings
@@ -66,7 +70,7 @@ def trace_front(run: Run, work: Callable[[], None]) -> None:
         tries[repr(chosen)] += 1
         _pose(ledger, instance, chosen)
         run.settings = replace(settings, objectives=chosen.order)
-        # The first two solves leave one share for the points that are not known yet. A fourth try gets all the time.
+        # While only the ends have been tried, one share is kept for the points between. A fourth try gets all the time.
         with clock.until(clock.share(1 / (len(queue) + (len(tries) < 3)) if tries[repr(chosen)] < 4 else 1)):
             work()
     run.settings = settings
@@ -74,7 +78,7 @@ def trace_front(run: Run, work: Callable[[], None]) -> None:
 
 
 def front_of(ledger: Ledger) -> tuple[tuple[FrontPoint, ...], bool]:
-    """The front in the order of the stages, and whether it is proven to be the whole front."""
+    """Give the points of the front, sorted by the first objective, and whether they are proven to be all of it."""
     count, other = ledger.axes
     points = []
     for values, plan in sorted(ledger.archive, key=lambda entry: entry[0][ledger.objectives[0]]):
@@ -98,7 +102,7 @@ def front_of(ledger: Ledger) -> tuple[tuple[FrontPoint, ...], bool]:
 
 
 def _no_gaps(ledger: Ledger) -> bool:
-    """Whether no further point can hide between two neighbours."""
+    """Say whether the bounds prove that no further point lies between any two neighbours."""
     count, other = ledger.axes
     points = sorted((values[count], values[other]) for values, _ in ledger.archive)
     pairs = pairwise(points)
@@ -106,6 +110,7 @@ def _no_gaps(ledger: Ledger) -> bool:
 
 
 def _subproblems(ledger: Ledger, count: str, other: str) -> list[_Subproblem]:
+    """List the subproblems for the two ends of the front, and those with a cap just under a known count."""
     counts = [int(values[count]) for values, _ in ledger.archive]
     caps = sorted(count - 1 for count in counts if count - 1 > min(counts))
     ends = [_Subproblem((count, other), {}), _Subproblem((other, count), {})]
@@ -118,4 +123,5 @@ def _is_open(ledger: Ledger, instance: Instance, subproblem: _Subproblem) -> boo
 
 
 def _pose(ledger: Ledger, instance: Instance, subproblem: _Subproblem) -> None:
+    """Set the ledger to a subproblem's order and targets."""
     ledger.reorder(with_targets(instance, subproblem.targets) if subproblem.targets else instance, subproblem.order)

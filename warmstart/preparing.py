@@ -35,7 +35,7 @@ def prepare(
     pareto: bool = False,
     solver: str | None = None,
 ) -> tuple[Settings, Toolbox]:
-    """Check the arguments of `solve`. The toolbox includes the user's own heuristic."""
+    """Check the arguments of `solve`, and give its settings and its toolbox, with any heuristic of the user's."""
     if not isinstance(instance, Instance):
         raise InputError(
             f"solve takes an instance, not a {type(instance).__name__}; use taktline.read or taktline.build"
@@ -68,9 +68,9 @@ def prepare(
 
 
 def load_code(instance: Instance, options: Mapping[str, Any], announce: Callable[[str], None] | None = None) -> None:
-    """Load all that a solve with these keywords might, so that a timed run does not pay for it.
+    """Load all the code that a solve with these keywords might need, so that a timed run does not pay for that.
 
-    `announce` is told how far the compiler is, if that is needed.
+    If anything has to be compiled, `announce` is called with the progress.
     """
     from taktline.warmstart.compiling.waiting import wait_for  # numba is slow to import.
 
@@ -84,6 +84,7 @@ def load_code(instance: Instance, options: Mapping[str, Any], announce: Callable
 
 
 def kernels_for(instance: Instance, settings: Settings) -> list["Kernels"]:
+    """List the compiled code that a solve needs. "milp" always needs "search", to size or to test its models."""
     from taktline.warmstart.compiling.loading import Kernels  # numba is slow to import.
 
     needs = needs_of(instance, settings.objectives)

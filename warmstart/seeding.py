@@ -1,4 +1,4 @@
-"""What the heuristics do for a solve: search for all its time, give it a start, size its model, or doubt its proof."""
+"""The uses of a heuristic in a solve: as the method, for a start, to size a model, and to test a solver's proof."""
 
 from functools import partial
 
@@ -13,12 +13,13 @@ from taktline.warmstart.settings import is_own
 from taktline.warmstart.stages import solve_by_milp
 
 START_SHARE = 0.2
-"""Of the time, the most that a heuristic gets to find a start."""
+"""A heuristic gets at most this share of the time to find a start, unless the user has set its iterations."""
 SHORTEST_SECOND_OPINION = 0.1
+"""A second opinion gets a tenth of the time used so far, but at least these seconds, if time allows."""
 
 
 def seed(run: Run, toolbox: Toolbox) -> None:
-    """Run the heuristic: for all the time if it is the method, else for a start."""
+    """Run the heuristic: for all the time if it is the method, and otherwise just long enough for a start."""
     settings = run.settings
     clock = run.clock
     heuristic = toolbox.heuristics[str(settings.heuristic)]
@@ -36,7 +37,7 @@ def seed(run: Run, toolbox: Toolbox) -> None:
 
 
 def warm_start(run: Run, toolbox: Toolbox) -> None:
-    """Hand over the heuristic's plans and nothing else. What it proves only tells it when to stop."""
+    """Run the heuristic for a start, and keep none of its bounds, so that it does no proving for the solver."""
     aside = run.aside()
     aside.ledger.on_better = run.ledger.offer
     seed(aside, toolbox)
@@ -47,7 +48,10 @@ def warm_start(run: Run, toolbox: Toolbox) -> None:
 
 
 def size_cold_model(run: Run, toolbox: Toolbox) -> None:
-    """A line's model grows with the stations on offer, so one greedy plan caps the first objective. It is no start."""
+    """Limit the first objective of a solve that has no start by the value of one greedy plan.
+
+    A line's model grows with the stations that it may use, so it needs such a limit. The solver is not given the plan.
+    """
     search = toolbox.heuristics["search"]
     if run.ledger.plan or not isinstance(run.ledger.instance, Line) or search.support.lacks(run.ledger.instance):
         return
@@ -59,7 +63,10 @@ def size_cold_model(run: Run, toolbox: Toolbox) -> None:
 
 
 def is_refuted_by_search(run: Run, toolbox: Toolbox) -> bool:
-    """A second opinion on a proof that our best heuristic had no part in, since solvers are now and then wrong."""
+    """Run "search" briefly against a proof that it had no part in, and say whether it found a better plan.
+
+    Solvers are now and then wrong, and the ledger drops any bound that such a plan contradicts.
+    """
     ledger = run.ledger
     clock = run.clock
     search = toolbox.heuristics["search"]
@@ -74,7 +81,7 @@ def is_refuted_by_search(run: Run, toolbox: Toolbox) -> bool:
 
 
 def _solve_for_heuristic(run: Run, toolbox: Toolbox, instance: Instance, objective: str) -> Plan | None:
-    """For a heuristic that calls a solver. It is seeded by nothing, as in the papers, and shares the clock."""
+    """Solve a subproblem of a heuristic on the tight model, on the run's clock and, as in the papers, with no start."""
     settings = run.settings.for_inner_solve("milp", [objective])
     inner = Run(settings, run.clock, Ledger(instance, settings.objectives, run.clock), run.passes)
     if not inner.ledger.infeasible:

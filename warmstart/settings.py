@@ -7,12 +7,12 @@ from taktline.problems.result import DEFAULT_SOLVER
 
 
 def is_own(method: object) -> bool:
-    """Whether a heuristic or a formulation is the user's function, or its name."""
+    """Say whether a heuristic or a formulation is the user's own: a function, or a name like "module:function"."""
     return callable(method) or (isinstance(method, str) and ":" in method)
 
 
 class Unhurried(float):
-    """A time limit that the user did not ask for. A solve then waits for the compiler, and loses nothing by it."""
+    """A time limit that the user did not ask for. With such a limit, a solve waits until its searches are compiled."""
 
     def __repr__(self) -> str:
         return f"{self:g}"
@@ -23,6 +23,8 @@ DEFAULT_TIME_LIMIT = Unhurried(60)
 
 @dataclass(frozen=True)
 class Settings:
+    """The arguments of `solve`, with defaults filled in and a user's functions replaced by their names."""
+
     method: str
     objectives: tuple[str, ...]
     time_limit: float

@@ -1,4 +1,4 @@
-"""Says why a line has no plan: by a few of its rules that cannot all hold, and of which none can be spared.
+"""Says why a line has no plan, by naming a few of its rules that cannot all hold, though any fewer of them can.
 
 They are found by halving, as in Junker (2004), "QuickXplain: preferred explanations and relaxations for
 over-constrained problems".
@@ -21,28 +21,37 @@ from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.run import Run
 
 SHARE_A_TRIAL = 0.15
-"""Of the time left. A trial that runs out counts as having a plan, which can only leave rules in the answer."""
+"""Each trial gets this share of the time left.
+
+One that runs out counts as having a plan. The answer may then hold more rules than it needs, but it is a conflict.
+"""
 ANY_VALUE = 10**15
-"""As a target, it ends a solve at its first plan."""
+"""Every plan meets this target, so a solve that has it ends at its first plan."""
 MOST_LISTED = 12
+"""A note lists at most this many rules, or tasks."""
 LENGTH = "stations"
 """The field of a simple line that limits its length."""
 
 
 class _Trials:
+    """Tries whether the line has a plan under various subsets of its rules."""
+
     def __init__(self, run: Run, toolbox: Toolbox, line: Line[Any]) -> None:
         self.run = run
         self.toolbox = toolbox
         self.line = line
         self.are_decided = True
+        """Whether every trial so far has ended with a plan or a proof, and none was left out for lack of time."""
 
     def line_with(self, rules: list[Rule]) -> Line[Any]:
+        """Give the line with only these rules. A simple line's limit on its stations counts as one of them."""
         line = with_only(self.line, rules)
         if isinstance(line, SimpleLine) and not any(rule.field == LENGTH for rule in rules):
             return replace(line, stations=None if line.cycle_time else 2 * MOST_TASKS)
         return line
 
     def has_no_plan(self, line: Line[Any]) -> bool:
+        """Say whether a short solve proves that this line has no plan."""
         clock = self.run.clock
         if not clock.left():
             self.are_decided = False
@@ -54,7 +63,10 @@ class _Trials:
         return ledger.infeasible
 
     def needed(self, kept: list[Rule], rules: list[Rule], kept_has_grown: bool) -> list[Rule]:
-        """Those of `rules` that `kept` needs to leave no plan, given that all of them together leave none."""
+        """Give a minimal part of `rules` that, with `kept`, leaves no plan. All of them with `kept` must leave none.
+
+        Unless `kept_has_grown`, `kept` alone is taken to be no conflict, and that trial is skipped.
+        """
         if kept_has_grown and self.has_no_plan(self.line_with(kept)):
             return []
         if len(rules) == 1 or not self.run.clock.left():
@@ -66,7 +78,7 @@ class _Trials:
 
 
 def explain_conflict(run: Run, toolbox: Toolbox) -> list[Rule]:
-    """For a line with rules that is proven to have no plan. The reason becomes a note."""
+    """Find the rules that conflict on a line that is proven to have no plan, and put them in a note."""
     line = run.ledger.instance
     assert isinstance(line, Line)
     run.ledger.announce("finding the rules that conflict")
@@ -92,7 +104,7 @@ def explain_conflict(run: Run, toolbox: Toolbox) -> list[Rule]:
 
 
 def _circumstances(trials: _Trials, conflict: list[Rule]) -> list[str]:
-    """What the precedence relations, the cycle time and the tasks' own figures have to do with it."""
+    """List the facts that the conflict also rests on: precedence, the cycle time and what the tasks use."""
     line = trials.line_with(conflict)
     named = list(dict.fromkeys(task for rule in conflict for task in rule.tasks))
     facts = []
@@ -113,7 +125,7 @@ def _circumstances(trials: _Trials, conflict: list[Rule]) -> list[str]:
 
 
 def _forced_work(line: Line[Any], conflict: list[Rule]) -> list[str]:
-    """The time of the tasks that the rules force to one station, or to a few."""
+    """Describe the total time of the tasks that the rules force to one station, or to a few."""
     if line.problem == "mixed-model-u" or (ruled := line.ruled) is None or not line.tasks:
         return []
     facts = []
@@ -136,7 +148,7 @@ def _without_time(task: Task[Any]) -> Task[Any]:
 
 
 def _in_order(line: Line[Any], named: list[str]) -> list[tuple[str, str]]:
-    """The pairs of named tasks of which one comes before the other, with no named task between them."""
+    """List the pairs of named tasks of which one comes before the other, with no named task between them."""
     before: dict[str, set[str]] = {}
     for task in line.ordered_tasks:
         before[task.id] = {one for other in task.predecessors for one in before[other] | ({other} & {*named})}

@@ -42,7 +42,10 @@ def check(
 
 
 def with_best(verdict: Verdict, best: Result) -> Verdict:
-    """A valid plan's verdict, with its gaps to a result for the same instance."""
+    """Add to a valid plan's verdict its gaps to a result for the same instance.
+
+    An objective has a gap only if the plan ties with the result in all the earlier ones.
+    """
     problem = definition(best.instance.problem)
     gaps = []
     tied = True

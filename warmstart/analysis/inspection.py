@@ -25,6 +25,7 @@ from taktline.warmstart.preparing import load_code
 from taktline.warmstart.solve import solve
 
 MOST_NONZEROS = 2_000_000
+"""A model with more nonzeros than this is not built for inspection."""
 
 
 def inspect_stage(
@@ -35,7 +36,10 @@ def inspect_stage(
     without: Sequence[str],
     time_limit: float,
 ) -> Inspection:
-    """The model is the one that a warm-started solve builds: the incumbent sizes it, and earlier stages are fixed."""
+    """Describe one stage's model, compare LP bounds, and solve the model without the families in `without`.
+
+    The model is the one that a warm-started solve builds: the incumbent sizes it, and earlier stages are fixed.
+    """
     problem = definition(instance.problem)
     order = choose_objectives(instance, objectives, "milp")
     formulation_of(instance.problem, formulation)
@@ -67,6 +71,7 @@ def inspect_stage(
 
 
 def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
+    """Build the model that optimises the last objective in `caps` within the earlier ones, or None if too large."""
     formulation = formulation_of(instance.problem, name)
     *earlier, objective = caps
     if formulation.nonzeros(instance, caps) > MOST_NONZEROS:
@@ -83,7 +88,10 @@ def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
 
 
 def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | None, bool, Strength]:
-    """The value found, which is left in the variables; whether it is the optimum; and the model's size."""
+    """Solve the model or its LP relaxation. Give the value found, whether it is optimal, and the model's size.
+
+    Unless the model is relaxed, the solution is left in its variables.
+    """
     sign = 1 if model.objective.is_minimizing() else -1
     matrix = to_matrix(model, sign * model.objective.expr, lambda: None)
     integer = matrix.arrays["integer"]
@@ -100,6 +108,7 @@ def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | N
 
 
 def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
+    """Give the model's size and, if its LP relaxation is solved in time, its LP bound and integrality gap."""
     bound, solved, size = _optimise(model, True, time_limit)
     if not solved or bound is None:
         return size
@@ -109,6 +118,7 @@ def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
 
 
 def _remove(model: Model, instance: Instance, families: Sequence[str], stage: Objective, time_limit: float) -> Removal:
+    """Solve the model without some constraint families, and list the rules that its solution then breaks."""
     for name in families:
         model.component(name).deactivate()
     strength = _strength(model, stage, time_limit)

@@ -1,4 +1,4 @@
-"""Judges a plan from anywhere, after finding what it leaves out."""
+"""Checks a plan from any source, after filling in what it leaves out."""
 
 import os
 from copy import deepcopy
@@ -17,6 +17,7 @@ from taktline.problems.registry import definition
 from taktline.warmstart.methods.registry import toolbox_of
 
 MOST_TRIES = 255
+"""At most this many other choices of legs are tried for a plan that leaves its legs out."""
 
 
 def judge(instance: Instance, plan: Any) -> Verdict:
@@ -29,6 +30,7 @@ def judge(instance: Instance, plan: Any) -> Verdict:
 
 
 def _judge_with_any_legs(instance: Instance, document: Document) -> Verdict:
+    """Check a plan. If its only fault is an overloaded station, try other choices of the legs that it leaves out."""
     verdict = _judge_completed(instance, deepcopy(document))
     if {fault.rule for fault in verdict.violations} != {"cycle_time"}:
         return verdict
@@ -41,7 +43,7 @@ def _judge_with_any_legs(instance: Instance, document: Document) -> Verdict:
 
 
 def _solution_of(instance: Instance, model: Any) -> Document:
-    """From a Pyomo model that has been solved: one of ours, or one that follows the convention."""
+    """Read the plan from a solved Pyomo model: one of ours, or one that follows the naming convention."""
     from taktline.models import convention  # Pyomo is slow to import, unless the caller has a model.
     from taktline.models.registry import formulation_of
 
@@ -51,6 +53,7 @@ def _solution_of(instance: Instance, model: Any) -> Document:
 
 
 def _judge_completed(instance: Instance, document: Document) -> Verdict:
+    """Fill in what the document leaves out, in place, and check the plan that results."""
     given = [dict(row) for row in document.get("assignments", ())]
     faults = toolbox_of(instance.problem).complete(instance, document)
     whole = format_of(instance.problem).to_plan(document)

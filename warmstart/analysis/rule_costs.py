@@ -13,7 +13,10 @@ ALL = "all"
 
 
 def find_rule_costs(run: Run) -> list[dict[str, Any]]:
-    """The solves share the time that is left. Each begins from the run's plan."""
+    """Solve for the first objective without each kind of rule, and without any, and give a row for each solve.
+
+    The solves share the time that is left. Each begins from the run's plan.
+    """
     line = run.ledger.instance
     assert isinstance(line, Line)
     objective = run.settings.objectives[0]

@@ -16,12 +16,13 @@ from taktline.warmstart.ledger import Ledger
 
 
 def _rows(line: Instance) -> list[dict[str, Any]]:
+    """Give today's line as the rows of a plan. There are none if no task has a current station."""
     tasks = line.all_tasks if isinstance(line, Line) else ()
     return [{"task": task.id, "station": task.current_station} for task in tasks if task.current_station is not None]
 
 
 def offer_today(ledger: Ledger) -> None:
-    """Where staying close to today's line counts, that line is the first plan to beat, if it is valid."""
+    """Offer today's line as the first plan, if it is valid and an objective rewards staying close to it."""
     if {TRANSFERS, "moves"}.isdisjoint(ledger.objectives):
         return
     with suppress(InputError):
@@ -31,6 +32,7 @@ def offer_today(ledger: Ledger) -> None:
 
 
 def with_today(result: Result) -> Result:
+    """Add today's line to a result, with the rules that it breaks, if the instance has such a line."""
     if result.plan is None or not (rows := _rows(result.instance)):
         return result
     try:

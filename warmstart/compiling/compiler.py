@@ -14,9 +14,9 @@ from taktline.warmstart.milp.child import CRASHED, Child
 
 PROGRAM = "taktline.warmstart.compiling.loading"
 WAKE_SECONDS = 0.1
-"""On Windows, Ctrl-C does not end a wait; it is noticed only afterwards."""
+"""A wait wakes up this often, because on Windows Ctrl-C does not end it, and is noticed only afterwards."""
 MOST_PROCESSES = 3
-"""Each takes some hundred megabytes."""
+"""At most this many processes compile at once, since each takes some hundred megabytes."""
 
 EVERYTHING = {
     "lines with rules, variants or a rebalancing": [Needs("straight", is_general=True)],
@@ -26,15 +26,17 @@ EVERYTHING = {
     "part feeding": [Needs("part-feeding")],
     "straight lines and U-lines": [Needs("straight", is_long=True)],
 }
-"""The slowest first, so that the processes end at about the same time."""
+"""The parts that `taktline compile` compiles. The slowest come first, so that all processes end at about one time."""
 
 
 class Compiler:
+    """Starts a process that compiles the wanted kernels, and follows its progress in a thread."""
+
     def __init__(self, wanted: list[Kernels]) -> None:
         self.ended = threading.Event()
         self.succeeded = False
         self.functions = (0, 0)
-        """How many are ready, and how many the child knows of. It will not need quite all of them."""
+        """The number of functions that are ready, and the number that the child knows of. It will not need them all."""
         self._child = Child(PROGRAM)
         self._child.send(wanted)
         atexit.register(self._child.kill)  # By itself it would notice the end only once it has loaded its program.
@@ -51,11 +53,15 @@ class Compiler:
 
 
 def kernels_of(part: str) -> list[Kernels]:
+    """List the kernels of one part of EVERYTHING."""
     return [kernels for needs in EVERYTHING[part] for kernels in all_kernels(needs)]
 
 
 def compile_everything(cores: int, progress: Callable[[int, int], None]) -> Iterator[tuple[str, bool]]:
-    """Yields each part as it ends, and whether it succeeded. `progress` is told the functions done, and of how many."""
+    """Compile all the parts, and yield each as it ends, with whether it succeeded.
+
+    `progress` is called with the number of functions that are done, and their total.
+    """
     functions = sum(len(DECLARATION.findall(text)) for text in kernel_sources().values())
     waiting = list(EVERYTHING)
     started: dict[str, Compiler] = {}

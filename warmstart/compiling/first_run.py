@@ -26,7 +26,10 @@ log = logging.getLogger("taktline")
 
 
 def searches_can_start(run: Run, toolbox: Toolbox, wanted: list[Kernels], is_hurried: bool = False) -> bool:
-    """True once they are loaded, which is at once if they are compiled. False if the solve ends first."""
+    """Load the wanted kernels, compiling them if need be. Return False if the solve ends before they are ready.
+
+    With `is_hurried`, the clock runs on and the MILP solver works meanwhile, if there is a first plan and a cache.
+    """
     if all(map(load_kernels, wanted)):
         return True
     is_hurried = is_hurried and bool(cache_folder()) and _has_plan(run, toolbox)
@@ -40,7 +43,7 @@ def searches_can_start(run: Run, toolbox: Toolbox, wanted: list[Kernels], is_hur
 
 
 def _has_plan(run: Run, toolbox: Toolbox) -> bool:
-    """The priority rule knows nothing of rules, so its plan counts only if it happens to keep them."""
+    """Offer the priority rule's plan if it happens to keep the line's rules, and say whether the run has any plan."""
     ledger = run.ledger
     plan = toolbox.first_plan(ledger.instance)
     if plan and ledger.problem.check(ledger.instance, plan).valid:
@@ -49,7 +52,7 @@ def _has_plan(run: Run, toolbox: Toolbox) -> bool:
 
 
 def _work_while_compiling(run: Run, kernels: Kernels) -> bool:
-    """True if there is still work and time for the searches once they are compiled."""
+    """Solve on the tight model while another process compiles. Say whether work and time are left afterwards."""
     ledger = run.ledger
     if not is_being_compiled(kernels):
         log.warning(with_cause(NOTICE))

@@ -1,4 +1,4 @@
-"""Has the kernels of a solve loaded, by running them on a tiny instance. What is not in the cache is compiled."""
+"""Loads the kernels of a solve by running them on a tiny instance. What is not in the cache is compiled."""
 
 import gc
 import threading
@@ -15,7 +15,7 @@ from taktline.warmstart.methods.registry import Needs, toolbox_of, toolbox_with
 
 
 class Kernels(NamedTuple):
-    """Those of one heuristic, and if asked of the provers."""
+    """Names a set of kernels: those of one heuristic and, if `with_provers` is set, those of `auto`'s engines."""
 
     needs: Needs
     heuristic: str = "search"
@@ -26,7 +26,7 @@ _ready: set[Kernels] = set()
 
 
 class _Refused(BaseException):
-    """Unwinds the compiler. It is no Exception, since numba would wrap that in an error of its own."""
+    """Raised to abandon a compilation. It is no Exception, since numba would wrap that in an error of its own."""
 
 
 def _when_compiling(action: Callable[[], None]) -> AbstractContextManager[object]:
@@ -63,7 +63,10 @@ def _precompile(kernels: Kernels) -> None:
 
 
 def load_kernels(kernels: Kernels, may_compile: Callable[[], bool] = bool) -> bool:
-    """False if some are not compiled yet and may not be. That is asked anew for each function that is lacking."""
+    """Load the kernels, and return False if one needs compiling and `may_compile` refuses, as it does by default.
+
+    `may_compile` is called anew for each function that is not in the cache.
+    """
 
     def ask() -> None:
         if not may_compile():
@@ -80,16 +83,17 @@ def load_kernels(kernels: Kernels, may_compile: Callable[[], bool] = bool) -> bo
 
 
 def all_kernels(needs: Needs) -> list[Kernels]:
+    """List the kernels of every heuristic that a solve with these needs may run, each with those of the engines."""
     return [Kernels(needs, name) for name in (["search"] if needs.is_general else toolbox_of(needs.problem).heuristics)]
 
 
 def functions_ready() -> tuple[int, int]:
-    """How many functions this process has compiled or loaded, and how many it knows of."""
+    """Count the functions that this process has compiled or loaded, and all those that it knows of."""
     return sum(bool(getattr(function, "overloads", True)) for function in DECLARED), len(DECLARED)
 
 
 def handle(job: list[Kernels], tell: Callable[..., None]) -> None:
-    """This module is also the program of the process that compiles."""
+    """Compile the kernels of a job, and report the progress. This is the program of the compiling process."""
     gc.set_threshold(200_000)  # At the usual threshold, a tenth of the time goes to collecting garbage.
 
     def report() -> bool:

@@ -14,6 +14,7 @@ from taktline.warmstart.compiling.loading import load_kernels
 
 
 def compile_into_package() -> None:
+    """Compile every kernel for a baseline processor, and copy the code into the package with its manifest."""
     known = shipped.BASELINES.get(shipped.architecture(), [])
     if not (baseline := next((one for one in known if not shipped.lacking_features(one)), None)):
         sys.exit(f"No baseline is known that this {shipped.architecture()} processor can run.")

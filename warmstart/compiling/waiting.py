@@ -21,7 +21,7 @@ if hasattr(os, "register_at_fork"):
 
 
 class Bar:
-    """A progress bar in plain text, which a watcher can show as an activity. Else it is drawn on standard error."""
+    """A progress bar in plain text. It goes to `announce` if that is given, and otherwise to a terminal or notebook."""
 
     def __init__(self, announce: Callable[[str], None] | None) -> None:
         self._announce = announce
@@ -50,20 +50,21 @@ def is_being_compiled(kernels: Kernels) -> bool:
 
 
 def compiler_for(kernels: Kernels) -> Compiler:
-    """One that an earlier solve has started goes on."""
+    """Give the process that compiles these kernels. It is started only if no earlier solve has started one."""
     if kernels not in _compilers:
         _compilers[kernels] = Compiler([kernels])
     return _compilers[kernels]
 
 
 def with_cause(notice: str) -> str:
+    """Put the reason why this install lacks the compiled code in front of a notice."""
     return f"{why_not_shipped() or 'Some compiled code of this install is missing or damaged.'} {notice}"
 
 
 def wait_for(
     wanted: Iterable[Kernels], is_stopped: Callable[[], bool] = bool, announce: Callable[[str], None] | None = None
 ) -> bool:
-    """Compile what is lacking, and load it. False if the user stops the wait."""
+    """Compile what is lacking, and load it. Return False if the user stops the wait."""
 
     @cache
     def give_notice() -> None:

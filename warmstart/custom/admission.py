@@ -1,4 +1,4 @@
-"""Whether a user's model admits the values in its variables.
+"""Tests whether a user's model admits the values in its variables.
 
 The checker knows only the problem's rules, and HiGHS meets the user's only within tolerances that a big-M multiplies.
 """
@@ -12,17 +12,17 @@ from taktline.warmstart.custom.domains import Domain
 from taktline.warmstart.milp.matrix import Floats, Matrix, held, linear_terms
 
 _TOLERANCE = 1e-8
-"""By how much a row may be missed. It shrinks with the row's smallest coefficient, and grows with none."""
+"""A row may be missed by this much, times its smallest coefficient if that is under 1."""
 _ROUNDING = 2e-15
 """The share of a sum's terms that floating point may lose: some ten roundings."""
 _MOST_ROUNDING = 1e-6
-"""The most that is put down to rounding in a row of integers alone, lest a huge M excuse a real breach."""
+"""In a row of integers alone, at most this much is put down to rounding, so that a huge M excuses no real breach."""
 _LOSES_DIGITS = 1e6
-"""A larger coefficient may have rounded the row's limit in the arrays, as in M (1 - y) - 0.3."""
+"""In a row with a larger coefficient, the limit in the arrays may have lost digits, as in M (1 - y) - 0.3."""
 
 
 class Admission:
-    """The constraints and bounds of a model, as they were before any stage added its own."""
+    """Tests values against the constraints and bounds of a model, as they were before any stage added its own."""
 
     def __init__(self, matrix: Matrix, domains: Sequence[Domain]) -> None:
         self.matrix = without_residues(matrix)
@@ -32,10 +32,10 @@ class Admission:
         self.tolerance = _TOLERANCE * np.minimum(smallest, 1)
         self.imprecise_rows = np.flatnonzero(largest > _LOSES_DIGITS).tolist()
         self.continuous = (a["integer"][a["columns"]] == 0) & (a["entries"] != 0)
-        """For each entry, whether its variable is."""
+        """This marks each nonzero entry whose variable is continuous."""
 
     def settle(self) -> str | None:
-        """Move each variable to the nearest value of its domain, and say what the model then objects to, if at all."""
+        """Move each variable to the nearest value of its domain. Say what is then broken, or give None."""
         a = self.matrix.arrays
         for domain in self.domains:
             domain.snap()
@@ -50,6 +50,7 @@ class Admission:
         return self._worst_breach(point)
 
     def _worst_breach(self, point: Floats) -> str | None:
+        """Describe the row that the point misses by most, or give None if it meets all within their tolerances."""
         a = self.matrix.arrays
         terms = a["entries"] * point[a["columns"]]
         sums = self.matrix.row_sums(terms)
@@ -63,14 +64,14 @@ class Admission:
         return f"it broke {self.matrix.constraints[worst].name} by {misses[worst]:.3g}"
 
     def _rounding(self, terms: Floats) -> Floats:
-        """What floating point may have added to each row. A big-M beside a continuous variable does not count."""
+        """Estimate each row's rounding error. Where a row has continuous variables, only their terms count."""
         mixed = self.matrix.row_sums(self.continuous.astype(float)) > 0
         of_continuous = _ROUNDING * self.matrix.row_sums(np.abs(terms) * self.continuous)
         of_all = _ROUNDING * self.matrix.row_sums(np.abs(terms))
         return np.where(mixed, of_continuous, np.minimum(of_all, _MOST_ROUNDING))
 
     def _miss_as_written(self, row: int) -> float:
-        """With the integers put in first, M (1 - y) is 0 before it can blur the rest."""
+        """Work out by how much a row is missed, with its integers put in first, so that M (1 - y) costs no digits."""
         a = self.matrix.arrays
         constraint = self.matrix.constraints[row]
         columns = a["columns"][a["starts"][row] : a["starts"][row + 1]]

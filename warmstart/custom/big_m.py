@@ -8,22 +8,23 @@ import numpy as np
 from taktline.warmstart.milp.matrix import INFINITE, Floats, Matrix, held, linear_terms
 
 BIG = 1e4
-"""An integer's coefficient is a big-M from this many times its row's smallest."""
+"""An integer variable's coefficient is a big-M if it exceeds this, or this many times its row's smallest."""
 
 _ROUNDS = 20
-"""Each round carries a bound one constraint further."""
+"""Bounds are propagated for at most this many rounds. Each carries a bound one constraint further."""
 _MARGIN = 1e-9
 """The share of a row's terms by which an implied bound is widened, far more than rounding can have cost."""
 
 
 def rows_with_big_m(matrix: Matrix) -> list[int]:
-    """The rows that may have one."""
+    """List the rows whose coefficients are large enough for one to be a big-M."""
     smallest, largest = matrix.row_extremes()
     # A row such as 1e9 y >= 3, which a fixed variable leaves behind, has a big-M with nothing small beside it.
     return [int(row) for row in np.flatnonzero(largest > BIG * np.minimum(smallest, 1))]
 
 
 def tightened(matrix: Matrix, rows: Sequence[int]) -> Matrix:
+    """Give the matrix with the big-Ms of these rows made as small as the implied bounds allow."""
     if not rows:
         return matrix
     names = ("entries", "row_lower", "row_upper", "lower", "upper")
@@ -35,7 +36,7 @@ def tightened(matrix: Matrix, rows: Sequence[int]) -> Matrix:
 
 
 def implied_bounds(matrix: Matrix) -> tuple[Floats, Floats]:
-    """Bounds that every solution meets. A limit on the makespan, for one, limits each start."""
+    """Find bounds on the variables that every solution meets. A limit on the makespan, for one, limits each start."""
     a = matrix.arrays
     lower = np.where(a["lower"] > -INFINITE, a["lower"], -np.inf)
     upper = np.where(a["upper"] < INFINITE, a["upper"], np.inf)
@@ -49,7 +50,11 @@ def implied_bounds(matrix: Matrix) -> tuple[Floats, Floats]:
 
 
 def _propagate(matrix: Matrix, entries: Floats, limits: Floats, lower: Floats, upper: Floats) -> None:
-    """In a row that reads "at most", a term has no more room than the others leave at their least. In place."""
+    """Tighten the bounds in place, from rows that read "at most".
+
+    A term can be no larger than the limit less the least that the other terms can be: x + y <= 10 and y >= 3 give x <=
+    7.
+    """
     columns = matrix.arrays["columns"]
     rows = matrix.row_of_entry
     least_at = np.where(entries > 0, lower[columns], upper[columns])
@@ -68,10 +73,11 @@ def _propagate(matrix: Matrix, entries: Floats, limits: Floats, lower: Floats, u
 
 
 def _tighten(matrix: Matrix, row: int, lower: Floats, upper: Floats) -> None:
-    """Coefficient tightening of a one-sided row, in place.
+    """Tighten the coefficients of a one-sided row, in place.
 
-    A switch is an integer with a big-M. The row is strictest with every switch at one of its bounds, and it can then
-    be exceeded by some amount at most. A coefficient of that amount already turns the row off.
+    A switch is an integer with a big-M. The row is strictest with every switch at one of its bounds, and it can then be
+    exceeded by some amount at most. A coefficient of that amount already turns the row off. With x <= 50 and a binary
+    y, the row x <= 1e9 y becomes x <= 51 y.
     """
     a = matrix.arrays
     if isfinite(a["row_lower"][row]) == isfinite(a["row_upper"][row]):

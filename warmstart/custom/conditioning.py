@@ -16,12 +16,12 @@ from taktline.warmstart.custom.big_m import rows_with_big_m, tightened
 from taktline.warmstart.milp.matrix import INFINITE, LARGEST_ENTRY, SMALLEST_ENTRY, Matrix
 
 _RESIDUE = 1e-12
-"""A term that can never be larger is what rounding left of a zero, as in 0.1 x + 0.2 x - 0.3 x."""
+"""A term that can never be larger than this is what rounding left of a zero, as in 0.1 x + 0.2 x - 0.3 x."""
 _SMALL = 1e-3
-"""A row with a smaller coefficient is scaled up, as far as `_RAISED_TO` allows."""
+"""A row with a coefficient under this is scaled up, until its smallest is about 1 or its largest is `_RAISED_TO`."""
 _RAISED_TO = 1e4
 _LARGE = 1e9
-"""A row with a larger coefficient is scaled down, as long as its smallest stays at 1 or more."""
+"""A row with a coefficient over this is scaled down, as long as its smallest stays at about 1 or more."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,11 @@ class Spread:
 class Conditioned(NamedTuple):
     matrix: Matrix
     widest: Spread
-    """Of the user's rows, the one whose coefficients still differ most."""
+    """The spread of that row of the user's whose coefficients still differ most."""
 
 
 def condition(matrix: Matrix, ours: Collection[str]) -> Conditioned:
-    """The same solutions, in rows that HiGHS takes whole. Raises InputError for a row that cannot be so written.
+    """Rewrite the rows so that HiGHS keeps every coefficient, with the same solutions, or raise InputError.
 
     `ours` names the constraints that are not the user's. Their big-Ms are small, and the formulation vouches for them.
     """
@@ -67,16 +67,17 @@ def condition(matrix: Matrix, ours: Collection[str]) -> Conditioned:
 
 
 def reach(variable: Any) -> float:
-    """The largest size that a variable's bounds allow."""
+    """Give the largest absolute value that a variable's bounds allow."""
     return float(max(inf if bound is None else abs(bound) for bound in variable.bounds))
 
 
 def is_residue(size: Any, reach: Any, largest: Any) -> Any:
-    """Whether a coefficient is too small ever to matter beside the largest. For numbers or arrays."""
+    """Say whether a coefficient is too small ever to matter beside the largest. This works on arrays too."""
     return (size < largest) & (size * np.maximum(reach, 1) <= _RESIDUE * np.minimum(largest, 1))
 
 
 def without_residues(matrix: Matrix) -> Matrix:
+    """Give the matrix with 0 for each coefficient that is only what rounding left of a zero."""
     a = matrix.arrays
     reaches = np.maximum(np.abs(a["lower"]), np.abs(a["upper"]))[a["columns"]]
     largest = matrix.row_extremes()[1][matrix.row_of_entry]
@@ -86,7 +87,7 @@ def without_residues(matrix: Matrix) -> Matrix:
 
 
 def _scaled(matrix: Matrix) -> Matrix:
-    """Rows of very small or very large numbers, multiplied by a power of two, which changes no digit."""
+    """Multiply each row of very small or very large numbers by a power of two, which is exact in floating point."""
     a = matrix.arrays
     smallest, largest = matrix.row_extremes()
     with np.errstate(over="ignore", invalid="ignore"):  # Whatever overflows is out of range, and is refused.
@@ -107,7 +108,10 @@ def _scaled(matrix: Matrix) -> Matrix:
 
 
 def _refuse_huge_limits(matrix: Matrix) -> None:
-    """A limit such as x <= 1e30 may stay: HiGHS leaves it out, which loses no solution, and solutions are checked."""
+    """Refuse a limit such as x >= 1e30, which HiGHS would take as x >= infinity.
+
+    One such as x <= 1e30 may stay: HiGHS leaves it out, which loses no solution, and solutions are checked.
+    """
     a = matrix.arrays
     for owners, lower, upper in (
         (matrix.constraints, a["row_lower"], a["row_upper"]),

@@ -14,9 +14,9 @@ from taktline.models.base import Model
 from taktline.problems.errors import InputError
 
 MOST_PIECES = 10_000
-"""Each separate value or interval of a domain takes a binary variable."""
+"""A domain may have at most this many separate values or intervals, since each takes a binary variable."""
 _SLIP = 1e-9
-"""How far rounding may have put a fixed value beyond a bound."""
+"""Rounding may have put a fixed value this far beyond a bound."""
 
 
 class Interval(NamedTuple):
@@ -29,7 +29,7 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Stepped:
-    """Evenly spaced values: the variable is `origin` plus a whole number of steps."""
+    """A domain of evenly spaced values: the variable is `origin` plus a whole number of steps."""
 
     variable: Any
     block: Any
@@ -38,10 +38,12 @@ class Stepped:
     is_discrete = True
 
     def declare(self) -> None:
+        """Add the integer that counts the steps, and the row that ties the variable to it."""
         self.block.steps = pyo.Var(domain=pyo.Integers)
         self.block.on_step = pyo.Constraint(expr=self.variable == self.origin + self.step * self.block.steps)
 
     def snap(self) -> None:
+        """Move the variable to the nearest value of the domain, and set the count of steps to match."""
         if self.variable.value is not None:
             self.block.steps.value = round((self.variable.value - self.origin) / self.step)
             self.variable.set_value(self.origin + self.step * self.block.steps.value, skip_validation=True)
@@ -49,7 +51,7 @@ class Stepped:
 
 @dataclass(frozen=True)
 class Pieces:
-    """Separate values or intervals, of which the variable is in one."""
+    """A domain of separate values or intervals. The variable lies in one of them."""
 
     variable: Any
     block: Any
@@ -60,6 +62,7 @@ class Pieces:
         return all(piece.low == piece.high for piece in self.pieces)
 
     def declare(self) -> None:
+        """Add a binary for each piece, and the rows that hold the variable within the chosen one."""
         block = self.block
         block.chosen = pyo.Var(range(len(self.pieces)), domain=pyo.Binary)
         low = sum(piece.low * block.chosen[k] for k, piece in enumerate(self.pieces))
@@ -69,6 +72,7 @@ class Pieces:
         block.to_high = pyo.Constraint(expr=self.variable <= high)
 
     def snap(self) -> None:
+        """Move the variable to the nearest value of the domain, and set the binaries to match."""
         value = self.variable.value
         if value is None:
             return
@@ -99,7 +103,7 @@ def check_variables(model: Model) -> None:
 
 @contextmanager
 def written_as_rows(model: Model) -> Iterator[list[Domain]]:
-    """For the time being, give the model the integers and constraints that hold each variable to its domain."""
+    """Within a `with` block, give the model the integers and constraints that hold each variable to its domain."""
     free = [variable for variable in model.component_data_objects(pyo.Var) if not variable.fixed]
     for variable in free:
         _refuse_open_ends(variable)
@@ -116,6 +120,7 @@ def written_as_rows(model: Model) -> Iterator[list[Domain]]:
 
 
 def _is_plain(variable: Any) -> bool:
+    """Say whether a variable's domain is one interval of reals or of integers, which needs no rows."""
     if variable.domain is pyo.Binary:  # Most are, and the tests below are slow.
         return True
     return variable.is_integer() or variable.is_continuous() or variable.domain is pyo.Any
@@ -133,7 +138,7 @@ def _bounds(variable: Any) -> Interval:
 
 
 def _refuse_open_ends(variable: Any) -> None:
-    """An optimum lies at an end of an interval, so with that end left out there may be none."""
+    """Refuse a domain such as PositiveReals that leaves out one of its ends, since it may then have no optimum."""
     if variable.is_integer():
         return
     bounds = _bounds(variable)
@@ -162,7 +167,7 @@ def _domain(variable: Any, block: Any) -> Domain:
 
 
 def _pieces(variable: Any, part: Any, bounds: Interval) -> list[Interval]:
-    """What one range of a domain leaves within the variable's bounds."""
+    """List the values or the interval that one range of a domain has within the variable's bounds."""
     low = max(min(part.start, part.end), bounds.low)
     high = min(max(part.start, part.end), bounds.high)
     if low > high:

@@ -19,13 +19,14 @@ from taktline.warmstart.analysis.judging import judge
 
 
 def label(method: str | Callable[..., Any]) -> str:
+    """Give the name by which a method appears in the settings. For a function that is "module:function"."""
     if isinstance(method, str):
         return method
     return f"{getattr(method, '__module__', 'own')}:{getattr(method, '__name__', type(method).__name__)}"
 
 
 def load_function(method: str | Callable[..., Any]) -> Callable[..., Any]:
-    """From "module:function", looked for in the working folder too, or "path/file.py:function"."""
+    """Load "path/file.py:function" or "module:function". A module may also be in the working folder."""
     if callable(method):
         return method
     source, _, name = method.rpartition(":")
@@ -46,7 +47,7 @@ def load_function(method: str | Callable[..., Any]) -> Callable[..., Any]:
 
 
 def own_heuristic(method: str | Callable[..., Any], **offered: object) -> Heuristic:
-    """The function gets the instance, its own parameters, and those of `offered` that it names.
+    """Wrap a user's function, which gets the instance, its own parameters, and those of `offered` that it names.
 
     Its plans are checked, so it may try any instance. Its bounds count only as far as its attribute `support` says.
     """
@@ -58,6 +59,7 @@ def own_heuristic(method: str | Callable[..., Any], **offered: object) -> Heuris
 def _run(
     function: Callable[..., Any], offered: dict[str, object], instance: Instance, settings: SearchSettings
 ) -> Steps:
+    """Call the user's function, and yield each plan or bound that it returns or yields. An error becomes a Fault."""
     done = 0
     try:
         wanted = inspect.signature(function).parameters
@@ -79,6 +81,7 @@ def _run(
 
 
 def _checked(instance: Instance, plan: Any) -> Plan | Fault:
+    """Give the completed plan if it is valid, and otherwise a Fault that says what is wrong."""
     try:
         verdict = judge(instance, plan)
     except InputError as error:

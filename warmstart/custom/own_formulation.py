@@ -34,14 +34,15 @@ from taktline.warmstart.milp.solvers.waiting import wait_for_highs
 from taktline.warmstart.run import Run
 
 LONGEST_NOTE = 600
-"""The characters of a plan that a note shows. The result's metrics hold all of it."""
+"""A note shows at most this many characters of a plan. The result's metrics hold all of it."""
 START_SHARE = 0.3
-"""Of a stage's time, the most that goes into finding the other variables' values for the start."""
+"""At most this share of a stage's time goes into finding the other variables' values for the start."""
 SLACK = 1e-5
-"""By which a solver's figure may be off."""
+"""A figure from the solver may be off by this much."""
 
 
 def solve_own_formulation(run: Run, function: Callable[..., Any], toolbox: Toolbox) -> None:
+    """Solve each stage on the model that the user's function builds, and then test its bounds against `auto`."""
     stages = _Stages(run, function)
     objectives = run.settings.objectives
     for done, objective in enumerate(objectives):
@@ -51,15 +52,18 @@ def solve_own_formulation(run: Run, function: Callable[..., Any], toolbox: Toolb
 
 
 class _Stages:
+    """Solves the stages on a user's formulation, and holds its bounds back until they are confirmed."""
+
     def __init__(self, run: Run, function: Callable[..., Any]) -> None:
         self.run = run
         self.ledger = run.ledger
         self.function = function
         self.name = str(run.settings.formulation)
         self.claims: list[Claim] = []
-        """What the model would prove, if it were right."""
+        """The bounds that the model would prove, if it were right."""
 
     def solve(self, objective: str, deadline: float) -> None:
+        """Build and solve one stage's model. Its plans go to the ledger, and its bound to `claims`."""
         run = self.run
         limits = self.ledger.limits(objective)
         ceiling = run.ceiling(objective)
@@ -93,6 +97,7 @@ class _Stages:
             self.claims.append(Claim(objective, limits, bound, "milp"))
 
     def _build(self, caps: Values) -> Model:
+        """Call the user's function, check the model, and put each objective into `value` with the sign to minimise."""
         try:
             model = self.function(self.ledger.instance, **self._keywords(caps))
         except (Exception, SystemExit) as error:
@@ -113,7 +118,7 @@ class _Stages:
         return model
 
     def _keywords(self, caps: Values) -> dict[str, Any]:
-        """Those on offer that the function names."""
+        """Give those of the keywords `objectives`, `limits` and `stations` that the user's function takes."""
         instance = self.ledger.instance
         offered: dict[str, Any] = {
             "objectives": tuple(caps),
@@ -125,7 +130,7 @@ class _Stages:
         return {name: value for name, value in offered.items() if name in wanted}
 
     def _objectives_of(self, model: Model, names: list[str]) -> dict[str, Any]:
-        """From `value[name]`; or the model's one Objective is the first."""
+        """Give each objective's expression from `value[name]`. Without `value`, a lone Objective is the first."""
         given = getattr(model, "value", None)
         own = list(model.component_data_objects(pyo.Objective, active=True))
         values = {names[0]: own[0].expr} if len(own) == 1 and given is None else {}
@@ -144,7 +149,7 @@ class _Stages:
         return values
 
     def _load_start(self, model: Model, objective: str, deadline: float) -> bool:
-        """Fix what the incumbent settles, and have HiGHS find the other variables."""
+        """Fix the variables that the incumbent decides, have HiGHS find the others, and say whether it did."""
         plan = self.ledger.plan
         if plan is None:
             return False
@@ -163,6 +168,7 @@ class _Stages:
         return answer.point is not None
 
     def _examine(self, objective: str, model: Model) -> bool:
+        """Check a solution's plan and the value that the model gives it. Return False if either is faulty."""
         document = convention.read_document(self.ledger.instance, model)
         try:
             verdict = judge(self.ledger.instance, document)
@@ -179,7 +185,7 @@ class _Stages:
         return self.ledger.offer(verdict.plan, "milp") and self.run.fault != "invalid"
 
     def confirm(self, toolbox: Toolbox) -> None:
-        """Set what the model claims against `auto`, which has the time that is left."""
+        """Run `auto` for the time that is left, and record those of the model's bounds that it proves too."""
         run = self.run
         if not self.claims or run.fault == "invalid" or not run.clock.left():
             return
@@ -203,7 +209,7 @@ class _Stages:
         return format_of(self.ledger.instance.problem).from_plan(plan)
 
     def _report(self, fault: str, what: str, document: Document) -> None:
-        """Only the first fault is reported, since the others mostly follow from it."""
+        """Record a fault with the plan that shows it. Only the first is kept, since others mostly follow from it."""
         if self.run.counterexample is None:
             self.run.fault = fault
             self.run.counterexample = plain(document)

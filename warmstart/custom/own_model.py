@@ -35,10 +35,13 @@ from taktline.warmstart.milp.trust import doubt_about_objective, doubt_about_row
 from taktline.warmstart.run import Run
 
 _STAGE_COMPONENTS = ("stage_limit", "stage_goal", "stage_goal_covers_value")
+"""A pass adds these components to the model, and they are removed again after it."""
 _PLAIN = (pyo.Block, pyo.Piecewise, pyo.Constraint, pyo.Objective, pyo.Suffix)
+"""A model may have active components of these kinds only."""
 
 
 def open_model(instance: Instance, name: str, limits: Mapping[str, Exact] | None, symmetry: bool) -> Model:
+    """Build a formulation for the user to change. `taktline.model` describes the arguments."""
     problem = definition(instance.problem)
     formulation = formulation_of(instance.problem, name)
     linear = [
@@ -60,17 +63,19 @@ def open_model(instance: Instance, name: str, limits: Mapping[str, Exact] | None
 
 
 def add_on_request(model: Model, objectives: Sequence[str]) -> None:
+    """Add those of these objectives that the model builds only when they are asked for."""
     for name in objectives:
         if name in getattr(model, "on_request", ()):
             model.on_request.pop(name)(model, lambda: None)
 
 
 def own_objectives(model: Model) -> dict[str, Any]:
+    """Give the active Objectives of the model by name. All of them are the user's."""
     return {one.name: one for one in model.component_data_objects(pyo.Objective, active=True)}
 
 
 def extended(problem: Problem[Any, Any], model: Model) -> Problem[Any, Any]:
-    """The problem with the model's own objectives added. One may take a name that the model makes no use of."""
+    """Give the problem with the user's objectives added. One may take the name of an optional one that is unused."""
     own = own_objectives(model)
     free = {
         name for name in problem.optional if name in model.on_request or problem.why_unavailable(model.instance, name)
@@ -88,7 +93,7 @@ def extended(problem: Problem[Any, Any], model: Model) -> Problem[Any, Any]:
 
 
 def refuse_what_is_not_linear(model: Model) -> None:
-    """HiGHS would never see such a component, and would prove the optimum of another model."""
+    """Refuse a component such as a Disjunction. HiGHS would never see it, and would solve another model."""
     for part in model.component_objects(active=True):
         if isinstance(part, ActiveComponent) and part.ctype not in _PLAIN:
             raise InputError(
@@ -98,11 +103,13 @@ def refuse_what_is_not_linear(model: Model) -> None:
 
 
 def _own_stages(run: Run, model: Model) -> dict[str, Any]:
-    """Those of the user's objectives that are stages of this solve."""
+    """Give those of the user's objectives that are stages of this solve."""
     return {name: one for name, one in own_objectives(model).items() if name in run.ledger.objectives}
 
 
 class _Stages:
+    """Solves the stages on a changed model, and tests each solution against the user's constraints."""
+
     def __init__(self, run: Run, model: Model, matrix: Matrix, domains: Sequence[Domain]) -> None:
         self.run = run
         self.model = model
@@ -114,16 +121,17 @@ class _Stages:
         self.admission = Admission(matrix, domains)
         self.ours = {"limit", *_STAGE_COMPONENTS, *(family.name for family in model.families)}
         self.best: Sequence[float | None] = self.values()
-        """The variables' values at the incumbent, the user's own among them; until there is one, as they were given."""
+        """The values of all variables at the incumbent. Until there is one, they are those that the model came with."""
         self.breach: str | None = None
-        """What the latest solution from HiGHS broke, before any repair."""
+        """The constraint or bound that the solver's latest solution broke, before any repair."""
         self.doubt: str | None = None
-        """Why the latest run of HiGHS could prove nothing."""
+        """The reason why the solver's latest run could prove nothing, if there is one."""
 
     def values(self) -> list[float | None]:
         return [variable.value for variable in self.variables]
 
     def seed(self, plan: Any) -> None:
+        """Make a heuristic's plan the incumbent if the changed model admits it, and otherwise add a note."""
         fixed = [(variable, variable.value) for variable in self.variables if variable.fixed]
         try:
             self.formulation.load(self.model, plan)
@@ -141,6 +149,7 @@ class _Stages:
             variable.set_value(value, skip_validation=True)
 
     def offer(self, source: str) -> bool:
+        """Offer the plan in the model's variables to the ledger, and return False if the checker rejects it."""
         ledger = self.run.ledger
         plan = format_of(ledger.instance.problem).to_plan(self.formulation.literal(self.model))
         own: Values = {name: value_of(one) for name, one in self.own.items()}
@@ -160,6 +169,7 @@ class _Stages:
         return self.offer("milp")
 
     def solve(self, objective: str, deadline: float) -> None:
+        """Solve one stage, with up to two further runs if the first ends without a proof for numerical reasons."""
         ledger = self.run.ledger
         before = ledger.stage(objective).value
         self.breach = None
@@ -188,6 +198,7 @@ class _Stages:
             ledger.note(f"The figures behind {objective} have too many digits for a proof; round them to get one.")
 
     def adapt(self, job: Job, matrix: Matrix) -> tuple[Job, Matrix]:
+        """Rewrite the rows in numbers that suit HiGHS, and take the job's proof away if they still do not."""
         matrix, widest = condition(matrix, self.ours)
         objectives = [self.own[name] for name in (*job.limits, job.objective) if name in self.own]
         self.doubt = next(filter(None, [doubt_about_rows(widest), *map(doubt_about_objective, objectives)]), None)
@@ -195,6 +206,7 @@ class _Stages:
         return replace(job, proof=None if self.doubt else job.proof, options=options), matrix
 
     def run_job(self, objective: str, deadline: float, options: Mapping[str, object]) -> str:
+        """Run the solver on one stage, and then take the stage's own components out of the model."""
         ledger = self.run.ledger
         model = self.model
         job = Job(
@@ -219,7 +231,7 @@ class _Stages:
 
 
 def solve_own_model(run: Run, model: Model, start: object) -> None:
-    """Leaves the best plan's values in the model's variables."""
+    """Solve a changed model stage by stage, and leave the best plan's values in its variables."""
     refuse_what_is_not_linear(model)
     check_variables(model)
     for name, objective in _own_stages(run, model).items():

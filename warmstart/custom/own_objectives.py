@@ -18,6 +18,7 @@ TOLERANCE = Fraction(1, 10**6)
 
 
 def check_objective(model: Model, objective: Any) -> None:
+    """Raise InputError if an objective is not linear in the model's variables, or its numbers are out of range."""
     column = {id(variable): j for j, variable in enumerate(model.component_data_objects(pyo.Var))}
     columns_of(linear_terms(objective.expr, _title(objective)), column, _title(objective))
     spread = spread_of(objective)
@@ -27,17 +28,23 @@ def check_objective(model: Model, objective: Any) -> None:
 
 
 def to_minimise(objective: Any) -> Any:
+    """Give an objective as an expression to minimise, without the terms that rounding left of a zero."""
     constant, terms = _terms(objective)
     expression = constant + sum(factor * variable for factor, variable in terms)
     return expression if objective.is_minimizing() else -expression
 
 
 def spread_of(objective: Any) -> Spread:
+    """Give the sizes of an objective's smallest and largest coefficient."""
     sizes = [abs(factor) for factor, _ in _terms(objective)[1]]
     return Spread(_title(objective), min(sizes, default=1), max(sizes, default=1))
 
 
 def grid_of(objective: Any) -> Grid:
+    """Give the grid of an objective's values. For integers x and y, 4 x + 6 y moves in steps of 2.
+
+    With a continuous variable, or with steps finer than TOLERANCE, the grid is irregular and has that step.
+    """
     constant, terms = _terms(objective)
     step = common_unit(_meant(factor) for factor, _ in terms)
     if all(variable.is_integer() for _, variable in terms) and step >= TOLERANCE:
@@ -46,7 +53,7 @@ def grid_of(objective: Any) -> Grid:
 
 
 def value_of(objective: Any) -> Exact:
-    """The objective's value at the variables' present values, on its grid."""
+    """Give the objective's value at the variables' present values, rounded to its grid."""
     grid = grid_of(objective)
     sign = 1 if objective.is_minimizing() else -1
     steps = round(grid.steps(sign * Fraction(pyo.value(objective.expr))))
@@ -58,7 +65,7 @@ def _title(objective: Any) -> str:
 
 
 def _terms(objective: Any) -> tuple[float, list[tuple[float, Any]]]:
-    """The constant, and each coefficient with its variable. What rounding left of a zero is left out."""
+    """Give the constant, and each coefficient with its variable, except those that rounding left of a zero."""
     linear = linear_terms(objective.expr, _title(objective))
     largest = max(map(abs, linear.linear_coefs), default=1)
     terms = zip(linear.linear_coefs, linear.linear_vars, strict=True)
@@ -68,6 +75,6 @@ def _terms(objective: Any) -> tuple[float, list[tuple[float, Any]]]:
 
 
 def _meant(number: float) -> Fraction:
-    """The fraction that a float stands for, such as a third."""
+    """Give the fraction that a float stands for, such as 1/3 for 0.3333333333333333."""
     near = Fraction(number).limit_denominator(10**6)
     return near if isclose(near, number, rel_tol=1e-14) else Fraction(f"{number:.12g}")

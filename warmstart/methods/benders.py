@@ -17,10 +17,10 @@ from taktline.warmstart.run import Run
 
 
 class Benders:
-    """The station relaxation proposes, and an exact scheduler answers.
+    """The master problem is the station relaxation, and the subproblem is to schedule each station exactly.
 
-    If every station of a proposal can be scheduled, it is a plan. Each one that cannot yields a cut, which holds
-    for every stage. When no proposal beats the incumbent, the stage is proven.
+    If every station of the master's solution can be scheduled, that gives a plan. Each station that cannot yields a
+    cut, which holds for every stage. When the master has no solution that beats the incumbent, the stage is proven.
     """
 
     def __init__(self, run: Run, relaxation: stations.Relaxation) -> None:
@@ -29,9 +29,10 @@ class Benders:
         self.line = run.ledger.instance
         self.relaxation = relaxation
         self.conflicts: dict[stations.Conflict, None] = {}
-        """A set that keeps its order, so that a seed repeats."""
+        """The cuts so far. They are the keys of a dict, which keeps their order, so that a seed repeats."""
 
     def prove(self, objective: str, deadline: float) -> bool:
+        """Solve the master again and again, with the cuts so far. Return False if more time would not help."""
         run = self.run
         ledger = run.ledger
         while run.clock.left(deadline) and ledger.is_open(objective):
@@ -59,6 +60,10 @@ class Benders:
         return True
 
     def _examine(self, deadline: float, model: Model) -> bool:
+        """Schedule each station of the master's solution, and offer the plan or add cuts.
+
+        Return False only if the checker rejects the plan.
+        """
         schedule = Schedule.blank(self.line.scaled.size)
         complete = True
         for number, (tasks, crew) in enumerate(stations.read_stations(model)):
@@ -74,6 +79,11 @@ class Benders:
         return not complete or self.run.ledger.offer(self.line.plan_of(*schedule), "relaxation")
 
     def _add_cuts(self, tasks: Ints, crew: Crew) -> None:
+        """Forbid the tasks to share a station with this crew, or with any larger one that is found to fail too.
+
+        A cut on fewer tasks is stronger, so the set is first shrunk. Three orders of dropping tasks give up to three
+        cuts.
+        """
         scaled = self.line.scaled
         for larger in self.line.crews:
             if len(larger) == len(crew) + 1 and sequence(self.line, tasks, larger)[0] == FAILS:

@@ -8,17 +8,18 @@ from taktline.problems.simple_line.instance import SimpleLine, SimplePlan
 from taktline.warmstart.run import Run
 
 SHARE = 0.05
-"""Of the time limit, what is kept for the sequence."""
+"""This share of the time limit is kept for the launch sequence."""
 LONGEST = 5
-"""The most seconds for one sequence, so that a proven balance does not wait for all the time that is left."""
+"""One sequence gets at most these seconds, so that a proven balance does not wait for all the time that is left."""
 
 
 def share_for_sequence(instance: Instance) -> float:
+    """Give the share of the time limit to keep for the launch sequence, which is 0 if the instance needs none."""
     return SHARE if isinstance(instance, SimpleLine) and instance.demand else 0
 
 
 def choose_sequences(run: Run, deadline: float) -> None:
-    """For the plan, and for each on the front."""
+    """Give the incumbent, and each plan on the Pareto front, the best launch sequence found by the deadline."""
     ledger = run.ledger
     line = ledger.instance
     if not isinstance(line, SimpleLine) or not line.demand or ledger.plan is None:

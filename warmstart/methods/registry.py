@@ -1,4 +1,4 @@
-"""Each problem's methods."""
+"""Finds the toolbox of methods for an instance. Each is imported only when it is needed."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, assert_never
@@ -14,15 +14,17 @@ BEYOND_PLAIN = frozenset({EQUIPMENT, TRANSFERS, "moves", "spread"})
 
 
 class Needs(NamedTuple):
-    """What decides the compiled code that a solve needs. Plain lines and short ones do with less."""
+    """The facts about a solve that decide its toolbox and its compiled code. Plain lines and short ones need less."""
 
     problem: str
     is_general: bool = False
-    """Whether it takes the searches for lines with rules."""
+    """Whether the solve needs the searches for lines with rules."""
     is_long: bool = False
+    """Whether it is a straight line or a U-line with too many tasks for tables over all their pairs."""
 
 
 def needs_of(instance: Instance, objectives: Sequence[str]) -> Needs:
+    """Work out which kind of toolbox an instance needs for these objectives."""
     if not isinstance(instance, Line):
         return Needs(instance.problem)
     module = module_of(instance.problem)
@@ -34,10 +36,12 @@ def needs_of(instance: Instance, objectives: Sequence[str]) -> Needs:
 
 
 def toolbox_for(instance: Instance, objectives: Sequence[str]) -> Toolbox:
+    """Give the toolbox that solves this instance for these objectives."""
     return toolbox_with(needs_of(instance, objectives))
 
 
 def toolbox_with(needs: Needs) -> Toolbox:
+    """Give the problem's toolbox, or its version for long lines or for lines with rules if those are needed."""
     toolbox = toolbox_of(needs.problem)
     if needs.is_long:
         from taktline.warmstart.methods.simple_line import FOR_LONG_LINES
@@ -55,6 +59,7 @@ def toolbox_with(needs: Needs) -> Toolbox:
 
 
 def toolbox_of(problem: str) -> Toolbox:
+    """Give the toolbox for a problem's plain instances."""
     match module := module_of(problem):
         case "multi_manned":
             from taktline.warmstart.methods import multi_manned

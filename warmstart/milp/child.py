@@ -29,19 +29,23 @@ CRASHED = ("crashed",)
 _READY = ("ready",)
 _INTERRUPT = "interrupt"
 POLL_SECONDS = 0.02
+"""The parent waits this long for a solver's message before it looks at the clock again."""
 LONGEST_LOAD = 60
+"""A child may take this many seconds to load its program."""
 _RESET_PEAK = "5"
+"""Writing this to a process's `clear_refs` makes Linux reset its peak memory."""
 _EXTENDED_LIMITS = 9
 _KILL_ON_JOB_CLOSE = 0x2000
+"""Windows calls this JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE, and the one above JobObjectExtendedLimitInformation."""
 
 
 def stop_signals() -> list[signal.Signals]:
-    """The signals that ask a program to stop. SIGBREAK is Ctrl-Break on Windows."""
+    """List the signals that ask a program to stop. SIGBREAK is Ctrl-Break on Windows."""
     return [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 
 
 class Child:
-    """`program` is a module's name or path. The child calls its `handle(job, tell)` for each job.
+    """A process that calls `handle(job, tell)` of a program for each job. `program` is a module's name or path.
 
     A program that is given by its path is a solver's. Its temporary files go into a folder that ends with the child.
     """
@@ -66,7 +70,7 @@ class Child:
 
     @classmethod
     def take(cls, program: str) -> "Child":
-        """An idle child if there is one, else a new one."""
+        """Give an idle child that runs this program if one is still alive, and otherwise start a new one."""
         with suppress(IndexError):
             while (child := _idle[program].pop())._process.poll() is not None:
                 child.kill()
@@ -84,13 +88,14 @@ class Child:
         self.send(_INTERRUPT)
 
     def receive(self, timeout: float) -> Message | None:
+        """Give the child's next message, or None if none comes in time. A child that has died sends CRASHED."""
         try:
             return self._messages.get(timeout=timeout)
         except queue.Empty:
             return None
 
     def release(self) -> None:
-        """Hand back a child that has no job."""
+        """Put a child that has no job among the idle ones, for `take` to use again."""
         _idle[self.program].append(self)
 
     def release_when_ready(self) -> None:
@@ -99,6 +104,7 @@ class Child:
         self.release() if self.receive(LONGEST_LOAD) == _READY else self.kill()
 
     def kill(self) -> None:
+        """End the child and any solver that it has started, and remove its temporary files."""
         assert self._process.stdin
         with suppress(OSError):
             _peaks[self.program] = max(_peaks[self.program], peak_megabytes(self._process.pid))
@@ -127,7 +133,7 @@ _peaks: dict[str, int] = defaultdict(int)
 
 
 def _new_folder() -> str:
-    """The path is empty if no folder can be made, which must not stop a solver that writes no files."""
+    """Make a temporary folder. If that fails give "", since a solver that writes no files can still run."""
     with suppress(OSError):
         return tempfile.mkdtemp(prefix="taktline-")
     return ""
@@ -139,7 +145,10 @@ def _remove(folder: str) -> None:
 
 
 def _end_descendants_on_exit() -> None:
-    """Windows cannot kill a process group. It does end a job's processes once the job's last handle is closed."""
+    """Have this process's descendants end with it on Windows, which cannot kill a process group.
+
+    Windows does end all the processes of a job object once its last handle is closed.
+    """
     if sys.platform == "win32":
         system = ctypes.WinDLL("kernel32")
         system.CreateJobObjectW.restype = ctypes.c_void_p
@@ -152,7 +161,7 @@ def _end_descendants_on_exit() -> None:
 
 
 def _away_from_the_terminal() -> dict[str, Any]:
-    """The keywords of Popen with which a child does not get the terminal's Ctrl-C."""
+    """Give the keywords of Popen with which a child does not get the terminal's Ctrl-C."""
     if sys.platform == "win32":
         # A group of its own still gets Ctrl-Break. A hidden console of its own gets neither.
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
@@ -161,7 +170,7 @@ def _away_from_the_terminal() -> dict[str, Any]:
 
 @contextmanager
 def _stop_signals_blocked() -> Iterator[None]:
-    """A child inherits the block, which protects it until it has set its handlers."""
+    """Block the stop signals for a while. A new child inherits the block, and is safe until it sets its handlers."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -173,7 +182,7 @@ def _stop_signals_blocked() -> Iterator[None]:
 
 
 def _leave_stopping_to_the_parent() -> None:
-    """A batch scheduler signals every process of a job. A child that died of it would be taken to have crashed."""
+    """Ignore the stop signals. A batch scheduler sends them to every process, and a dead child looks like a crash."""
     # Unlike SIG_IGN, a handler is not passed on to the programs that a job starts.
     for number in stop_signals():
         signal.signal(number, lambda *_: None)
@@ -183,7 +192,7 @@ def _leave_stopping_to_the_parent() -> None:
 
 
 def peak_megabytes(pid: int) -> int:
-    """The most memory that a process has held; 0 where the system does not say."""
+    """Give the most memory that a process has held, or 0 where the system does not say."""
     with suppress(OSError):
         if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()):
             return int(found[1]) >> 10
@@ -191,7 +200,7 @@ def peak_megabytes(pid: int) -> int:
 
 
 def forget_peaks() -> bool:
-    """Have the peaks of this process and its idle children start again from what they hold. False if they cannot."""
+    """Reset the peak memory of this process and its idle children. Return False if the system cannot."""
     _peaks.clear()
     try:
         for pid in (os.getpid(), *(child._process.pid for children in _idle.values() for child in children)):
@@ -202,13 +211,14 @@ def forget_peaks() -> bool:
 
 
 def peak_with_children() -> int:
-    """The peak of this process so far, plus that of its largest child."""
+    """Give the peak memory of this process plus that of its largest child, in megabytes."""
     living = (peak_megabytes(child._process.pid) for children in _idle.values() for child in children)
     return peak_megabytes(os.getpid()) + max([0, *living, *_peaks.values()])
 
 
 @atexit.register
 def stop_idle(program: str | None = None) -> None:
+    """Kill the idle children of one program, or of all."""
     for name in list(_idle) if program is None else [program]:
         while _idle[name]:
             _idle[name].pop().kill()
@@ -223,6 +233,7 @@ def _leave(folder: str, code: int) -> None:
 
 
 def _serve(program: str, folder: str) -> None:
+    """Run the child's main loop: read pickled jobs from standard input, and write messages to standard output."""
     _leave_stopping_to_the_parent()
     if folder:
         os.environ.update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), folder))

@@ -14,29 +14,33 @@ from taktline.warmstart.run import Run
 
 @dataclass(frozen=True)
 class Job:
-    """Minimise an objective over the plans within `limits` whose own value is at most `ceiling`."""
+    """A job asks a solver to minimise an objective over the plans within `limits` whose value is at most `ceiling`."""
 
     objective: str
     limits: Values
     ceiling: Exact | None
     proof: str | None
-    """What its bounds are called. None if they are not to be trusted."""
+    """The name under which the job's bounds are recorded, or None if they are not to be trusted."""
     support: Support
     build: Callable[[Values, Checkpoint], Model]
     on_solution: Callable[[Model], bool]
-    """Takes a model that holds a solution. False if the solution proved to be faulty."""
+    """This is called with the model whenever it holds a new solution, and returns False if that one is faulty."""
     load_start: Callable[[Model], None] | None = None
+    """This puts the start into the model's variables. A job without a start has None."""
     floor: Exact | None = None
-    """A value under which nothing need be found."""
+    """A value that is good enough, such as a target. The solver stops once it has reached it."""
     options: Mapping[str, object] = field(default_factory=dict)
+    """Options for the solver, under HiGHS's names."""
     may_be_unbounded: bool = False
+    """Whether the objective is the user's, so that "unbounded" is an error in the input and not the solver's."""
     retries: bool = True
-    """Whether a fault is taken for the solver's, and worth a more careful run."""
+    """Whether a fault is blamed on the solver, so that the job is run again with more careful settings."""
     adapt: Callable[["Job", Matrix], tuple["Job", Matrix]] = lambda job, matrix: (job, matrix)
-    """For a model that is not ours: rewrites its rows, and sets the job's options and proof to suit them."""
+    """For a model that the user has changed, this rewrites the rows, and fits the options and proof to them."""
 
     @property
     def caps(self) -> Values:
+        """The limits on all the objectives in the model: those of earlier stages, and the ceiling."""
         return with_ceiling(self.limits, self.objective, self.ceiling)
 
     def grid(self, run: Run, objective: str) -> Grid:
@@ -44,21 +48,28 @@ class Job:
 
 
 def with_ceiling(limits: Values, objective: str, ceiling: Exact | None) -> Values:
+    """Add a stage's own objective to the limits, with UNLIMITED if it has no ceiling."""
     return {**limits, objective: UNLIMITED if ceiling is None else ceiling}
 
 
 @dataclass
 class Findings:
-    """Hands one run's reports to the ledger, and notices if they cannot all be true. Figures come in grid steps."""
+    """Hands the bounds of one solver run to the ledger, and notices if they cannot all be true.
+
+    The solver gives its figures in steps of the objective's grid.
+    """
 
     run: Run
     job: Job
     claims: list[Claim] = field(default_factory=list)
     contradicted: bool = False
+    """Whether the run has claimed something that is refuted or not yet believed, which makes it a fault."""
     own_bound: float | None = None
+    """The solver's latest bound, which is reported even if it counts as no proof."""
     root_bound: float | None = None
 
     def bound(self, steps: float) -> None:
+        """Round a bound from the solver to the grid, and record it if the job's bounds are trusted."""
         ledger = self.run.ledger
         job = self.job
         grid = job.grid(self.run, job.objective)
@@ -76,6 +87,7 @@ class Findings:
             self.contradicted |= is_refuted or not self.run.record(self.claims[-1], job.support)
 
     def no_solution(self) -> None:
+        """Record an "infeasible". Under a ceiling it proves only that every plan is worse than the ceiling."""
         if self.job.ceiling is not None:
             self.bound(inf)
         elif self.job.proof:
@@ -85,7 +97,7 @@ class Findings:
             self.contradicted |= not (careful and self.run.record(proof, self.job.support))
 
     def in_units(self, steps: float | None) -> float | None:
-        """A figure as the user counts the objective."""
+        """Convert a figure from steps of the grid to the user's units and sign."""
         if steps is None:
             return None
         grid = self.job.grid(self.run, self.job.objective)

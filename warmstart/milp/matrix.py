@@ -29,18 +29,26 @@ INFINITE = 1e20
 
 @dataclass(frozen=True)
 class Matrix:
+    """A linear model in compressed sparse rows, with the Pyomo variable of each column and constraint of each row."""
+
     variables: list[Any]
     constraints: list[Any]
     arrays: dict[str, Any]
+    """The numbers of the model, by name.
+
+    Each column has a `cost`, a `lower` and an `upper` bound, and a flag in `integer`. Each row has a `row_lower` and a
+    `row_upper` limit. Row r has the `entries` from `starts[r]` up to `starts[r + 1]`, in the matching `columns`.
+    `offset` is the objective's constant.
+    """
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """Rows, columns and nonzeros."""
+        """The numbers of rows, columns and nonzeros."""
         return len(self.arrays["row_lower"]), len(self.variables), len(self.arrays["entries"])
 
     @property
     def open_ended(self) -> bool:
-        """Whether the variables' bounds leave the objective free to fall for ever."""
+        """Whether the variables' bounds alone leave the objective unbounded."""
         a = self.arrays
         return bool((a["lower"][a["cost"] > 0] <= -INFINITE).any() or (a["upper"][a["cost"] < 0] >= INFINITE).any())
 
@@ -63,7 +71,7 @@ class Matrix:
         return np.bincount(self.row_of_entry, terms, minlength=self.shape[0]).astype(float)
 
     def row_extremes(self) -> tuple[Floats, Floats]:
-        """The sizes of each row's smallest and largest coefficient; 1 for a row that has none."""
+        """Give the sizes of each row's smallest and largest coefficient, or 1 for a row that has none."""
         sizes = np.abs(self.arrays["entries"])
         rows = self.row_of_entry[sizes > 0]
         smallest = np.full(self.shape[0], np.inf)
@@ -73,16 +81,17 @@ class Matrix:
         return np.where(largest > 0, smallest, 1), np.where(largest > 0, largest, 1)
 
     def point(self) -> Floats:
-        """The variables' present values."""
+        """Give the present values of the Pyomo variables as a vector."""
         return np.array([variable.value for variable in self.variables], float)
 
     def assign(self, point: Floats) -> None:
+        """Put a vector's values into the Pyomo variables, and round those that are integers."""
         rounded = np.where(self.arrays["integer"], np.round(point), point)
         for variable, value in zip(self.variables, rounded.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 
     def admits(self, point: Floats) -> bool:
-        """Whether a point meets every row and bound. HiGHS would drop one that does not without a word."""
+        """Say whether a point meets every row and bound. HiGHS would silently drop a start that does not."""
         a = self.arrays
         sums = self.row_sums(a["entries"] * point[a["columns"]])
         slacks = (sums - a["row_lower"], a["row_upper"] - sums, point - a["lower"], a["upper"] - point)
@@ -90,7 +99,7 @@ class Matrix:
 
 
 def to_matrix(model: Model, objective: Any, checkpoint: Checkpoint) -> Matrix:
-    """The model's active constraints, with an expression to minimise."""
+    """Turn the model's active constraints, and an expression to minimise, into arrays."""
     variables = list(model.component_data_objects(pyo.Var))
     column = {id(variable): j for j, variable in enumerate(variables)}
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
@@ -123,7 +132,10 @@ def to_matrix(model: Model, objective: Any, checkpoint: Checkpoint) -> Matrix:
 
 
 def linear_terms(expression: Any, owner: object) -> Any:
-    """An expression's constant, variables and coefficients. Fixed variables count as numbers."""
+    """Split an expression into its constant, variables and coefficients. Fixed variables count as numbers.
+
+    If it is not linear, or not finite, raise an InputError that names `owner`.
+    """
     try:
         terms = generate_standard_repn(expression, quadratic=False)
         finite = isfinite(terms.constant) and all(map(isfinite, terms.linear_coefs))
@@ -138,7 +150,7 @@ def linear_terms(expression: Any, owner: object) -> Any:
 
 
 def columns_of(terms: Any, column: Mapping[int, int], owner: object) -> list[int]:
-    """`column` gives each of the model's variables its number, by `id`."""
+    """Give the column of each variable in the terms. `column` maps the `id` of each model variable to its column."""
     try:
         return [column[id(variable)] for variable in terms.linear_vars]
     except KeyError:
@@ -151,7 +163,7 @@ def columns_of(terms: Any, column: Mapping[int, int], owner: object) -> list[int
 
 @contextmanager
 def held(variables: Sequence[Any], values: Sequence[float]) -> Iterator[None]:
-    """Fix free variables for the time being, so that Pyomo takes them as numbers."""
+    """Fix free variables at these values within a `with` block, so that Pyomo takes them as numbers."""
     before = [variable.value for variable in variables]
     try:
         for variable, value in zip(variables, values, strict=True):
@@ -164,6 +176,7 @@ def held(variables: Sequence[Any], values: Sequence[float]) -> Iterator[None]:
 
 
 def _sides(constraint: Any) -> Any:
+    """Give a constraint's lower limit, body and upper limit."""
     try:
         return constraint.to_bounded_expression(evaluate_bounds=True)
     except (ArithmeticError, ValueError):
@@ -174,5 +187,6 @@ def _sides(constraint: Any) -> Any:
 
 
 def _bounds(pairs: Iterable[Any]) -> tuple[Floats, Floats]:
+    """Split pairs of bounds into two vectors, with infinities in place of None."""
     lower, upper = np.array(list(pairs), float).reshape(-1, 2).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)

@@ -26,13 +26,14 @@ from taktline.warmstart.run import Run
 NONZEROS_A_SECOND = 100_000
 """A cautious rate for building a model in Pyomo and turning it into arrays."""
 MOST_NONZEROS = 5_000_000
-"""Larger models need gigabytes, and no solver would finish them."""
+"""No model with more nonzeros is built, since it would need gigabytes, and no solver would finish it."""
 GRACE = 0.2
-"""The seconds past its time limit after which a solver is killed."""
+"""A solver is killed this many seconds past its time limit."""
 
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.5}
 """Objectives are given to the solver in steps of their grid, so a gap under 1 is a proof."""
 CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
+"""These options are for a second run, after the solver has given an answer that is wrong or in doubt."""
 _OUTCOMES = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -43,13 +44,13 @@ _OUTCOMES = {
 
 
 def size_of(formulation: Formulation, instance: Instance, caps: Values) -> int:
-    """An estimate of the model's nonzeros."""
+    """Estimate the nonzeros of a model, with those of the line's rules."""
     of_rules = nonzeros_of_rules(instance, caps) if isinstance(instance, Line) else 0
     return formulation.nonzeros(instance, caps) + of_rules
 
 
 def fits_in_time(run: Run, name: str, nonzeros: int, deadline: float) -> bool:
-    """Whether a model can be built in half the time left. If not, the result says that it was skipped."""
+    """Say whether a model fits in memory and can be built in half the time left. If not, note that it is skipped."""
     if nonzeros <= min(MOST_NONZEROS, max(5_000, NONZEROS_A_SECOND * run.clock.left(deadline) / 2)):
         return True
     reason = "to hold in memory" if nonzeros > MOST_NONZEROS else "to build in the time left"
@@ -60,7 +61,7 @@ def fits_in_time(run: Run, name: str, nonzeros: int, deadline: float) -> bool:
 def milp_pass(
     run: Run, name: str, formulation: Formulation, objective: str, deadline: float, undercut: bool = False
 ) -> bool:
-    """Solve a stage on a full formulation, from the incumbent. False if more time would not help.
+    """Solve a stage on a full formulation, from the incumbent. Return False if more time would not help.
 
     With `undercut`, only better plans are admitted. That leaves no start, but a model that is tighter.
     """
@@ -103,7 +104,10 @@ def milp_pass(
 
 
 def solve_job(run: Run, job: Job, deadline: float) -> str:
-    """Run a job, and say how it ended. After a fault it is run once more, with more careful settings."""
+    """Run a job, and return its outcome: "optimal", "infeasible", "time limit", "stopped" or "fault".
+
+    After a fault it is run once more with careful settings, if the job allows that and time is left.
+    """
     Child.take(run.solver.program).release()  # It starts up while the model is being built.
     began = run.clock.now()
     checkpoint = partial(run.clock.check, deadline if run.ledger.plan else run.clock.limit)
@@ -158,6 +162,7 @@ def _pose(run: Run, job: Job, model: Model) -> object:
 
 
 def _start(run: Run, job: Job, model: Model, matrix: Matrix) -> Floats | None:
+    """Give the job's start as a vector, or None if it has none that the solver takes and the model admits."""
     if job.load_start is None:
         return None
     if not run.solver.takes_start:
@@ -187,16 +192,17 @@ class _SolverRun:
         self.outcome: str | None = None
         self.nodes = 0
         self.solutions: list[Floats] = []
-        """The first and the latest."""
+        """The first solution and the latest. The first shows whether the solver took the start."""
         self.latest_is_valid = True
 
     @property
     def end(self) -> float:
-        """Later stages have nothing to fix until there is a plan, so finding a first may take all the time."""
+        """The time at which to stop. Later stages need a plan, so until there is one the deadline does not apply."""
         clock = self.run.clock
         return min(self.deadline, clock.limit) if self.run.ledger.plan else clock.limit
 
     def finish(self, build_seconds: float) -> str:
+        """Run the solver to its end, add the pass to the run's record, and return the outcome."""
         began = self.run.clock.now()
         self._listen()
         if self.outcome == "infeasible":
@@ -210,8 +216,9 @@ class _SolverRun:
         return outcome
 
     def _listen(self) -> None:
+        """Send the job to a child, and take its messages until it ends, runs out of time or is no longer needed."""
         run = self.run
-        # A solver that is silent until it ends cannot be stopped at a later deadline, so it keeps its first.
+        # `self.end` may come earlier once there is a plan. A solver that reports only at its end keeps its first time.
         end = self.end
         options = {
             **_OPTIONS,
@@ -254,6 +261,7 @@ class _SolverRun:
                 self.run.ledger.note(f"{self.run.solver.title} crashed on the {self.model.name} model.")
 
     def _conclude(self, ending: Ending) -> None:
+        """Set the outcome from the solver's last message, and take its final bound."""
         may_be_unbounded = self.job.may_be_unbounded and self.matrix.open_ended
         if may_be_unbounded and ending.status in ("kUnbounded", "kUnboundedOrInfeasible"):
             raise InputError(
@@ -270,7 +278,7 @@ class _SolverRun:
             self.findings.bound(ending.bound)
 
     def _is_pointless(self) -> bool:
-        """Whether the heuristic has made the pass pointless, by closing its stage or by improving an earlier one."""
+        """Say whether the heuristic of `auto` has closed this stage meanwhile, or has improved an earlier one."""
         ledger = self.run.ledger
         objective = self.job.objective
         has_moved_on = not ledger.is_open(objective) or ledger.limits(objective) != self.job.limits

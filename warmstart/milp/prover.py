@@ -4,6 +4,8 @@ from taktline.warmstart.run import Prover, Run
 
 
 def milp_prover(run: Run, name: str, undercut: bool = False) -> Prover:
+    """Give the prover that solves a stage on the formulation of this name. `milp_pass` explains `undercut`."""
+
     def prove(objective: str, deadline: float) -> bool:
         # Pyomo is slow to import, and many solves never need it.
         from taktline.models.registry import formulation_of

@@ -19,7 +19,7 @@ _OPTIONS = {"primal_feasibility_tolerance": 1e-9}
 def resolve_continuous(model: Model, objective: Any, discrete: Sequence[Any], clock: Clock) -> bool:
     """Keep the integers and the variables in `discrete` as they are, and give the rest their best values.
 
-    A big-M is then a constant, so nothing can leak through it. False if no values were found.
+    A big-M is then a constant, so no tolerance is multiplied by it. Return False if no values were found.
     """
     integers = [variable for variable in model.component_data_objects(pyo.Var) if variable.is_integer()]
     kept = [variable for variable in (*integers, *discrete) if not variable.fixed]

@@ -13,19 +13,22 @@ from taktline.warmstart.custom.own_objectives import spread_of
 WIDEST_ROW = 1e6
 """The largest ratio between a constraint's coefficients at which HiGHS's proofs are used."""
 WIDEST_OBJECTIVE = 1e9
-"""The same for an objective, where a large weight switches nothing off."""
+"""The largest such ratio in an objective. It is higher, since a large weight there switches nothing off."""
 
 _WIDEST_AT_USUAL_TOLERANCE = 1e4
+"""Above this ratio within a constraint, HiGHS is run with a tighter tolerance."""
 _TIGHT = {"mip_feasibility_tolerance": 1e-8}
 _FAINTEST_COST = 1e-12
-"""In steps of an objective's grid, a smaller coefficient is within HiGHS's own tolerance of none at all."""
+"""A smaller coefficient of an objective, even in steps of its grid, is one that HiGHS cannot tell from 0."""
 
 
 def options_for(widest: Spread) -> dict[str, float]:
+    """Give the options of HiGHS that suit a model with this widest constraint."""
     return _TIGHT if widest.ratio > _WIDEST_AT_USUAL_TOLERANCE else {}
 
 
 def doubt_about_rows(widest: Spread) -> str | None:
+    """Say why the widest constraint rules out a proof, or give None if it does not."""
     if widest.ratio <= WIDEST_ROW:
         return None
     return (
@@ -35,6 +38,7 @@ def doubt_about_rows(widest: Spread) -> str | None:
 
 
 def doubt_about_objective(objective: Any) -> str | None:
+    """Say why an objective's coefficients rule out a proof, or give None if they do not."""
     spread = spread_of(objective)
     if spread.ratio > WIDEST_OBJECTIVE:
         return (

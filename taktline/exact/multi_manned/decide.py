@@ -1,8 +1,8 @@
 """Decides whether some plan of a multi-manned line lies within limits on its objectives.
 
-Short tasks multiply the loads of a station, but seldom cause an impossibility. So coarse lines without them are
-searched beside the whole one: what a coarse line cannot meet, the whole cannot. If the answer is slow to come, short
-random dives look for a plan too.
+Short tasks multiply the loads of a station, but are seldom the reason why no plan exists. So coarse lines, which leave
+out the shortest tasks, are searched beside the whole one. If a coarse line needs nine stations, the whole line needs at
+least nine. If the answer is slow to come, short random dives look for a plan too.
 """
 
 from collections.abc import Iterator
@@ -29,25 +29,32 @@ from taktline.problems.support import Support
 SUPPORT = Support(objectives="stations workers smoothness")
 
 MOST_TASKS = 1_000
+"""A line with more tasks is not searched, since the search keeps tables over all pairs of them."""
 CHUNK = 300_000
+"""A search pauses after this many steps. Fewer would let the searches take quicker turns, at more cost in Python."""
 DROPPED = (0.8, 0.4, 0.2, 0.1, 0.05)
-"""For each coarse line, the work that it lacks, in cycles. One that fits gives way to the next."""
+"""Each coarse line leaves out at most this much work, in cycles. One that ends with no proof gives way to the next."""
 COARSE_LINES = 2
+"""This many coarse lines are searched at a time. Each takes as many steps as the whole line does."""
 SIDE_BY_SIDE = 4
-"""The decision problems that are open at one time."""
+"""This many decision problems take turns, so that a hard one does not hold up another that has a plan."""
 PATIENCE = 10
-"""The turns after which a decision problem counts as hard."""
+"""After this many turns a decision problem counts as hard: the LP of bin packing is tried, and the dives begin."""
 DIVE_CHUNKS = 50
+"""A dive is given up after this many chunks. Longer dives get further, but fewer strategies are tried."""
 
 
 def can_decide(line: MultiMannedLine) -> bool:
-    """The search keeps tables over all pairs of tasks, and multiplies the work by up to the square of their number."""
+    """Say whether the line is small enough for the search's tables, and its times for 64-bit integers.
+
+    The search multiplies the total work by up to the square of the number of tasks.
+    """
     size = len(line.tasks)
     return size <= MOST_TASKS and int(line.scaled.times.sum()) * size**2 < 2**58
 
 
 class Decider:
-    """All its searches share one memory, so each decision problem profits from those before it."""
+    """Solves the decision problems of one line. Its searches share a memory, so each profits from those before it."""
 
     def __init__(self, line: MultiMannedLine, seed: int = 0) -> None:
         self.line = line
@@ -55,13 +62,17 @@ class Decider:
         self.rng = np.random.default_rng(seed)
         self.memory = make_memory(self.scaled.size)
         self.networks: dict[int, Network] = {}
-        """By their number of tasks."""
+        """The networks of the whole line and of the coarse ones, by their number of tasks."""
         self.keys: dict[tuple[int, ...], int] = {}
         self.refuted: set[DecisionProblem] = set()
         self.too_few_workers: dict[int, bool] = {}
+        """For each number of workers tried, whether bin packing proves that it is too few."""
 
     def decide(self, limits: Values, fewest_stations: int) -> Trees:
-        """A plan is within the limits on stations and workers. If a worker was left idle, it may be less smooth."""
+        """Search for a plan within the limits. Yield None at each pause, any plans, and last the outcome.
+
+        A plan keeps the limits on stations and workers. If it leaves a worker idle, it may miss that on smoothness.
+        """
         waiting = map(self._settle, self._decision_problems(limits, fewest_stations))
         active = list(islice(waiting, SIDE_BY_SIDE))
         proven = True
@@ -76,6 +87,10 @@ class Decider:
         yield NONE_EXISTS if proven else NONE_FOUND
 
     def _decision_problems(self, limits: Values, fewest_stations: int) -> Iterator[DecisionProblem]:
+        """Give decision problems such that, if a plan lies within the limits, at least one of them has a solution.
+
+        A limit on smoothness takes one for each number of stations and each size of the largest crew.
+        """
         line = self.line
         most = self.line.most_stations(limits)
         workers = int(limits.get("workers", most * line.largest_crew))
@@ -87,7 +102,9 @@ class Decider:
             return
         for stations in range(fewest_stations, most + 1):
             for largest in range(-(-line.fewest_workers // stations), line.largest_crew + 1):
-                # A line that employs all its workers is no less smooth, and a square has the parity of its root.
+                # Smoothness adds up the square of what each crew lacks of the largest. Adding an idle worker to a
+                # smaller crew only lowers it, so as many workers as the limit allows may be used. A square is at least
+                # its root and has its parity, so the smoothness is the total shortfall plus an even number.
                 shortfall = max(0, stations * largest - workers)
                 if (spare := int(limits["smoothness"]) - shortfall) >= 0:
                     yield DecisionProblem(
@@ -95,6 +112,7 @@ class Decider:
                     )
 
     def _settle(self, decision: DecisionProblem) -> Work:
+        """Solve one decision problem, by turns of the whole line's search, the coarse lines' and the dives."""
         if decision in self.refuted or not is_affordable(decision):
             return decision in self.refuted
         whole = self._search(np.arange(self.scaled.size), decision)
@@ -123,7 +141,7 @@ class Decider:
         return False
 
     def _dives(self, decision: DecisionProblem) -> Iterator[Schedule | None]:
-        """Each in a strategy of its own, until one has run out of loads."""
+        """Run short dives, each with new random priorities, until one finds a schedule or runs out of loads."""
         scaled = self.scaled
         rng = self.rng
         answer = None
@@ -140,25 +158,28 @@ class Decider:
             yield answer
 
     def _search(self, tasks: Ints, decision: DecisionProblem, strategy: Strategy | None = None) -> Work:
-        """By default the longest tasks are decided first."""
+        """Start a search of these tasks. Its default strategy decides the longest tasks first."""
         size = len(tasks)
         strategy = strategy or Strategy(np.tile(self.scaled.times[tasks], (2, 1)), contrary=0, diving=False)
         if size not in self.networks:
             self.networks[size] = make_network(self.scaled, tasks)
-        # A dive's failures are no facts, so they get keys of their own. A node's failure also depends on the crews.
+        # A dive's failures prove nothing, so they get keys of their own. A node's failure also depends on the crews.
         loads_key = self._key_for(size, strategy.diving)
         nodes_key = self._key_for(size, strategy.diving, decision.smallest, decision.largest, decision.smoothness < 0)
         return search(self.networks[size], decision, strategy, self.memory, (loads_key, nodes_key), CHUNK)
 
     def _key_for(self, *circumstances: int) -> int:
+        """Give the number under which the memory keeps what is learned in these circumstances."""
         return self.keys.setdefault(circumstances, len(self.keys) + 1)
 
     def _do_not_pack(self, workers: int) -> bool:
+        """Say whether the tasks need more workers than this even as bin packing, with no precedence."""
         if workers not in self.too_few_workers:
             self.too_few_workers[workers] = packing_refutes(self.scaled.times, workers, self.scaled.cycle)
         return self.too_few_workers[workers]
 
     @cached_property
     def _coarse(self) -> list[Ints]:
+        """The tasks of each distinct coarse line, the smallest line first."""
         by_size = {len(tasks): tasks for tasks in (longer_tasks(self.scaled, dropped) for dropped in DROPPED)}
         return [tasks for size, tasks in by_size.items() if 0 < size < self.scaled.size]

@@ -21,20 +21,24 @@ from taktline.problems.two_sided.instance import TwoSidedLine, TwoSidedPlan
 SUPPORT = Support(objectives="positions stations max_idle")
 
 MOST_TASKS = 1_000
+"""A line with more tasks is not searched, since the search keeps a row of all the tasks for each position."""
 CHUNK = 50_000
+"""A search pauses after this many steps. Fewer would let the searches take quicker turns, at more cost in Python."""
 DIVE_CHUNKS = 4
+"""A dive is given up after this many chunks. Longer dives get further, but fewer strategies are tried."""
 LONG = 50
-"""From so many tasks on, most of the time goes to levelling the incumbent."""
+"""On a line with at least this many tasks, a limit on idle time also has the leveller work on the incumbent."""
 STRETCHES_A_TURN = 6
+"""The leveller solves this many stretches of the line anew for each chunk of the thorough search."""
 
 
 def can_decide(line: TwoSidedLine) -> bool:
-    """The search keeps a row of all the tasks for each position."""
+    """Say whether the line is short enough for the search."""
     return len(line.tasks) <= MOST_TASKS
 
 
 class Decider:
-    """All its searches share one memory, so each decision problem profits from those before it."""
+    """Solves the decision problems of one line. Its searches share a memory, so each profits from those before it."""
 
     def __init__(self, line: TwoSidedLine, seed: int = 0, incumbent: Callable[[], Plan | None] = lambda: None) -> None:
         scaled = line.scaled
@@ -47,7 +51,10 @@ class Decider:
         self.leveller = Leveller(line, self.rng)
 
     def decide(self, limits: Values, fewest_stations: int) -> Trees:
-        """A plan from the leveller is better than the incumbent, but need not be within the limits."""
+        """Search for a plan within the limits. Yield None at each pause, any plans, and last the outcome.
+
+        A plan from the leveller is better than the incumbent, but need not be within the limits.
+        """
         line = self.line
         stations = line.most_workers(limits)
         decision = DecisionProblem(line.most_stations(limits), stations, line.least_load(limits), fewest_stations)
@@ -67,7 +74,7 @@ class Decider:
         yield NONE_EXISTS if answer is True else NONE_FOUND
 
     def _dives(self, decision: DecisionProblem) -> Iterator[Schedule | None]:
-        """Each in a strategy of its own."""
+        """Run short dives without end, each with a new random strategy. Yield any schedule, or None at a pause."""
         while True:
             work = self._search(decision, draw_dive(self.rng))
             for _ in range(DIVE_CHUNKS):

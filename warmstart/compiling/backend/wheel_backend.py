@@ -21,12 +21,14 @@ NEEDED_TO_COMPILE = ("numba", "numpy", "pydantic", "scipy")
 
 
 def get_requires_for_build_wheel(config_settings: Any = None) -> list[str]:
+    """List what setuptools needs to build a wheel, and the dependencies that compiling the kernels needs."""
     dependencies = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
     needed = [one for one in dependencies if re.split(r"[^\w-]", one)[0] in NEEDED_TO_COMPILE]
     return [*build_meta.get_requires_for_build_wheel(config_settings), *needed, "wheel>=0.43"]
 
 
 def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_directory: str | None = None) -> str:
+    """Build the wheel with its kernels, or a pure one if they cannot be compiled, and return its name."""
     pure = Path(wheel_directory, build_meta.build_wheel(wheel_directory, config_settings, metadata_directory))
     try:
         name = _with_kernels(pure.absolute())
@@ -52,7 +54,7 @@ def _with_kernels(pure: Path) -> str:
 
 
 def wheel_tag(architecture: str) -> str:
-    """A universal Python on macOS compiles only for the architecture on which it runs."""
+    """Give the wheel's tag for this Python. A universal one on macOS compiles only for the architecture it runs on."""
     python = f"cp{sys.version_info.major}{sys.version_info.minor}"
     abi = f"{python}t" if sysconfig.get_config_var("Py_GIL_DISABLED") else python
     platform = re.sub(r"[-.]", "_", sysconfig.get_platform())

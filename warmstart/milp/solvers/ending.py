@@ -5,14 +5,16 @@ from typing import NamedTuple
 from taktline.warmstart.milp.child import Message
 
 AT_THE_LIMIT = 0.95
-"""From this share of its time limit on, a solver may have cut some step short. Its clock is not quite ours."""
+"""From this share of its time limit on, a solver may have cut some step short, since its clock differs from ours."""
 
 
 class Ending(NamedTuple):
+    """The fields of the "done" message with which a solver's program ends a job."""
+
     status: str
     nodes: int
     bound: float | None = None
-    """The solver's last word on the bound, if it has one."""
+    """The solver's final bound, if it has one."""
     time_used: float = 0.0
     """The share of the solver's own time limit that the run took."""
 

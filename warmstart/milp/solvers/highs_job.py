@@ -15,6 +15,7 @@ REFUSED = "it refused the model, which has numbers that are too large"
 
 
 def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
+    """Solve one job, and `tell` the parent each better solution and bound, and then how the run ended."""
     bound = -np.inf
 
     def on_solution(event: Any) -> None:
@@ -37,7 +38,7 @@ def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
     sizes = (len(job["cost"]), len(job["row_lower"]), len(job["entries"]))
     vectors = ("cost", "lower", "upper", "row_lower", "row_upper", "starts", "columns", "entries", "integer")
     passed = highs.passModel(*sizes, 2, 1, job["offset"], *(job[name] for name in vectors))  # by rows; minimise
-    # A mere warning is for crossed bounds, which are infeasible, or for dropped entries, which the parent foresees.
+    # A warning is no reason to stop: crossed bounds are just infeasible, and the parent tests for dropped entries.
     if passed == highspy.HighsStatus.kError:
         tell("done", REFUSED, 0)
         return

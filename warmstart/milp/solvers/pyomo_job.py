@@ -15,9 +15,11 @@ from pyomo.core.expr import LinearExpression
 
 
 class Interface(NamedTuple):
+    """The name of a solver's interface in Pyomo, and the options that the solver is given."""
+
     name: str
     options: dict[str, str]
-    """By HiGHS's name, the solver's own."""
+    """This maps HiGHS's name of each option to the solver's own."""
     defaults: dict[str, Any]
     without_presolve: dict[str, Any]
 
@@ -66,7 +68,7 @@ def _finite(limit: float) -> float | None:
 
 
 def _build(job: dict[str, Any]) -> tuple[Any, list[Any]] | None:
-    """None if a row without variables cannot hold, which Pyomo refuses to write."""
+    """Build a Pyomo model from the arrays. Give None if a row without variables cannot hold: Pyomo refuses those."""
     model = pyo.ConcreteModel()
     model.x = pyo.Var(range(len(job["cost"])))
     variables = list(model.x.values())
@@ -90,6 +92,7 @@ def _build(job: dict[str, Any]) -> tuple[Any, list[Any]] | None:
 
 
 def _solve(job: dict[str, Any], tell: Callable[..., None]) -> tuple[str, int, float | None, float]:
+    """Run the solver, `tell` the parent any solution, and return the fields of an `Ending`."""
     began = perf_counter()
     interface = INTERFACES[job["solver"]]
     if (built := _build(job)) is None:
@@ -123,7 +126,7 @@ def _solve(job: dict[str, Any], tell: Callable[..., None]) -> tuple[str, int, fl
     used = time_used()
     ending = str(results.solver.termination_condition)
     status = _STATUSES.get(ending, ending)
-    if ending == "other" and interface.name == "glpk":  # It has no word for having found nothing, in time or at all.
+    if ending == "other" and interface.name == "glpk":  # Only its log says why it has found nothing.
         status = _status_of_glpk(solver._log)
     if interface.name == "cbc" and "Exiting on maximum time" in solver._log:  # It may stop well before its limit.
         status = "kTimeLimit"
@@ -146,7 +149,7 @@ def _options_of(interface: Interface, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _doubts_cbc(results: Any, log: str, time_used: float) -> bool:
-    """Whether a run of CBC with preprocessing has to be repeated without it.
+    """Say whether a run of CBC with preprocessing has to be repeated without it.
 
     CBC calls a model infeasible when its time ends during preprocessing. It also counts the time of preprocessing
     twice, so it may take its time to be up from half of the limit on.
@@ -165,7 +168,7 @@ def _bound_so_far(interface: Interface, results: Any, solver: Any) -> float | No
 
 
 def _bound_of_cbc(log: str) -> float | None:
-    """The last bound in the log, less what printing may have added to it.
+    """Read the last bound in CBC's log, less what rounding for print may have added to it.
 
     Pyomo takes the figure as it is printed, and puts the incumbent's value in its place if the log has a line on an
     optimal LP.
@@ -185,13 +188,13 @@ def _status_of_glpk(log: str) -> str:
 
 
 def _bound_of_glpk(log: str) -> float | None:
-    """Pyomo passes on no bound from a run that GLPK cut short, but each line of progress has one."""
+    """Read the bound from GLPK's last line of progress, since Pyomo gives none for a run that was cut short."""
     bounds = re.findall(r">= +(-?\d\.\d+e[-+]\d+)", log)
     return float(bounds[-1]) if bounds else None
 
 
 def _nodes(results: Any, solver: Any) -> int:
-    """Each interface keeps the count in a place of its own."""
+    """Give the number of nodes searched, which each interface keeps in another place, or 0 if none has it."""
     places: tuple[Callable[[], Any], ...] = (
         lambda: solver._solver_model.NodeCount,
         lambda: solver._solver_model.solution.progress.get_num_nodes_processed(),
@@ -208,6 +211,7 @@ def _in_brief(error: Exception) -> str:
 
 
 def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
+    """Solve one job, and `tell` the parent how it ended. Any error becomes the status."""
     os.environ["OMP_NUM_THREADS"] = str(job["options"].get("threads", 1))
     try:
         tell("done", *_solve(job, tell))

@@ -12,10 +12,13 @@ from taktline.problems.result import SOLVER_TITLES
 
 @dataclass(frozen=True)
 class Solver:
+    """A MILP solver, which is installed either as a Python `package` or as a `command`."""
+
     name: str
     job: str
-    """The file of the child's program."""
+    """The name of the file that holds the child's program."""
     cure: str
+    """The command that installs the solver, for the error message."""
     package: str | None = None
     command: str | None = None
     takes_start: bool = True
@@ -30,7 +33,7 @@ class Solver:
 
     @property
     def streams(self) -> bool:
-        """Whether it reports as it goes. One that does not has to stop by itself, or its findings are lost."""
+        """Whether the solver reports as it goes. One that does not has to stop by itself, or its findings are lost."""
         return self.job != "pyomo_job.py"
 
     @property
@@ -60,6 +63,7 @@ HIGHS = SOLVERS["highs"].program
 
 
 def check_solver(name: str) -> None:
+    """Raise InputError if the solver is unknown or is not installed."""
     if name not in SOLVERS:
         raise unknown_name("solver", name, SOLVERS)
     if not SOLVERS[name].is_installed:

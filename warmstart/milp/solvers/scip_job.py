@@ -22,6 +22,7 @@ _OPTIONS = {
     "mip_feasibility_tolerance": "numerics/feastol",
     "random_seed": "randomization/randomseedshift",
 }
+"""This table maps HiGHS's name of each option to SCIP's."""
 
 
 def _finite(limit: float) -> float | None:
@@ -48,6 +49,7 @@ def _build(job: dict[str, Any]) -> tuple[Any, list[Any]]:
 
 
 def handle(job: dict[str, Any], tell: Callable[..., None]) -> None:
+    """Solve one job, and `tell` the parent each better solution and bound, and then how the run ended."""
     began = perf_counter()
     model, variables = _build(job)
     options = job["options"]

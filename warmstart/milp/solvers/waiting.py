@@ -11,12 +11,13 @@ from taktline.warmstart.milp.solvers.registry import HIGHS
 
 class Answer(NamedTuple):
     point: Floats | None
-    """The best solution found."""
+    """The best solution found, or None if there was none."""
     status: str | None
-    """None if HiGHS did not end by itself."""
+    """HiGHS's status, or None if it crashed or was killed."""
 
 
 def wait_for_highs(arrays: Mapping[str, Any], options: Mapping[str, object], is_wanted: Callable[[], Any]) -> Answer:
+    """Solve a model on one thread. HiGHS is killed as soon as `is_wanted` returns a false value."""
     child = Child.take(HIGHS)
     point = None
     status = None
