@@ -10,7 +10,7 @@ from taktline.problems.instance import Instance
 def model(
     instance: Instance, formulation: str = "tight", *, limits: Mapping[str, Exact] | None = None, symmetry: bool = False
 ) -> Any:
-    """The instance's Pyomo model. Add constraints, variables or objectives to it, and pass it to `solve`.
+    """Build the instance's Pyomo model. Add constraints, variables or objectives to it, and pass it to `solve`.
 
     Args:
         instance: From `read`, `build` or `generate`.
