@@ -1,18 +1,18 @@
 """The choices that one solve is run with."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from taktline.problems.result import DEFAULT_SOLVER
 
 
 def is_own(method: object) -> bool:
-    """Whether a heuristic or a formulation is the user's function, or its name."""
+    """Say whether a heuristic or a formulation is the user's own: a function, or a name like "module:function"."""
     return callable(method) or (isinstance(method, str) and ":" in method)
 
 
 class Unhurried(float):
-    """A time limit that the user did not ask for. A solve then waits for the compiler, and loses nothing by it."""
+    """A time limit that the user did not ask for. With such a limit, a solve waits until its searches are compiled."""
 
     def __repr__(self) -> str:
         return f"{self:g}"
@@ -23,6 +23,8 @@ DEFAULT_TIME_LIMIT = Unhurried(60)
 
 @dataclass(frozen=True)
 class Settings:
+    """The arguments of `solve`, with defaults filled in and a user's functions replaced by their names."""
+
     method: str
     objectives: tuple[str, ...]
     time_limit: float
@@ -41,3 +43,8 @@ class Settings:
         if self.method == "milp":
             return None if self.warm_start == "none" else self.warm_start
         return "search" if self.method == "auto" else self.method
+
+    def for_inner_solve(self, method: str, objectives: Sequence[str]) -> "Settings":
+        """Give the settings of a solve within this one, which keeps only the time limit, seed, threads and solver."""
+        plain = replace(self, iterations=None, formulation=None, warm_start=None, parameters={}, pareto=False)
+        return replace(plain, method=method, objectives=tuple(objectives))

@@ -42,11 +42,10 @@ def check(
 
 
 def with_best(verdict: Verdict, best: Result) -> Verdict:
-    """A valid plan's verdict, with its gaps to a result for the same instance."""
-    return replace(verdict, gaps=_gaps(verdict, best), best=best)
+    """Add to a valid plan's verdict its gaps to a result for the same instance.
 
-
-def _gaps(verdict: Verdict, best: Result) -> tuple[Gap, ...]:
+    An objective has a gap only if the plan ties with the result in all the earlier ones.
+    """
     problem = definition(best.instance.problem)
     gaps = []
     tied = True
@@ -60,4 +59,4 @@ def _gaps(verdict: Verdict, best: Result) -> tuple[Gap, ...]:
             own, found, bound = (max(figure, stage.target) for figure in (own, found, bound))
         gaps.append(Gap(stage.name, value, stage.value, stage.bound, own - found, own - bound))
         tied = own == found
-    return tuple(gaps)
+    return replace(verdict, gaps=tuple(gaps), best=best)

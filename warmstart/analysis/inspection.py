@@ -25,6 +25,7 @@ from taktline.warmstart.preparing import load_code
 from taktline.warmstart.solve import solve
 
 MOST_NONZEROS = 2_000_000
+"""A model with more nonzeros than this is not built for inspection."""
 
 
 def inspect_stage(
@@ -35,7 +36,10 @@ def inspect_stage(
     without: Sequence[str],
     time_limit: float,
 ) -> Inspection:
-    """The model is the one that a warm-started solve builds: the incumbent sizes it, and earlier stages are fixed."""
+    """Describe one stage's model, compare LP bounds, and solve the model without the families in `without`.
+
+    The model is the one that a warm-started solve builds: the incumbent sizes it, and earlier stages are fixed.
+    """
     problem = definition(instance.problem)
     order = choose_objectives(instance, objectives, "milp")
     formulation_of(instance.problem, formulation)
@@ -62,20 +66,14 @@ def inspect_stage(
     )
     fixed = {name: problem.signed(name, cap) for name, cap in list(caps.items())[:-1] if cap != UNLIMITED}
     description = describe(model)
-    return Inspection(
-        instance,
-        stages[-1],
-        fixed,
-        model,
-        description,
-        strengths,
-        _remove(model, instance, without, stages[-1], time_limit) if without else None,
-    )
+    removal = _remove(model, instance, without, stages[-1], time_limit) if without else None
+    return Inspection(instance, stages[-1], fixed, model, description, strengths, removal)
 
 
 def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
+    """Build the model that optimises the last objective in `caps` within the earlier ones, or None if too large."""
     formulation = formulation_of(instance.problem, name)
-    (*earlier, objective) = caps
+    *earlier, objective = caps
     if formulation.nonzeros(instance, caps) > MOST_NONZEROS:
         return None
     model = formulation.build(instance, caps, lambda: None)
@@ -90,26 +88,27 @@ def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
 
 
 def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | None, bool, Strength]:
-    """The value found, which is left in the variables; whether it is the optimum; and the model's size."""
+    """Solve the model or its LP relaxation. Give the value found, whether it is optimal, and the model's size.
+
+    Unless the model is relaxed, the solution is left in its variables.
+    """
     sign = 1 if model.objective.is_minimizing() else -1
     matrix = to_matrix(model, sign * model.objective.expr, lambda: None)
     integer = matrix.arrays["integer"]
-    patience = Clock(2 * time_limit + 30)
+    watchdog = Clock(2 * time_limit + 30)  # HiGHS is killed only if it overruns its own limit by far.
     arrays = matrix.arrays | {"integer": integer * (not relaxed)}
-    point, status = wait_for_highs(arrays, {"time_limit": float(time_limit), "mip_rel_gap": 0.0}, patience.left)
+    point, status = wait_for_highs(arrays, {"time_limit": float(time_limit), "mip_rel_gap": 0.0}, watchdog.left)
     if point is not None and not relaxed:
         matrix.assign(point)
     value = None if point is None else sign * float(np.dot(matrix.arrays["cost"], point) + matrix.arrays["offset"])
     rows, columns, nonzeros = matrix.shape
     size = Strength(model.name, rows, columns, int(integer.sum()), nonzeros)
-    return (
-        None if value is None or not isfinite(value) else round(value, 6) + 0.0,
-        status == "kOptimal",
-        size,
-    )
+    rounded = None if value is None or not isfinite(value) else round(value, 6) + 0.0
+    return rounded, status == "kOptimal", size
 
 
 def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
+    """Give the model's size and, if its LP relaxation is solved in time, its LP bound and integrality gap."""
     bound, solved, size = _optimise(model, True, time_limit)
     if not solved or bound is None:
         return size
@@ -119,10 +118,11 @@ def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
 
 
 def _remove(model: Model, instance: Instance, families: Sequence[str], stage: Objective, time_limit: float) -> Removal:
+    """Solve the model without some constraint families, and list the rules that its solution then breaks."""
     for name in families:
         model.component(name).deactivate()
     strength = _strength(model, stage, time_limit)
-    (value, solved, _) = _optimise(model, False, time_limit)
+    value, solved, _ = _optimise(model, False, time_limit)
     violations: tuple[str, ...] = ()
     if value is not None:
         plan = format_of(instance.problem).to_plan(formulation_of(instance.problem, model.name).literal(model))

@@ -14,6 +14,7 @@ from taktline.warmstart.compiling.loading import load_kernels
 
 
 def compile_into_package() -> None:
+    """Compile every kernel for a baseline processor, and copy the code into the package with its manifest."""
     known = shipped.BASELINES.get(shipped.architecture(), [])
     if not (baseline := next((one for one in known if not shipped.lacking_features(one)), None)):
         sys.exit(f"No baseline is known that this {shipped.architecture()} processor can run.")
@@ -30,7 +31,7 @@ def compile_into_package() -> None:
         )
         for part, succeeded in compile_everything(available_cores(), lambda done, total: None):
             if not succeeded:
-                for kernels in kernels_of(part):  # The child is mute. If the fault comes again here, it is shown.
+                for kernels in kernels_of(part):  # The child prints nothing, so repeat its work to show the fault.
                     load_kernels(kernels, lambda: True)
                 sys.exit(f"The compiler crashed on {part}.")
         shutil.copytree(str(cache_folder()), shipped.FOLDER)

@@ -19,13 +19,14 @@ from taktline.warmstart.analysis.judging import judge
 
 
 def label(method: str | Callable[..., Any]) -> str:
+    """Give the name by which a method appears in the settings. For a function that is "module:function"."""
     if isinstance(method, str):
         return method
     return f"{getattr(method, '__module__', 'own')}:{getattr(method, '__name__', type(method).__name__)}"
 
 
 def load_function(method: str | Callable[..., Any]) -> Callable[..., Any]:
-    """From "module:function", looked for in the working folder too, or "path/file.py:function"."""
+    """Load "path/file.py:function" or "module:function". A module may also be in the working folder."""
     if callable(method):
         return method
     source, _, name = method.rpartition(":")
@@ -46,7 +47,7 @@ def load_function(method: str | Callable[..., Any]) -> Callable[..., Any]:
 
 
 def own_heuristic(method: str | Callable[..., Any], **offered: object) -> Heuristic:
-    """The function gets the instance, its own parameters, and those of `offered` that it names.
+    """Wrap a user's function, which gets the instance, its own parameters, and those of `offered` that it names.
 
     Its plans are checked, so it may try any instance. Its bounds count only as far as its attribute `support` says.
     """
@@ -58,6 +59,7 @@ def own_heuristic(method: str | Callable[..., Any], **offered: object) -> Heuris
 def _run(
     function: Callable[..., Any], offered: dict[str, object], instance: Instance, settings: SearchSettings
 ) -> Steps:
+    """Call the user's function, and yield each plan or bound that it returns or yields. An error becomes a Fault."""
     done = 0
     try:
         wanted = inspect.signature(function).parameters
@@ -74,22 +76,16 @@ def _run(
                 return
     except (Exception, SystemExit) as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
-        yield (
-            done + 1,
-            Fault(
-                "error",
-                f"The heuristic raised {type(error).__name__}: {error} (in {frame.name}, line {frame.lineno}).",
-            ),
-        )
+        place = f"in {frame.name}, line {frame.lineno}"
+        yield done + 1, Fault("error", f"The heuristic raised {type(error).__name__}: {error} ({place}).")
 
 
 def _checked(instance: Instance, plan: Any) -> Plan | Fault:
+    """Give the completed plan if it is valid, and otherwise a Fault that says what is wrong."""
     try:
         verdict = judge(instance, plan)
     except InputError as error:
         return Fault("invalid", f"The heuristic's plan could not be read: {error}.")
-    return (
-        verdict.plan
-        if verdict.plan and verdict.valid
-        else Fault("invalid", f"The heuristic's plan is not valid. {verdict.violations[0]}")
-    )
+    if verdict.plan and verdict.valid:
+        return verdict.plan
+    return Fault("invalid", f"The heuristic's plan is not valid. {verdict.violations[0]}")

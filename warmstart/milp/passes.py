@@ -17,7 +17,7 @@ from taktline.problems.instance import Instance
 from taktline.problems.line import Line
 from taktline.problems.result import Pass
 from taktline.warmstart.clock import OutOfTime
-from taktline.warmstart.milp.child import CRASHED, Child, Message
+from taktline.warmstart.milp.child import CRASHED, POLL_SECONDS, Child, Message
 from taktline.warmstart.milp.findings import Findings, Job, with_ceiling
 from taktline.warmstart.milp.matrix import INFINITE, Floats, Matrix, to_matrix
 from taktline.warmstart.milp.solvers.ending import Ending, ending_of
@@ -26,14 +26,14 @@ from taktline.warmstart.run import Run
 NONZEROS_A_SECOND = 100_000
 """A cautious rate for building a model in Pyomo and turning it into arrays."""
 MOST_NONZEROS = 5_000_000
-"""Larger models need gigabytes, and no solver would finish them."""
+"""No model with more nonzeros is built, since it would need gigabytes, and no solver would finish it."""
 GRACE = 0.2
-"""The seconds past its time limit after which a solver is killed."""
-POLL_SECONDS = 0.02
+"""A solver is killed this many seconds past its time limit."""
 
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.5}
 """Objectives are given to the solver in steps of their grid, so a gap under 1 is a proof."""
 CAREFUL = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
+"""These options are for a second run, after the solver has given an answer that is wrong or in doubt."""
 _OUTCOMES = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -44,13 +44,13 @@ _OUTCOMES = {
 
 
 def size_of(formulation: Formulation, instance: Instance, caps: Values) -> int:
-    """An estimate of the model's nonzeros."""
+    """Estimate the nonzeros of a model, with those of the line's rules."""
     of_rules = nonzeros_of_rules(instance, caps) if isinstance(instance, Line) else 0
     return formulation.nonzeros(instance, caps) + of_rules
 
 
 def fits_in_time(run: Run, name: str, nonzeros: int, deadline: float) -> bool:
-    """Whether a model can be built in half the time left. If not, the result says that it was skipped."""
+    """Say whether a model fits in memory and can be built in half the time left. If not, note that it is skipped."""
     if nonzeros <= min(MOST_NONZEROS, max(5_000, NONZEROS_A_SECOND * run.clock.left(deadline) / 2)):
         return True
     reason = "to hold in memory" if nonzeros > MOST_NONZEROS else "to build in the time left"
@@ -61,7 +61,7 @@ def fits_in_time(run: Run, name: str, nonzeros: int, deadline: float) -> bool:
 def milp_pass(
     run: Run, name: str, formulation: Formulation, objective: str, deadline: float, undercut: bool = False
 ) -> bool:
-    """Solve a stage on a full formulation, from the incumbent. False if more time would not help.
+    """Solve a stage on a full formulation, from the incumbent. Return False if more time would not help.
 
     With `undercut`, only better plans are admitted. That leaves no start, but a model that is tighter.
     """
@@ -104,7 +104,10 @@ def milp_pass(
 
 
 def solve_job(run: Run, job: Job, deadline: float) -> str:
-    """Run a job, and say how it ended. After a fault it is run once more, with more careful settings."""
+    """Run a job, and return its outcome: "optimal", "infeasible", "time limit", "stopped" or "fault".
+
+    After a fault it is run once more with careful settings, if the job allows that and time is left.
+    """
     Child.take(run.solver.program).release()  # It starts up while the model is being built.
     began = run.clock.now()
     checkpoint = partial(run.clock.check, deadline if run.ledger.plan else run.clock.limit)
@@ -144,12 +147,14 @@ def _pose(run: Run, job: Job, model: Model) -> object:
     def within_limit(_: Model, name: str) -> Any:
         grid = job.grid(run, name)
         steps = grid.steps(job.caps[name])
+        # On an irregular grid the next worse value is at least a step away, so a quarter step of slack admits none.
         return in_steps(name) <= (floor(steps) if grid.regular else float(steps) + 0.25)
 
     capped = [name for name, cap in job.caps.items() if cap != UNLIMITED]
     model.stage_limit = pyo.Constraint(capped, rule=within_limit)
     if job.floor is None:
         return in_steps(job.objective)
+    # The goal is the larger of the value and the floor, so the solver stops as soon as it reaches the floor.
     least = floor(job.grid(run, job.objective).steps(job.floor))
     model.stage_goal = pyo.Var(domain=pyo.Integers, bounds=(least, None))
     model.stage_goal_covers_value = pyo.Constraint(expr=model.stage_goal >= in_steps(job.objective))
@@ -157,6 +162,7 @@ def _pose(run: Run, job: Job, model: Model) -> object:
 
 
 def _start(run: Run, job: Job, model: Model, matrix: Matrix) -> Floats | None:
+    """Give the job's start as a vector, or None if it has none that the solver takes and the model admits."""
     if job.load_start is None:
         return None
     if not run.solver.takes_start:
@@ -186,16 +192,17 @@ class _SolverRun:
         self.outcome: str | None = None
         self.nodes = 0
         self.solutions: list[Floats] = []
-        """The first and the latest."""
+        """The first solution and the latest. The first shows whether the solver took the start."""
         self.latest_is_valid = True
 
     @property
     def end(self) -> float:
-        """Later stages have nothing to fix until there is a plan, so finding a first may take all the time."""
+        """The time at which to stop. Later stages need a plan, so until there is one the deadline does not apply."""
         clock = self.run.clock
         return min(self.deadline, clock.limit) if self.run.ledger.plan else clock.limit
 
     def finish(self, build_seconds: float) -> str:
+        """Run the solver to its end, add the pass to the run's record, and return the outcome."""
         began = self.run.clock.now()
         self._listen()
         if self.outcome == "infeasible":
@@ -209,8 +216,9 @@ class _SolverRun:
         return outcome
 
     def _listen(self) -> None:
+        """Send the job to a child, and take its messages until it ends, runs out of time or is no longer needed."""
         run = self.run
-        # A solver that is silent until it ends cannot be stopped at a later deadline, so it keeps its first.
+        # `self.end` may come earlier once there is a plan. A solver that reports only at its end keeps its first time.
         end = self.end
         options = {
             **_OPTIONS,
@@ -225,12 +233,12 @@ class _SolverRun:
             while self.outcome is None and not run.clock.is_cut_short:
                 if run.clock.now() > (self.end if run.solver.streams else end) + GRACE:
                     break
-                searching = run.searches_beside and not self._is_overtaken()
+                searching = run.searches_beside and not self._is_pointless()
                 if message := child.receive(0 if searching else POLL_SECONDS):
                     self._take(message)
                 elif searching:
                     run.step()
-                elif self._is_overtaken():
+                elif self._is_pointless():
                     break
         finally:
             child.kill() if self.outcome in (None, "fault") else child.release()
@@ -253,6 +261,7 @@ class _SolverRun:
                 self.run.ledger.note(f"{self.run.solver.title} crashed on the {self.model.name} model.")
 
     def _conclude(self, ending: Ending) -> None:
+        """Set the outcome from the solver's last message, and take its final bound."""
         may_be_unbounded = self.job.may_be_unbounded and self.matrix.open_ended
         if may_be_unbounded and ending.status in ("kUnbounded", "kUnboundedOrInfeasible"):
             raise InputError(
@@ -268,12 +277,12 @@ class _SolverRun:
         elif ending.bound is not None and isfinite(ending.bound):
             self.findings.bound(ending.bound)
 
-    def _is_overtaken(self) -> bool:
-        """Whether the heuristic has made the pass pointless, by closing its stage or by improving an earlier one."""
+    def _is_pointless(self) -> bool:
+        """Say whether the heuristic of `auto` has closed this stage meanwhile, or has improved an earlier one."""
         ledger = self.run.ledger
         objective = self.job.objective
-        is_pointless = not ledger.is_open(objective) or ledger.limits(objective) != self.job.limits
-        return self.run.settings.method == "auto" and is_pointless
+        has_moved_on = not ledger.is_open(objective) or ledger.limits(objective) != self.job.limits
+        return self.run.settings.method == "auto" and has_moved_on
 
     def _cost(self, point: Floats) -> float:
         return float(self.matrix.arrays["cost"] @ point + self.matrix.arrays["offset"])

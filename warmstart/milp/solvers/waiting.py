@@ -3,22 +3,21 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from taktline.warmstart.milp.child import CRASHED, Child
+from taktline.warmstart.milp.child import CRASHED, POLL_SECONDS, Child
 from taktline.warmstart.milp.matrix import Floats
 from taktline.warmstart.milp.solvers.ending import ending_of
 from taktline.warmstart.milp.solvers.registry import HIGHS
 
-POLL_SECONDS = 0.02
-
 
 class Answer(NamedTuple):
     point: Floats | None
-    """The best solution found."""
+    """The best solution found, or None if there was none."""
     status: str | None
-    """None if HiGHS did not end by itself."""
+    """HiGHS's status, or None if it crashed or was killed."""
 
 
 def wait_for_highs(arrays: Mapping[str, Any], options: Mapping[str, object], is_wanted: Callable[[], Any]) -> Answer:
+    """Solve a model on one thread. HiGHS is killed as soon as `is_wanted` returns a false value."""
     child = Child.take(HIGHS)
     point = None
     status = None
