@@ -1,1 +1,1 @@
-"""What finds plans for lines with rules."""
+"""The annealers that find plans for lines with rules, and the data that they share with the exact search."""

@@ -1,4 +1,4 @@
-"""Legs from which the annealer starts when it knows no plan: equal shares of the work, or today's line."""
+"""Chooses the legs from which the annealer starts when it knows no plan: equal shares of the work, or today's line."""
 
 from itertools import pairwise
 
@@ -15,7 +15,7 @@ from taktline.problems.scaled import Ints, ScaledLine
 
 
 def even_legs(line: RuledLine, frame: Frame, run: int, rng: np.random.Generator) -> Ints:
-    """The units are in an order that follows their windows."""
+    """Give each unit a leg, by ordering the units by their windows and cutting that order into shares of the work."""
     stations = frame.decision.stations
     first = frame.windows.first_leg
     last = frame.windows.last_leg
@@ -32,32 +32,39 @@ def even_legs(line: RuledLine, frame: Frame, run: int, rng: np.random.Generator)
 
 
 def _work_so_far(times: Ints) -> Floats:
-    """As a share of all, up to the middle of each unit."""
+    """Return the share of all the work that is done by the middle of each unit."""
     work = times + 1e-9
     return np.asarray((np.cumsum(work) - work / 2) / work.sum())
 
 
 def _one_side_each(line: RuledLine, frame: Frame, front_share: float) -> tuple[Ints, Ints]:
-    """A window that reaches from a station's front to its back tells nothing, so each such unit gets one of the two."""
+    """Narrow the windows on a U, by keeping units to the fronts or to the backs. Return the first and the last legs.
+
+    A window that reaches from a station's front to its back says little about where its unit belongs. If the narrow
+    windows leave some unit no leg, the wide ones are returned.
+    """
     stations = frame.decision.stations
     first = frame.windows.first_leg
     last = frame.windows.last_leg
-    order = np.argsort(_time_to_end(line.units.mirrored)[::-1] - _time_to_end(line.units), kind="stable")
+    units = line.units
+    order = np.argsort(tails_of(units.mirrored, units.cycle)[::-1] - tails_of(units, units.cycle), kind="stable")
     is_early = np.empty(len(order), np.bool_)
-    is_early[order] = _work_so_far(line.units.times[order]) < front_share
+    is_early[order] = _work_so_far(units.times[order]) < front_share
     is_front = (is_early | (last < stations)) & (first < stations)
     is_chosen = ~line.rules.allowed[line.rules.row_of, -1] | (front_share == 1)
     narrow = with_sides_chosen(line, stations, frame.decision.cycle, is_chosen & is_front, is_chosen & ~is_front)
     return narrow if (narrow[0] <= narrow[1]).all() else (first, last)
 
 
-def _time_to_end(units: ScaledLine) -> Ints:
-    tails = np.zeros(units.size, np.int64)
-    time_to_end(make_graph(units.times, units.arcs, units.cycle), tails)
+def tails_of(line: ScaledLine, cycle: int) -> Ints:
+    """Return the least time from each task's start to the end of the line, when no task spans two stations."""
+    tails = np.zeros(line.size, np.int64)
+    time_to_end(make_graph(line.times, line.arcs, cycle), tails)
     return tails
 
 
 def legs_like_today(line: RuledLine, frame: Frame, rng: np.random.Generator) -> Ints:
+    """Give each unit a leg that is as near to today's line as precedence and the number of stations allow."""
     count = frame.decision.stations
     if frame.decision.by_number:
         stations = np.minimum(_home_of_each_unit(line.units, frame.today), count - 1)
@@ -72,13 +79,16 @@ def legs_like_today(line: RuledLine, frame: Frame, rng: np.random.Generator) -> 
 
 
 def stations_like_today(line: RuledLine, today: Today, count: int, rng: np.random.Generator) -> Ints:
-    """Each unit's station on today's line, after stations have closed or opened until there are so many."""
+    """Return each unit's station on today's line, after stations have closed or opened until there are `count`."""
     homes = _home_of_each_unit(line.units, today)
     return np.asarray(np.minimum(_renumbered(line, count, homes, rng)[homes], count - 1))
 
 
 def legs_at(units: ScaledLine, stations: Ints, turn: int) -> Ints:
-    """At the front unless a predecessor is further on. A station's two legs add up to `turn`, which is 0 off a U."""
+    """Give each unit the front of its station, or if a predecessor is further on, the back or that predecessor's leg.
+
+    A station's two legs add up to `turn` on a U. On any other line `turn` is 0.
+    """
     legs: list[int] = []
     for station, before in zip(stations.tolist(), units.predecessors, strict=True):
         first = max((legs[other] for other in before), default=0)
@@ -87,7 +97,7 @@ def legs_at(units: ScaledLine, stations: Ints, turn: int) -> Ints:
 
 
 def _home_of_each_unit(units: ScaledLine, today: Today) -> Ints:
-    """A unit of new tasks goes with its last predecessor."""
+    """Return the home of each unit's first task that has one. A unit of new tasks goes with its last predecessor."""
     first = today.homes.first.tolist()
     items = today.homes.items.tolist()
     homes: list[int] = []
@@ -98,7 +108,7 @@ def _home_of_each_unit(units: ScaledLine, today: Today) -> Ints:
 
 
 def _renumbered(line: RuledLine, stations: int, homes: Ints, rng: np.random.Generator) -> Ints:
-    """For each of today's stations, its new number; for one that closes, that of the station before it.
+    """Return the new number of each of today's stations. One that closes gets that of the station before it.
 
     The work of a closed station spreads to those around it. So one closes in each equal stretch of the line, and by
     preference one with few tasks.

@@ -1,6 +1,14 @@
 """The rules as kernels take them, and a running tally of how a partial plan stands against them.
 
-A unit is a task, or several that must share a station. Stations are counted from 0.
+A unit is a task, or several that must share a station. Stations are counted from 0. A measure is something that tasks
+use and a station has a limit on, such as space, and a kind is a kind of equipment.
+
+State: `Rules` never changes. A `Tally` holds each unit's station, and sums and counts for each station.
+
+Invariant: units come and go only through `book`, which updates all the figures that the unit affects. They are whole
+numbers, so taking a unit out restores them exactly.
+
+Source: this bookkeeping is our own.
 """
 
 from typing import Any, NamedTuple
@@ -14,21 +22,26 @@ from taktline.problems.scaled import Ints, Marks
 
 NOWHERE = -1
 CLASH_PRICE = 0.2
-"""For two units that must be apart, or a kind too many. Faults are counted in shares of a station's capacity."""
+"""The fault of two units that must be apart, or of a kind too many, as a share of a station's capacity. It sets how
+much overload an annealer accepts to mend one."""
 
 
 class Lists(NamedTuple):
-    """List i is `items[first[i] : first[i + 1]]`."""
+    """Lists of integers in two arrays: list i is `items[first[i] : first[i + 1]]`."""
 
     first: Ints
     items: Ints
 
 
 def make_lists(pairs: Ints, size: int) -> Lists:
-    """Each pair is a list's number and an item."""
+    """Make `size` lists from pairs of a list's number and an item. The items keep their order."""
     first = np.zeros(size + 1, np.int64)
     np.cumsum(np.bincount(pairs[:, 0], minlength=size), out=first[1:])
     return Lists(first, pairs[np.argsort(pairs[:, 0], kind="stable"), 1].astype(np.int64))
+
+
+def empty_lists(size: int) -> Lists:
+    return make_lists(np.zeros((0, 2), np.int64), size)
 
 
 @view
@@ -37,23 +50,33 @@ def listed(lists: Lists, number: int) -> Ints:
 
 
 class Rules(NamedTuple):
+    """A line's rules for one cycle time, by unit."""
+
     amounts: Ints
+    """[unit, measure]: how much the unit uses."""
     limits: Ints
+    """For each measure, the most that a station may use."""
     is_time: Marks
     """For each measure, whether its limit is for each of a station's operators."""
     kinds: Lists
+    """For each unit, the kinds of equipment that it needs."""
     counts: Ints
-    """UNLIMITED for a kind whose count cannot be exceeded."""
+    """For each kind, the most stations that may have it, or UNLIMITED if its count cannot be exceeded."""
     per_station: int
+    """The most kinds that a station may have."""
     most_pairs: int
-    """Of a station and a kind that it needs: a limit on the objective `equipment`."""
+    """The limit on the objective `equipment`, which counts the pairs of a station and a kind that it needs."""
     apart: Lists
     together: Lists
+    """For each unit, those that must not share its station, and those that must."""
     allowed: Marks
+    """[row, station]: whether the units of that row may be there. The last column stands for all further stations."""
     row_of: Ints
+    """Each unit's row of `allowed`."""
 
 
 def make_rules(rules: ScaledRules, cycle: int, most_pairs: int = UNLIMITED) -> Rules:
+    """Lay out a line's rules for the kernels, for a cycle time in ticks."""
     size = len(rules.row_of)
     apart, together = (make_lists(np.concatenate([one, one[:, ::-1]]), size) for one in (rules.apart, rules.together))
     return Rules(
@@ -72,23 +95,29 @@ def make_rules(rules: ScaledRules, cycle: int, most_pairs: int = UNLIMITED) -> R
 
 
 class Tally(NamedTuple):
+    """What the units that are placed add up to."""
+
     state: NDArray[Any]
-    """The `pairs` of a station and a kind; the `surplus` of stations over the counts; and as `split`, the stations
-    that lie between units that must be together."""
+    """One record: the `pairs` of a station and a kind; the `surplus` of stations over the kinds' counts; and as
+    `split`, the sum of the distances, in stations, between units that must be together."""
     station_of: Ints
+    """Each unit's station, or NOWHERE."""
     sums: Ints
-    """[station, measure]."""
+    """[station, measure]: how much the units there use."""
     needs: Ints
-    """[station, kind]: the units that need it."""
+    """[station, kind]: how many units there need the kind."""
     kinds_at: Ints
+    """For each station, how many kinds it needs."""
     clashes: Ints
+    """For each station, how many pairs of its units must be apart."""
     stations_with: Ints
-    """For each kind."""
+    """For each kind, how many stations need it."""
     extra_operators: Ints
-    """At each station, beyond the first. Whoever staffs the station sets this."""
+    """For each station, its operators beyond the first. The code that staffs the station sets this."""
 
 
 def make_tally(rules: Rules, stations: int) -> Tally:
+    """Make the tally of so many empty stations."""
     kinds = len(rules.counts)
     shapes = ((stations, len(rules.limits)), (stations, kinds), stations, stations, kinds, stations)
     station_of = np.full(len(rules.row_of), NOWHERE)
@@ -107,13 +136,14 @@ def _limit(rules: Rules, tally: Tally, station: int, measure: int) -> int:
 
 @inline
 def book(rules: Rules, tally: Tally, unit: int, station: int, sign: int) -> None:
-    """With the sign 1 a unit comes to a station, and with −1 it leaves."""
+    """Count a unit that comes to a station, with the sign 1, or that leaves it, with −1."""
     state = tally.state[0]
     tally.station_of[unit] = station if sign > 0 else NOWHERE
     for measure in range(len(rules.limits)):
         tally.sums[station, measure] += sign * rules.amounts[unit, measure]
     for kind in listed(rules.kinds, unit):
         tally.needs[station, kind] += sign
+        # The station gains the kind if the count has risen to 1, and loses it if the count has fallen to 0.
         is_first_or_last = tally.needs[station, kind] == (sign > 0)
         if is_first_or_last:
             tally.kinds_at[station] += sign
@@ -142,7 +172,7 @@ def has_room(rules: Rules, tally: Tally, unit: int, station: int, instead_of: in
 
 @inline
 def can_equip(rules: Rules, tally: Tally, unit: int, station: int, is_free: bool) -> bool:
-    """Whether a station can get the unit's equipment. If it `is_free`, none may be taken that others could miss."""
+    """Whether a station can get the unit's equipment. With `is_free`, it may get no kind that has a limit."""
     new = 0
     for kind in listed(rules.kinds, unit):
         if tally.needs[station, kind] == 0:
@@ -155,7 +185,7 @@ def can_equip(rules: Rules, tally: Tally, unit: int, station: int, is_free: bool
 
 @inline
 def station_faults(rules: Rules, tally: Tally, station: int) -> float:
-    """0 just if the station keeps the rules that are about it alone."""
+    """Return how far a station breaks the rules on measures, `apart` and kinds a station. It is 0 if it keeps them."""
     faults = CLASH_PRICE * tally.clashes[station]
     for measure in range(len(rules.limits)):
         excess = tally.sums[station, measure] - _limit(rules, tally, station, measure)
