@@ -55,20 +55,20 @@ def test_the_tree_alone_agrees_with_enumeration(kind, monkeypatch):
 @pytest.mark.parametrize("kind", ["simple", "parallel", "two-sided"])
 def test_the_prices_of_the_units_bound_the_transfers_at_every_node(kind, monkeypatch):
     """A tiny line is closed before it has prices, so here the tree waits for them."""
-    walk_on = Attempt._walk
+    search_tree = Attempt._search_tree
     bounds = []
 
     def with_prices(self, chunk):
-        if self.pricer and not self.tariff:
+        if self.pricer and not self.prices:
             self.pricer.advance(10**9)
-            self.tariff = self.pricer.best
-            self.walks = {largest: [] for largest in self.walks}
+            self.prices = self.pricer.best
+            self.searches = {largest: [] for largest in self.searches}
             bounds.append(self.pricer.bound)
         self.sides = self.sides[:: -1 if len(bounds) % 2 else 1]
-        return walk_on(self, chunk)
+        return search_tree(self, chunk)
 
     monkeypatch.setattr(pricing, "ROUNDS", 40)
-    monkeypatch.setattr(Attempt, "_walk", with_prices)
+    monkeypatch.setattr(Attempt, "_search_tree", with_prices)
     monkeypatch.setattr(Rebalancer, "advance", lambda *_: None)
 
     @given(real_lines.instances(kind), st.booleans())

@@ -50,14 +50,14 @@ def test_it_fails_with_jacksons_rule_as_on_a_plain_line(monkeypatch):
 @pytest.mark.no_cover
 def test_the_ends_of_a_line_refute_nothing_that_has_a_plan(monkeypatch):
     """Here the ends are searched first, down to two tasks."""
-    walk_on = attempt.Attempt._walk
+    search_tree = attempt.Attempt._search_tree
     refuted = []
 
     def ends_first(self, chunk):
         refuted.append(self._end_does_not_fit(10**6))
-        return False if refuted[-1] else walk_on(self, chunk)
+        return False if refuted[-1] else search_tree(self, chunk)
 
     monkeypatch.setattr(attempt, "FEWEST_AT_END", 2)
-    monkeypatch.setattr(attempt.Attempt, "_walk", ends_first)
+    monkeypatch.setattr(attempt.Attempt, "_search_tree", ends_first)
     assert list(disagreements(150)) == []
     assert any(refuted)

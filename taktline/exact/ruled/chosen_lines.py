@@ -1,4 +1,4 @@
-"""What the search for lines with rules must know of each kind of line: how limits become questions, and plans."""
+"""Translates between each kind of line and the search: limits into decision problems, and placements into plans."""
 
 from collections.abc import Collection, Iterator
 from functools import cached_property
@@ -21,28 +21,33 @@ from taktline.problems.simple_line.plans import from_plan, to_plan
 
 
 class ChosenLine:
-    """A line with its alternatives chosen."""
+    """A line with one alternative chosen for each subassembly."""
 
     line: RuledLine
     crews: Crews
 
     def placed(self, decision: DecisionProblem, stations: Ints, crews: dict[int, range]) -> Placement | None:
-        """From each unit's station and each station's crew. None if that gives no plan within the limits after all."""
+        """Make a placement from each unit's station and each station's crew, or None if that misses the limits."""
         raise NotImplementedError
 
     def plan_of(self, placement: Placement) -> Plan:
+        """Turn a placement into a plan of the instance."""
         raise NotImplementedError
 
     def placement_of(self, plan: Plan) -> Placement | None:
-        """None if the plan has other alternatives."""
+        """Turn a plan into a placement, or return None if the plan has other alternatives."""
         raise NotImplementedError
 
     def closed_up(self, placement: Placement) -> Placement:
-        """Without the empty stations past those that the rules name."""
+        """Take out the empty stations that lie past those that the rules name."""
         kept = np.union1d(np.arange(self.line.rules.named_stations), placement.station)
         return placement._replace(station=np.searchsorted(kept, placement.station))
 
     def plain_decision(self, stations: int, cycle: int, limits: Values) -> DecisionProblem:
+        """Pose the limits that all kinds of line share.
+
+        The stations are cut to the most that a plan can need, since none past those that the rules name need be empty.
+        """
         rules = self.line.rules
         decision = DecisionProblem(stations, max(1, cycle), int(limits.get(EQUIPMENT, UNLIMITED)))
         if "moves" in limits:
@@ -57,6 +62,8 @@ class ChosenLine:
 
 
 class _SimpleChosenLine(ChosenLine):
+    """A straight line or a U-line. Its stations need no schedule."""
+
     def __init__(self, instance: SimpleLine, choice: Choice) -> None:
         self.instance = instance
         self.choice = choice
@@ -64,6 +71,7 @@ class _SimpleChosenLine(ChosenLine):
         self.crews = make_crews(self.line, [range(size) for size in np.unique(self.line.rules.calls_for)], None)
 
     def decision(self, stations: int, cycle: int, limits: Values, objective: str) -> DecisionProblem:
+        """Pose the limits for this many stations and this cycle, in ticks. `objective` is the one being improved."""
         decision = self.plain_decision(stations, cycle, limits)
         if "spread" in limits:
             spread = limits["spread"] // self.line.tasks.tick
@@ -79,7 +87,7 @@ class _SimpleChosenLine(ChosenLine):
         return Placement(stations[self.line.unit_of], zeros > 0, zeros, zeros)
 
     def plan_of(self, placement: Placement) -> Plan:
-        """It finds the legs anew."""
+        """Turn a placement into a plan. The legs on a U are worked out anew from the stations."""
         return to_plan(self.instance, self.choice, placement.station)
 
     def placement_of(self, plan: Plan) -> Placement | None:
@@ -91,6 +99,8 @@ class _SimpleChosenLine(ChosenLine):
 
 
 class _CrewedChosenLine(ChosenLine):
+    """A multi-manned or two-sided line. It has no alternatives."""
+
     def __init__(self, instance: CrewedLine) -> None:
         self.instance = instance
         self.line = instance.ruled
@@ -99,6 +109,7 @@ class _CrewedChosenLine(ChosenLine):
         )
 
     def decision(self, limits: Values) -> DecisionProblem:
+        """Pose the limits. One on the idle time of a two-sided line becomes a least load for each worker."""
         instance = self.instance
         _, workers, unevenness = instance.objectives
         decision = self.plain_decision(instance.most_stations(limits), instance.scaled.cycle, limits)
@@ -111,7 +122,11 @@ class _CrewedChosenLine(ChosenLine):
         return decision._replace(workers=instance.most_workers(limits), least_load=decision.cycle - ticks)
 
     def placed(self, decision: DecisionProblem, stations: Ints, crews: dict[int, range]) -> Placement | None:
-        """The tree counts a worker who has no task, knows nothing of idle time, and lets undecided loads through."""
+        """Schedule each station, and return None if one has no schedule or the plan misses the limits.
+
+        That can happen because the tree solves a relaxation: it counts a worker who has no task, knows nothing of
+        idle time, and lets undecided loads through.
+        """
         station = stations[self.line.unit_of]
         worker, start = np.zeros((2, len(station)), np.int64)
         for number in np.unique(station).tolist():
@@ -137,7 +152,7 @@ class _CrewedChosenLine(ChosenLine):
 
 
 class ChosenLines:
-    """All the variants of a line."""
+    """The chosen lines of an instance, one for each choice of alternatives. Each is made when it is first needed."""
 
     def __init__(self, instance: SimpleLine | CrewedLine, rng: np.random.Generator) -> None:
         self.instance = instance
@@ -146,14 +161,18 @@ class ChosenLines:
 
     @property
     def are_all_known(self) -> bool:
+        """Whether every choice of alternatives is tried, as a proof requires."""
         return self.choices is None or self.choices.are_all
 
     def can_pose_exactly(self, objectives: Collection[str]) -> bool:
-        """Whether questions hold limits on these exactly. A spread is a difference of shares, which may be rounded."""
+        """Whether limits on these objectives are posed exactly. A spread is not, if operators' shares are rounded."""
         return not ("spread" in objectives and isinstance(self.instance, SimpleLine) and self.instance.scaled.rounded)
 
     def decision_problems(self, limits: Values, objective: str) -> Iterator[tuple[ChosenLine, DecisionProblem]]:
-        """A plan is within limits that can be posed exactly just if it answers one of these."""
+        """Yield a decision problem for each choice of alternatives that may meet the limits.
+
+        If all choices are known and the limits are posed exactly, there is a plan just if one of these has one.
+        """
         if self.choices is None:
             yield self._crewed, self._crewed.decision(limits)
             return

@@ -6,17 +6,20 @@ import numpy as np
 
 from taktline.exact.core.dominance import potential_dominators
 from taktline.heuristics.graph import BACK, both_ways
-from taktline.heuristics.ruled.tally import Lists, make_lists
+from taktline.heuristics.ruled.tally import Lists, empty_lists, make_lists
 from taktline.problems.rules.scaled import ANYWHERE, ScaledRules
 from taktline.problems.rules.units import RuledLine
 from taktline.problems.scaled import MOST_TASKS_FOR_PAIRS, Marks
 
 MOST_DOMINATORS = 24
-"""Of each unit. More would cost more to try than they save."""
+"""A unit keeps at most this many dominators. More would cost more to try than they save."""
 
 
 def can_stand_in(rules: ScaledRules) -> Marks:
-    """[unit, other] is true if the rules let the unit go to any station that the other leaves."""
+    """Return [unit, other], which is true if the rules let the unit go to any station that the other leaves.
+
+    That is so if the unit may be anywhere and with any unit, and needs no equipment and no amount beyond the other's.
+    """
     is_bound = rules.row_of != ANYWHERE
     is_bound[rules.apart.ravel()] = True
     needs = rules.needs.astype(np.float32)
@@ -28,13 +31,13 @@ def can_stand_in(rules: ScaledRules) -> Marks:
 
 @lru_cache(4)
 def dominators_of(line: RuledLine, side: int) -> Lists:
-    """For each unit, the others that a load should rather hold, the nearest in time first.
+    """List, for each unit, the others that a load should rather hold, with the shortest first.
 
-    With a crew an exchange may spoil a schedule, and on a U it is not looked for.
+    The lists are empty with crews, where an exchange may spoil a schedule, on a U, and on a very long line.
     """
     units = line.units
     if line.u_shaped or line.crew > 1 or units.size > MOST_TASKS_FOR_PAIRS:
-        return make_lists(np.zeros((0, 2), np.int64), units.size)
+        return empty_lists(units.size)
     ancestors = np.ascontiguousarray(units.ancestors.T) if side == BACK else units.ancestors
     dominates = potential_dominators(both_ways(units)[side], ancestors) & can_stand_in(line.rules)
     # One strict order over all units keeps two loads from dominating each other.

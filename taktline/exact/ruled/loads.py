@@ -1,7 +1,16 @@
-"""Goes through the loads of one station that keep the rules, and tells which of them are dominated.
+"""Enumerates the loads of one station that keep the rules, and tells which of them are dominated.
 
-Candidates are taken or passed over in one fixed order, which respects precedence. The tally counts the load in hand
-as its only station, and knows the equipment that the stations before it have taken.
+State: a `Loader` holds the station's candidates in one fixed order, which respects precedence, and the current load
+as a stack of places in that order. Its tally counts that load as its only station, and knows the equipment that the
+stations before it have taken.
+
+Invariant: the current load keeps precedence, the station's capacity and the rules. Only `together` and the number of
+parallel operators wait until it is complete. Each candidate is first taken and then passed over, so no load comes
+twice. A branch is cut only for a reason that further units cannot mend. A load that the scheduler cannot decide is
+let through.
+
+Source: maximal loads and Jackson's rule are used as in Sewell and Jacobson (2012); see `tree.py`. The conditions under
+which they hold on a line with rules are our own.
 """
 
 from typing import Any, NamedTuple
@@ -10,11 +19,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.exact.core.outcomes import EXHAUSTED, FOUND, PAUSED
-from taktline.exact.crewed.fitting import Fitter, make_fitter
-from taktline.exact.crewed.scheduler import FAILS, FITS
-from taktline.exact.ruled.fitting import fit
+from taktline.exact.crewed.fitting import MOST_JOBS, Fitter, fit_listed, make_fitter
+from taktline.exact.crewed.scheduler import FAILS, FITS, UNDECIDED
 from taktline.exact.ruled.matching import Matcher, make_matcher, may_keep_enough, stays_later, take
-from taktline.exact.ruled.pricing import Tariff
+from taktline.exact.ruled.pricing import LagrangianPrices
 from taktline.heuristics.graph import BACK, FRONT, has_sides, successors_of
 from taktline.heuristics.kernel import UNLIMITED, has_bit, inline, integers, subroutine
 from taktline.heuristics.ruled.frame import Crews, Frame
@@ -30,52 +38,63 @@ from taktline.heuristics.ruled.tally import (
     listed,
     make_tally,
 )
-from taktline.heuristics.ruled.today import Today, at_home
+from taktline.heuristics.ruled.today import at_home
 from taktline.problems.scaled import Ints
 
 HERE = 0
-"""The load in hand, as a station of the tally."""
+"""The number of the current load as a station of the tally."""
+SCHEDULER_EFFORT = 20_000
+"""The scheduler gives up on a load after this much work. More decides more loads, but holds up the search."""
 SCHEDULER_WORK_A_STEP = 4
+"""This much of the scheduler's work counts as one step of the search."""
 
 
-class Course(NamedTuple):
-    """The line as one search walks it. A level is the number of stations that it has filled."""
+class SearchContext(NamedTuple):
+    """The line as one search sees it from its end. A level is the number of stations that the search has filled."""
 
     frame: Frame
+    """In this frame, today's stations are numbered from the search's end."""
     crews: Crews
     rules: Rules
     side: int
-    """FRONT or BACK: the end from which it starts. On a U it is FRONT, and the backs are filled too."""
+    """The end from which the search starts: FRONT or BACK. On a U it is FRONT, and the backs are filled too."""
     order: Ints
     """[FRONT or BACK]: the units in the order in which they are tried."""
     earliest: Ints
     latest: Ints
-    """Each unit's first and last level."""
+    """The first and the last level at which each unit can be placed. The last is its deadline."""
     dominators: Lists
-    today: Today
-    """With its stations in the order of this walk."""
+    """For each unit, those that dominate it by Jackson's rule, with the shortest first."""
 
 
 class Loader(NamedTuple):
+    """The enumeration of the loads of one station, which can be paused after any step."""
+
     state: NDArray[Any]
+    """One record: the station's `level` and the size of its `crew`; the `count` of candidates, and how many of them
+    are `fronts`; the `depth`, which is the number of units in the load; the `place` of the next candidate; the `room`
+    left, in ticks, and the `most_idle` room that a complete load may leave; the units `due` here that the load still
+    lacks; and the `steps` of the current batch."""
     candidates: Ints
-    """The first `state.fronts` are taken from the front, and those up to `state.count` from the back."""
+    """The units that may be in a load. The first `state.fronts` are taken from the front, the others from the back."""
     waiting: Ints
-    """[side, unit]: the units that must be placed before it can be."""
+    """[side, unit]: how many of its direct predecessors, seen from that side, are neither placed nor in the load."""
     heads: Ints
-    """For each candidate, a lower bound on its own time and that of its ancestors left. UNLIMITED for other units."""
+    """For each candidate, the time of the longest path of units left that ends with it. UNLIMITED for other units."""
     sums: Ints
     """For each place among the candidates, the time of all from there on."""
     places: Ints
+    """For each unit in the load, its place among the candidates."""
     load: Ints
-    """The units taken, and their places."""
+    """The units in the load are the first `state.depth` of these."""
     tally: Tally
     fitter: Fitter
     matcher: Matcher
 
 
-def make_loader(course: Course, tariff: Tariff | None) -> Loader:
-    size = len(course.latest)
+def make_loader(context: SearchContext, prices: LagrangianPrices | None) -> Loader:
+    """Make a loader with an empty load. The `prices` must be numbered from the search's end."""
+    size = len(context.latest)
     return Loader(
         state=integers(1, "level crew fronts count depth place room most_idle due steps"),
         candidates=np.zeros(2 * size, np.int64),
@@ -84,14 +103,14 @@ def make_loader(course: Course, tariff: Tariff | None) -> Loader:
         sums=np.zeros(2 * size + 1, np.int64),
         places=np.zeros(size + 1, np.int64),
         load=np.zeros(size + 1, np.int64),
-        tally=make_tally(course.rules, 1),
+        tally=make_tally(context.rules, 1),
         fitter=make_fitter(
-            len(course.crews.unit_of),
-            course.frame.decision.cycle,
-            course.frame.largest_crew,
-            not len(course.crews.forward.sides),
+            len(context.crews.unit_of),
+            context.frame.decision.cycle,
+            context.frame.largest_crew,
+            not len(context.crews.forward.sides),
         ),
-        matcher=make_matcher(course.today, tariff, course.frame.decision.stations),
+        matcher=make_matcher(context.frame.today, prices, context.frame.decision.stations),
     )
 
 
@@ -106,11 +125,12 @@ def _suits(crews: Crews, unit: int, first: int, crew: int) -> bool:
 
 
 @inline
-def _list_candidates(course: Course, loader: Loader, left: Ints, side: int, first_worker: int) -> None:
+def _list_candidates(context: SearchContext, loader: Loader, left: Ints, side: int, first_worker: int) -> None:
+    """Append the units that could join the station from one side."""
     state = loader.state[0]
-    against = course.frame.graphs[1 - side]
-    station = state.level if course.side == FRONT else course.frame.decision.stations - 1 - state.level
-    for unit in course.order[side]:
+    against = context.frame.graphs[1 - side]
+    station = state.level if context.side == FRONT else context.frame.decision.stations - 1 - state.level
+    for unit in context.order[side]:
         loader.heads[unit] = UNLIMITED
         if not has_bit(left, unit):
             continue
@@ -121,11 +141,12 @@ def _list_candidates(course: Course, loader: Loader, left: Ints, side: int, firs
                 waiting += 1
                 head = max(head, loader.heads[before])
         loader.waiting[side, unit] = waiting
-        may_be_here = head + against.times[unit] <= state.room and course.earliest[unit] <= state.level
+        # The predecessors that are left must join too. If one is no candidate, its head rules this unit out.
+        may_be_here = head + against.times[unit] <= state.room and context.earliest[unit] <= state.level
         if (
             may_be_here
-            and is_allowed(course.rules, unit, station)
-            and _suits(course.crews, unit, first_worker, state.crew)
+            and is_allowed(context.rules, unit, station)
+            and _suits(context.crews, unit, first_worker, state.crew)
         ):
             loader.heads[unit] = head + against.times[unit]
             loader.candidates[state.count] = unit
@@ -134,11 +155,12 @@ def _list_candidates(course: Course, loader: Loader, left: Ints, side: int, firs
 
 @subroutine
 def begin(
-    course: Course, loader: Loader, left: Ints, workers: tuple[int, int], due: int, work: tuple[int, int]
+    context: SearchContext, loader: Loader, left: Ints, workers: tuple[int, int], due: int, work: tuple[int, int]
 ) -> None:
-    """Start on the loads of `state.level` for the workers in a range, and with the least and the most work given.
+    """Start on the loads of the station at `state.level`, from the units `left`.
 
-    `due` counts the units that must be in them.
+    `workers` is the first worker and the one after the last, and `work` is the least and the most that a load may have.
+    `due` counts the units whose deadline is this station.
     """
     state = loader.state[0]
     state.crew = workers[1] - workers[0]
@@ -148,44 +170,45 @@ def begin(
     state.due = due
     state.place = 0
     state.count = 0
-    state.fronts = 0
     for side in range(2):
         state.fronts = state.count
-        if side == course.side or course.frame.u_shaped:
-            _list_candidates(course, loader, left, side, workers[0])
+        if side == context.side or context.frame.u_shaped:
+            _list_candidates(context, loader, left, side, workers[0])
     loader.sums[state.count] = 0
     gains = loader.matcher.gains
     gains[state.count] = 0
     for place in range(state.count - 1, -1, -1):
         unit = loader.candidates[place]
-        loader.sums[place] = loader.sums[place + 1] + course.frame.graphs[0].times[unit]
-        gains[place] = gains[place + 1] + at_home(course.today, unit, loader.matcher.state[0].match)
+        loader.sums[place] = loader.sums[place + 1] + context.frame.graphs[0].times[unit]
+        gains[place] = gains[place + 1] + at_home(context.frame.today, unit, loader.matcher.state[0].match)
 
 
 @inline
-def _book(course: Course, loader: Loader, place: int, sign: int) -> None:
+def _book(context: SearchContext, loader: Loader, place: int, sign: int) -> None:
+    """With the sign 1 the candidate at a place joins the load, and with −1 it leaves."""
     state = loader.state[0]
     unit = loader.candidates[place]
     side = int(place >= state.fronts)
-    for after in successors_of(course.frame.graphs[side], unit):
+    for after in successors_of(context.frame.graphs[side], unit):
         loader.waiting[side, after] -= sign
-    book(course.rules, loader.tally, unit, HERE, sign)
-    take(course.today, loader.matcher, unit, sign)
-    state.room -= sign * course.frame.graphs[0].times[unit]
-    state.due -= sign * (course.latest[unit] <= state.level)
+    book(context.rules, loader.tally, unit, HERE, sign)
+    take(context.frame.today, loader.matcher, unit, sign)
+    state.room -= sign * context.frame.graphs[0].times[unit]
+    state.due -= sign * (context.latest[unit] <= state.level)
 
 
 @inline
-def put_back(course: Course, loader: Loader) -> int:
+def put_back(context: SearchContext, loader: Loader) -> int:
     """Take the last unit out of the load, and return its place."""
     state = loader.state[0]
     state.depth -= 1
-    _book(course, loader, loader.places[state.depth], -1)
+    _book(context, loader, loader.places[state.depth], -1)
     return int(loader.places[state.depth])
 
 
 @inline
 def _is_available(loader: Loader, place: int) -> bool:
+    """Whether precedence lets the candidate at a place join the load."""
     state = loader.state[0]
     unit = loader.candidates[place]
     if place < state.fronts:
@@ -194,41 +217,60 @@ def _is_available(loader: Loader, place: int) -> bool:
     return bool(loader.waiting[BACK, unit] == 0 and (state.fronts == 0 or loader.waiting[FRONT, unit] > 0))
 
 
+@subroutine
+def _fit(crews: Crews, fitter: Fitter, units: Ints, crew: int) -> int:
+    """Ask the scheduler whether a crew can do the tasks of some units. Return FITS, FAILS or UNDECIDED."""
+    count = 0
+    for unit in units:
+        for task in listed(crews.members, unit):
+            if count == MOST_JOBS:
+                return UNDECIDED
+            fitter.tasks[count] = task
+            count += 1
+    return fit_listed(crews.forward, crews.backward, fitter, count, crew, SCHEDULER_EFFORT)
+
+
 @inline
-def _verdict(course: Course, loader: Loader, unit: int, is_free: bool) -> int:
-    """Whether an available unit can join the load: FITS, FAILS, or UNDECIDED if the scheduler gave up."""
+def _verdict(context: SearchContext, loader: Loader, unit: int, is_free: bool) -> int:
+    """Whether an available unit can join the load: FITS, FAILS, or UNDECIDED if the scheduler gave up.
+
+    With `is_free`, the unit may bring no scarce equipment that the station lacks.
+    """
     state = loader.state[0]
-    room = state.room - course.frame.graphs[0].times[unit]
-    if room < 0 or not has_room(course.rules, loader.tally, unit, HERE, NOWHERE):
+    room = state.room - context.frame.graphs[0].times[unit]
+    if room < 0 or not has_room(context.rules, loader.tally, unit, HERE, NOWHERE):
         return FAILS
-    if not can_equip(course.rules, loader.tally, unit, HERE, is_free):
+    if not can_equip(context.rules, loader.tally, unit, HERE, is_free):
         return FAILS
-    # With so much room, the tasks fit one after another.
-    if not course.frame.is_scheduled or room >= (state.crew - 1) * course.frame.decision.cycle:
+    # With so much room the work is at most one cycle, so the tasks fit one after another.
+    if not context.frame.is_scheduled or room >= (state.crew - 1) * context.frame.decision.cycle:
         return FITS
     loader.load[state.depth] = unit
     before = loader.fitter.scheduler.steps[0]
-    verdict = fit(course.crews, loader.fitter, loader.load[: state.depth + 1], state.crew)
+    verdict = _fit(context.crews, loader.fitter, loader.load[: state.depth + 1], state.crew)
     state.steps += state.depth + (loader.fitter.scheduler.steps[0] - before) // SCHEDULER_WORK_A_STEP
     return verdict
 
 
 @inline
-def _must_be_taken(course: Course, loader: Loader, place: int) -> bool:
-    """On a U, a unit that is passed over at the front may still come at the back."""
-    return bool(course.latest[loader.candidates[place]] <= loader.state[0].level and not course.frame.u_shaped)
+def _must_be_taken(context: SearchContext, loader: Loader, place: int) -> bool:
+    """Whether a candidate is due and has no other chance. On a U, one that the front passes may come at the back."""
+    return bool(context.latest[loader.candidates[place]] <= loader.state[0].level and not context.frame.u_shaped)
 
 
 @inline
 def _may_be_completed(loader: Loader, place: int) -> bool:
-    """Whether the candidates from here on can give the load its least work, and enough of its tasks of today."""
+    """Whether the candidates from a place on can give the load its least work, and keep its transfers few enough."""
     state = loader.state[0]
     return bool(state.room - loader.sums[place] <= state.most_idle and may_keep_enough(loader.matcher, place))
 
 
 @subroutine
-def next_load(course: Course, loader: Loader, until: int) -> int:
-    """Leave the next load in hand that has the units due and the least work. `until` caps `state.steps`."""
+def next_load(context: SearchContext, loader: Loader, until: int) -> int:
+    """Go on to the next load that has the units due and the least work, and leave it in the loader.
+
+    Return FOUND, EXHAUSTED, or PAUSED once `state.steps` reaches `until`.
+    """
     state = loader.state[0]
     while state.steps < until:
         state.steps += 1
@@ -237,79 +279,95 @@ def next_load(course: Course, loader: Loader, until: int) -> int:
         while place < state.count and _may_be_completed(loader, place):
             # A load that the scheduler cannot decide is let through, so that no plan is lost.
             is_taken = (
-                _is_available(loader, place) and _verdict(course, loader, loader.candidates[place], False) != FAILS
+                _is_available(loader, place) and _verdict(context, loader, loader.candidates[place], False) != FAILS
             )
-            if is_taken or _must_be_taken(course, loader, place):
+            if is_taken or _must_be_taken(context, loader, place):
                 break
             place += 1
         if is_taken:
             loader.places[state.depth] = place
             loader.load[state.depth] = loader.candidates[place]
-            _book(course, loader, place, 1)
+            _book(context, loader, place, 1)
             state.depth += 1
             state.place = place + 1
         elif place == state.count and _may_be_completed(loader, place) and state.due == 0:
             state.place = place + 1  # Past the end, so that the next call goes back.
             return FOUND
         elif state.depth:
-            place = put_back(course, loader)
-            state.place = state.count + 1 if _must_be_taken(course, loader, place) else place + 1
+            # Go back, and pass over the last unit taken. If that one is due, go back further.
+            place = put_back(context, loader)
+            state.place = state.count + 1 if _must_be_taken(context, loader, place) else place + 1
         else:
             return EXHAUSTED
     return PAUSED
 
 
 @inline
-def splits_a_pair(course: Course, loader: Loader) -> bool:
+def _splits_a_pair(context: SearchContext, loader: Loader) -> bool:
+    """Whether the load has just one of two units that must be together. Only a U has such pairs unmerged."""
     for unit in loader.load[: loader.state[0].depth]:
-        for other in listed(course.rules.together, unit):
+        for other in listed(context.rules.together, unit):
             if loader.tally.station_of[other] != HERE:
                 return True
     return False
 
 
 @inline
-def is_overstaffed(course: Course, loader: Loader) -> bool:
+def _is_overstaffed(context: SearchContext, loader: Loader) -> bool:
     """Whether the station has parallel operators that none of its units calls for."""
     state = loader.state[0]
     called_for = 0
     for unit in loader.load[: state.depth]:
-        called_for = max(called_for, course.crews.calls_for[unit])
-    return bool(not course.frame.is_scheduled and 0 < called_for < state.crew)
+        called_for = max(called_for, context.crews.calls_for[unit])
+    return bool(not context.frame.is_scheduled and 0 < called_for < state.crew)
 
 
 @inline
-def _may_come_earlier(course: Course, loader: Loader, unit: int) -> bool:
-    """Whether a later station can do without the unit: it may be a partner there, call for its operators, or stay."""
-    is_bound = len(listed(course.rules.together, unit)) > 0 or course.crews.calls_for[unit] > 1
-    return not is_bound and not stays_later(course.today, loader.matcher, unit)
+def _may_come_earlier(context: SearchContext, loader: Loader, unit: int) -> bool:
+    """Whether any later station can give up the unit at no loss.
+
+    It cannot if the unit must be together with another, may be why that station has several operators, or has a task
+    that could stay there without a transfer.
+    """
+    is_bound = len(listed(context.rules.together, unit)) > 0 or context.crews.calls_for[unit] > 1
+    return not is_bound and not stays_later(context.frame.today, loader.matcher, unit)
 
 
 @subroutine
-def is_dominated(course: Course, loader: Loader) -> bool:
+def _is_dominated(context: SearchContext, loader: Loader) -> bool:
     """Whether a unit from further on could join the load, or take the place of one that it dominates.
 
-    Either keeps any plan valid, as long as the unit brings no scarce equipment with it.
+    Either change turns a plan with this load into one with a better load, which the search tries too. The unit must
+    bring no scarce equipment with it, since the later station may still need its own.
     """
     state = loader.state[0]
-    rules = course.rules
+    rules = context.rules
     tally = loader.tally
-    # Either makes a later station lighter, and may leave it empty, which renumbers those behind it.
-    if course.frame.decision.spread < UNLIMITED or course.frame.decision.by_number:
+    # Either change makes a later station lighter, which may widen the spread. It may also leave that station empty,
+    # which renumbers those behind it.
+    if context.frame.decision.spread < UNLIMITED or context.frame.decision.by_number:
         return False
+    # The rule of maximal loads. It takes a sure FITS, since an undecided load may have no schedule.
     for place in range(state.count):
         unit = loader.candidates[place]
-        may_move = tally.station_of[unit] != HERE and _may_come_earlier(course, loader, unit)
-        if may_move and _is_available(loader, place) and _verdict(course, loader, unit, True) == FITS:
+        may_move = tally.station_of[unit] != HERE and _may_come_earlier(context, loader, unit)
+        if may_move and _is_available(loader, place) and _verdict(context, loader, unit, True) == FITS:
             return True
-    times = course.frame.graphs[0].times
+    # Jackson's rule. `dominance.py` has made sure that the unit can go wherever the other one was.
+    times = context.frame.graphs[0].times
     for unit in loader.load[: state.depth]:
-        for other in listed(course.dominators, unit):
+        for other in listed(context.dominators, unit):
             if times[other] - times[unit] > state.room:
-                break
-            is_ready = loader.heads[other] < UNLIMITED and loader.waiting[course.side, other] == 0
+                break  # The further dominators are no shorter.
+            is_ready = loader.heads[other] < UNLIMITED and loader.waiting[context.side, other] == 0
             if not is_ready or tally.station_of[other] == HERE:
                 continue
             if has_room(rules, tally, other, HERE, unit) and can_equip(rules, tally, other, HERE, True):
                 return True
     return False
+
+
+@inline
+def is_ruled_out(context: SearchContext, loader: Loader) -> bool:
+    """Whether a complete load breaks a rule that a partial one cannot be held to, or is dominated."""
+    return _splits_a_pair(context, loader) or _is_overstaffed(context, loader) or _is_dominated(context, loader)

@@ -226,7 +226,7 @@ def precompile(sample: SimpleLine | CrewedLine) -> None:
     assert windows
     attempt = Attempt(chosen, decision, windows, rng)
     attempt.annealer.advance(1_000, None)
-    attempt.plant(chosen.line.crew, FRONT).enlarge()
+    attempt.random_search(chosen.line.crew, FRONT).enlarge()
     Pricer(chosen.line, attempt.frame.today, decision.stations, decision.cycle).advance(1)
 
 

@@ -1,7 +1,16 @@
-"""Branch, bound and remember on a line with rules: is there a plan within the limits of a question?
+"""Branch, bound and remember on a line with rules: is there a plan within the limits of a decision problem?
 
-As on a plain line, a child adds one station, and the levels take turns to expand their best node. But a node is more
-than its units left: it has also spent equipment and workers, so several nodes with the same units may all be needed.
+State: a node is a partial line. It has the set of units that are left, its level (the stations filled so far), and
+what it has used: workers, equipment, transfers and so on. A child adds one station. The levels take turns to expand
+their best open node, and a node gives its children in ever larger batches, since it may have millions of them.
+
+Invariant: if there is a plan, then the current node or some open node can be completed to one. A child is dropped only
+if a bound shows that it has no completion, or if another node is at least as good. A node stays open until one batch
+has gone through all its loads and postponed none. So EXHAUSTED proves that there is no plan. Ranks only set the order.
+
+Source: Sewell and Jacobson (2012), "A branch, bound, and remember algorithm for the simple assembly line balancing
+problem". The extension to rules is our own. In it, several nodes with the same units left may all be needed: one may
+have used fewer stations, and another less equipment.
 """
 
 from typing import Any, NamedTuple
@@ -22,20 +31,12 @@ from taktline.exact.ruled.bounds import (
     TRANSFERS,
     WORKERS,
     Bounder,
-    may_fit,
+    leaves_too_much,
+    may_share_work,
+    range_of_work,
     units_due,
 )
-from taktline.exact.ruled.loads import (
-    HERE,
-    Course,
-    Loader,
-    begin,
-    is_dominated,
-    is_overstaffed,
-    next_load,
-    put_back,
-    splits_a_pair,
-)
+from taktline.exact.ruled.loads import HERE, Loader, SearchContext, begin, is_ruled_out, next_load, put_back
 from taktline.exact.ruled.matching import count_left, priced_transfers, transfers_to_come, try_match
 from taktline.heuristics.graph import BACK
 from taktline.heuristics.kernel import UNLIMITED, Floats, clear_bit, copy_into, inline, kernel
@@ -43,347 +44,356 @@ from taktline.heuristics.ruled.tally import listed
 from taktline.problems.scaled import Ints
 
 FIRST_QUOTA = 5
-"""The children of a node's first instalment, after which it takes only those that rank better than all so far."""
+"""A node's first batch takes this many children, and then only those that rank better than all before them. A larger
+quota fills the memory sooner, and a smaller one has the same loads enumerated more often."""
 FIRST_PATIENCE = 3_000
+"""A node's first batch ends after this many steps, times the square of the largest crew. More steps find better
+children, but keep the other levels waiting."""
 GROWTH_BITS = 3
+"""The quota and the patience grow eightfold from batch to batch, so repeating the earlier batches costs little."""
 MOST_EFFORT = 16
+"""A node's `effort` counts its batches up to this number, at which a batch may have all the transfers allowed."""
 POSTPONEMENT = 0.03
-"""In cycles, what a node's rank worsens by when it is put back for another instalment."""
+"""A node's rank worsens by this many cycles when it is put back for another batch, so that others get a turn."""
 STEPS_A_LOAD = 3
+"""Testing a load as a child counts as this many steps."""
 
 
-class Prices(NamedTuple):
-    """A node's rank is the worth of its units left, and the price of what it has spent."""
+class RankWeights(NamedTuple):
+    """A node's rank is the cost of what it has used, less the worth of the units placed. The lowest comes first."""
 
     worth: Floats
+    """The worth of placing each unit. Like the costs below, it is in ticks."""
     of_kinds: Floats
+    """For each kind of equipment, the cost of a station that has it."""
     of_worker: float
     of_smoothness: float
     of_transfer: float
-    """For each that the node is sure to end with."""
+    """The cost of each transfer that the node has made or cannot avoid."""
 
 
-class Frontier(NamedTuple):
+class Tree(NamedTuple):
+    """The nodes of one search, and how far the search has got."""
+
     state: NDArray[Any]
+    """One record. For the whole search it has the `count` of nodes and how many are `open`, the `level` whose turn it
+    is and each level's `allowance` of steps, the `steps` so far, and the node that is a `solution`.
+
+    For the current batch it has the parent `node`, the row of `crews` being tried as `crew`, the next `match` to try,
+    the `transfers` allowed among the tasks left, the number of units `due`, the `quota` of children left, the
+    `patience` in steps, the `best_rank` of a child, and whether it is `partial`, having postponed some child."""
     heaps: Ints
-    """For each level, its best open node."""
+    """For each level, its best open node, which is the top of a heap."""
     spent: Ints
-    """For each level, its steps so far."""
+    """For each level, the steps that it has spent."""
     crews: Ints
     """The ways to staff a station that are tried, as in `Crews.options`. One without workers leaves it empty."""
-
-
-class Ledgers(NamedTuple):
-    """What each node has beside its record in `Nodes`."""
-
-    spent: Ints
-    """[node, WORKERS and so on]. What the question does not limit stays 0."""
+    weights: RankWeights
+    nodes: Nodes
+    used: Ints
+    """[node, WORKERS and so on]: what the node has used. Whatever has no limit stays 0, so that more nodes compare."""
     links: NDArray[Any]
-    """Its last station's `crew`, its `twin` with the same units left, whether it `has_waited`, and its `rank` without
-    postponements and transfers."""
+    """For each node: the `crew` of its last station; its `twin`, the previous node with the same units left; whether
+    it `has_empty_child`; and its `rank` without postponements and transfers."""
 
 
 @inline
-def _may_wait(course: Course, level: int) -> bool:
-    """Whether an empty station can be of use here. Past those that the rules name, the rest can always close up."""
-    named = course.rules.allowed.shape[1] - 1
-    return named > 0 and (course.side == BACK or level < named or bool(course.frame.decision.by_number))
-
-
-@inline
-def _range_of_work(course: Course, spent: Ints) -> tuple[int, int]:
-    """The least and the most that a further operator may have."""
-    decision = course.frame.decision
-    most = min(decision.cycle, decision.cycle - spent[IDLEST] + decision.spread)
-    return max(0, spent[HEAVIEST] - decision.spread), most
-
-
-@inline
-def _next_match(course: Course, frontier: Frontier, loader: Loader, spent: Ints) -> bool:
-    """Turn to the next of today's stations that the one in hand may be, and last to none. False after that."""
-    state = frontier.state[0]
-    decision = course.frame.decision
-    today = course.today
+def _next_match(context: SearchContext, tree: Tree, loader: Loader, used: Ints) -> bool:
+    """Match the new station to the next of today's stations, and at last to none. Return False after that."""
+    state = tree.state[0]
+    decision = context.frame.decision
+    today = context.frame.today
     later = decision.stations - loader.state[0].level - 1
     while state.match <= today.stations:
         match = state.match if state.match < today.stations else today.stations + 1
+        # For `moves` the only match is today's station of the same number.
         state.match = today.stations + 1 if decision.by_number else state.match + 1
         if decision.transfers == UNLIMITED:
             return True
-        passed_over = match if match < today.stations else spent[PASSED]
-        if spent[TRANSFERS] + priced_transfers(loader.matcher, passed_over, later + 1) > decision.transfers:
+        # Matches keep their order, so no station to come can have one of today's that lies before this match.
+        passed_over = match if match < today.stations else used[PASSED]
+        if used[TRANSFERS] + priced_transfers(loader.matcher, passed_over, later + 1) > decision.transfers:
             continue
-        # To match a station that keeps no task only passes it in vain.
+        # A match with a station that has no task left keeps nothing, so it is no better than having no match.
         is_useful = decision.by_number or match > today.stations or loader.matcher.counts[match] > 0
-        if is_useful and try_match(today, loader.matcher, match, spent[PASSED], later, state.transfers):
-            state.steps += len(course.latest) // 4  # For listing the candidates anew.
+        if is_useful and try_match(today, loader.matcher, match, used[PASSED], later, state.transfers):
+            state.steps += len(context.latest) // 4  # For listing the candidates anew.
             return True
     return False
 
 
 @inline
-def _begin_crew(
-    course: Course, bounder: Bounder, frontier: Frontier, loader: Loader, nodes: Nodes, spent: Ints
-) -> bool:
-    """Turn to the next way to match and to staff the station that the limits allow. False if there is none."""
-    state = frontier.state[0]
-    decision = course.frame.decision
+def _begin_crew(context: SearchContext, bounder: Bounder, tree: Tree, loader: Loader) -> bool:
+    """Start on the loads of the next match and crew that the limits allow. Return False if there is none."""
+    state = tree.state[0]
+    used = tree.used[state.node]
+    decision = context.frame.decision
     later = decision.stations - loader.state[0].level - 1
-    lightest, heaviest = _range_of_work(course, spent)
-    while state.crew > 0 or _next_match(course, frontier, loader, spent):
-        state.crew = (state.crew or len(frontier.crews)) - 1
-        workers = (frontier.crews[state.crew, 0], frontier.crews[state.crew, 1])
+    lightest, heaviest = range_of_work(context, used)
+    # Each match is tried with every crew, from the last row of `crews` down to row 0.
+    while state.crew > 0 or _next_match(context, tree, loader, used):
+        state.crew = (state.crew or len(tree.crews)) - 1
+        workers = (tree.crews[state.crew, 0], tree.crews[state.crew, 1])
         size = workers[1] - workers[0]
-        seats = min(later * bounder.largest_crew, decision.workers - spent[WORKERS] - size)
-        least_work = bounder.totals[0] - seats * heaviest
-        is_smooth = size == 0 or spent[SMOOTHNESS] + (bounder.largest_crew - size) ** 2 <= decision.smoothness
-        if seats >= 0 and least_work <= size * heaviest and is_smooth:
+        # This station must take whatever work the later workers cannot.
+        later_workers = min(later * bounder.largest_crew, decision.workers - used[WORKERS] - size)
+        least_work = bounder.totals[0] - later_workers * heaviest
+        is_smooth = size == 0 or used[SMOOTHNESS] + (bounder.largest_crew - size) ** 2 <= decision.smoothness
+        if later_workers >= 0 and least_work <= size * heaviest and is_smooth:
             work = (max(least_work, size * lightest), size * heaviest)
-            begin(course, loader, nodes.left[state.node], workers, state.due, work)
+            begin(context, loader, tree.nodes.left[state.node], workers, state.due, work)
             return True
     return False
 
 
 @inline
-def _allow_transfers(course: Course, frontier: Frontier, loader: Loader, nodes: Nodes, spent: Ints) -> None:
-    """Among the tasks left. Each instalment may add one more to the node's own bound, so the best loads come first."""
-    state = frontier.state[0]
-    entry = nodes.records[state.node]
-    decision = course.frame.decision
-    count_left(course.today, loader.matcher, nodes.left[state.node])
-    fewest = transfers_to_come(course.today, loader.matcher, spent[PASSED], decision.stations - entry.level)
-    state.transfers = decision.transfers - spent[TRANSFERS]
+def _allow_transfers(context: SearchContext, tree: Tree, loader: Loader, used: Ints) -> None:
+    """Limit the transfers among the tasks left for this batch, so that the loads with the fewest come first.
+
+    The first batch may exceed the node's own bound by one transfer, the second by two, and so on.
+    """
+    state = tree.state[0]
+    entry = tree.nodes.records[state.node]
+    decision = context.frame.decision
+    today = context.frame.today
+    count_left(today, loader.matcher, tree.nodes.left[state.node])
+    fewest = transfers_to_come(today, loader.matcher, used[PASSED], decision.stations - entry.level)
+    state.transfers = decision.transfers - used[TRANSFERS]
     if entry.effort < MOST_EFFORT and fewest + 1 + entry.effort < state.transfers:
         state.transfers = fewest + 1 + entry.effort
         state.partial = True
 
 
 @inline
-def _open(course: Course, bounder: Bounder, frontier: Frontier, loader: Loader, nodes: Nodes, ledgers: Ledgers) -> bool:
-    """Begin an instalment of the children of the node in hand. False if it need have none."""
-    state = frontier.state[0]
-    entry = nodes.records[state.node]
-    spent = ledgers.spent[state.node]
+def _begin_batch(context: SearchContext, bounder: Bounder, tree: Tree, loader: Loader) -> bool:
+    """Begin a batch of the current node's children. Return False if the node is dominated, or fails a bound.
+
+    Every batch starts from the first load. The memory rejects the children that an earlier batch has added.
+    """
+    state = tree.state[0]
+    entry = tree.nodes.records[state.node]
+    used = tree.used[state.node]
     if entry.obsolete:
         return False
-    state.steps += len(course.latest) // 2
-    state.due = units_due(course, bounder, nodes.left[state.node], entry.level, spent)
+    state.steps += len(context.latest) // 2
+    state.due = units_due(context, bounder, tree.nodes.left[state.node], entry.level, used)
     if state.due == IMPOSSIBLE:
         return False
-    copy_into(loader.tally.stations_with, spent[KINDS:])
-    loader.tally.state[0].pairs = spent[PAIRS]
+    copy_into(loader.tally.stations_with, used[KINDS:])
+    loader.tally.state[0].pairs = used[PAIRS]
     loader.state[0].level = entry.level
     loader.state[0].steps = 0
     loader.state[0].place = loader.state[0].count + 1  # No load is to come until a crew is chosen.
     state.crew = 0
-    state.match = spent[PASSED]
+    state.match = used[PASSED]
     state.quota = FIRST_QUOTA << GROWTH_BITS * entry.effort
     state.patience = FIRST_PATIENCE * bounder.largest_crew**2 << GROWTH_BITS * entry.effort
     state.best_rank = np.inf
     state.partial = False
-    if course.frame.decision.transfers < UNLIMITED:
-        _allow_transfers(course, frontier, loader, nodes, spent)
+    if context.frame.decision.transfers < UNLIMITED:
+        _allow_transfers(context, tree, loader, used)
     return True
 
 
 @inline
-def _leaves_too_much(course: Course, bounder: Bounder, loader: Loader, workers: int) -> bool:
-    later = course.frame.decision.stations - loader.state[0].level - 1
-    for scale in range(1, len(bounder.totals)):
-        total = bounder.totals[scale]
-        for unit in loader.load[: loader.state[0].depth]:
-            total -= bounder.scales.sizes[unit, scale]
-        if not may_fit(course, bounder, scale, total, later, workers):
-            return True
-    return False
+def _may_be_empty(context: SearchContext, tree: Tree, loader: Loader) -> bool:
+    """Whether the current node needs an empty station with the current crew and match."""
+    by_number = bool(context.frame.decision.by_number)
+    named = context.rules.allowed.shape[1] - 1
+    # An empty station serves only to give the later ones their numbers. Past the stations that the rules name, the
+    # rest can close up, unless `moves` counts. A search from the back may have to skip any station to reach those.
+    numbers_matter = named > 0 and (context.side == BACK or loader.state[0].level < named or by_number)
+    # One empty child is enough, and the best has no workers and uses up none of today's stations.
+    is_staffed_in_vain = loader.state[0].crew > 0 and len(tree.crews) > 1
+    is_matched_in_vain = loader.matcher.state[0].match < context.frame.today.stations and not by_number
+    is_second = tree.links[tree.state[0].node].has_empty_child
+    return bool(numbers_matter and not (is_second or is_staffed_in_vain or is_matched_in_vain))
 
 
 @inline
-def _rank_of_child(bounder: Bounder, prices: Prices, loader: Loader, rank: float) -> float:
+def _count_used(context: SearchContext, bounder: Bounder, loader: Loader, before: Ints, used: Ints) -> None:
+    """Fill `used` with what the parent had used `before`, and what the current load adds."""
+    decision = context.frame.decision
     crew = loader.state[0].crew
-    rank += crew * prices.of_worker + (crew > 0) * (bounder.largest_crew - crew) ** 2 * prices.of_smoothness
+    copy_into(used, before)
+    work = 0
     for unit in loader.load[: loader.state[0].depth]:
-        rank -= prices.worth[unit]
-    for kind in range(len(prices.of_kinds)):
-        rank += prices.of_kinds[kind] * (loader.tally.needs[HERE, kind] > 0)
+        work += context.frame.graphs[0].times[unit]
+        for home in listed(context.frame.today.homes, unit):
+            used[TRANSFERS] += home != loader.matcher.state[0].match
+    used[PASSED] = loader.matcher.state[0].passed
+    # An empty station counts neither for the spread nor for smoothness.
+    if decision.spread < UNLIMITED and loader.state[0].depth:
+        used[HEAVIEST] = max(before[HEAVIEST], work // crew)
+        used[IDLEST] = max(before[IDLEST], decision.cycle - work // crew)
+    used[WORKERS] += crew * (decision.workers < UNLIMITED)
+    shortfall = (bounder.largest_crew - crew) * (crew > 0 and decision.smoothness < UNLIMITED)
+    used[SMOOTHNESS] += shortfall**2
+    used[PAIRS] = loader.tally.state[0].pairs * (decision.pairs < UNLIMITED)
+    for kind in range(len(context.rules.counts)):
+        used[KINDS + kind] = loader.tally.stations_with[kind] * (context.rules.counts[kind] < UNLIMITED)
+
+
+@inline
+def _fewest_transfers(context: SearchContext, loader: Loader, used: Ints) -> float:
+    """Return a lower bound on the transfers of any plan that completes the child, or 0 if they have no limit."""
+    decision = context.frame.decision
+    if decision.transfers == UNLIMITED:
+        return 0.0
+    later = decision.stations - loader.state[0].level - 1
+    priced = used[TRANSFERS] + priced_transfers(loader.matcher, used[PASSED], later)
+    if priced > decision.transfers:  # The slower bound is not needed.
+        return float(priced)
+    counted = used[TRANSFERS] + transfers_to_come(context.frame.today, loader.matcher, used[PASSED], later)
+    return float(max(priced, counted))
+
+
+@inline
+def _rank_of_child(bounder: Bounder, weights: RankWeights, loader: Loader, rank: float) -> float:
+    """Add the current load to the parent's `rank`. Transfers are left out of both."""
+    crew = loader.state[0].crew
+    rank += crew * weights.of_worker + (crew > 0) * (bounder.largest_crew - crew) ** 2 * weights.of_smoothness
+    for unit in loader.load[: loader.state[0].depth]:
+        rank -= weights.worth[unit]
+    for kind in range(len(weights.of_kinds)):
+        rank += weights.of_kinds[kind] * (loader.tally.needs[HERE, kind] > 0)
     return float(rank)
 
 
 @inline
-def _write_spending(course: Course, bounder: Bounder, loader: Loader, before: Ints, spent: Ints) -> None:
-    decision = course.frame.decision
-    crew = loader.state[0].crew
-    copy_into(spent, before)
-    work = 0
-    for unit in loader.load[: loader.state[0].depth]:
-        work += course.frame.graphs[0].times[unit]
-        for home in listed(course.today.homes, unit):
-            spent[TRANSFERS] += home != loader.matcher.state[0].match
-    spent[PASSED] = loader.matcher.state[0].passed
-    if decision.spread < UNLIMITED and loader.state[0].depth:
-        spent[HEAVIEST] = max(before[HEAVIEST], work // crew)
-        spent[IDLEST] = max(before[IDLEST], decision.cycle - work // crew)
-    spent[WORKERS] = before[WORKERS] + crew * (decision.workers < UNLIMITED)
-    shortfall = (bounder.largest_crew - crew) * (crew > 0 and decision.smoothness < UNLIMITED)
-    spent[SMOOTHNESS] = before[SMOOTHNESS] + shortfall**2
-    spent[PAIRS] = loader.tally.state[0].pairs * (decision.pairs < UNLIMITED)
-    for kind in range(len(course.rules.counts)):
-        spent[KINDS + kind] = loader.tally.stations_with[kind] * (course.rules.counts[kind] < UNLIMITED)
+def _is_no_worse(context: SearchContext, tree: Tree, node: int, other: int) -> bool:
+    """Whether a node dominates another with the same units left: it has used no more stations, nor anything else.
 
-
-@inline
-def _may_be_even(course: Course, bounder: Bounder, loader: Loader, spent: Ints) -> bool:
-    """Whether some number of further operators can share the work left, each within the spread."""
-    decision = course.frame.decision
-    work = bounder.totals[0]
-    for unit in loader.load[: loader.state[0].depth]:
-        work -= course.frame.graphs[0].times[unit]
-    lightest, heaviest = _range_of_work(course, spent)
-    seats = min(
-        (decision.stations - loader.state[0].level - 1) * bounder.largest_crew, decision.workers - spent[WORKERS]
-    )
-    return bool(work <= heaviest * min(seats, work // lightest if lightest else seats))
-
-
-@inline
-def _is_no_worse(course: Course, nodes: Nodes, ledgers: Ledgers, node: int, other: int) -> bool:
-    """Of two nodes with the same units left. The higher one can leave stations empty, or else close the rest up."""
-    ahead = nodes.records[other].level - nodes.records[node].level
-    is_no_worse = ahead == 0 if course.frame.decision.by_number else ahead >= 0
-    for which in range(ledgers.spent.shape[1]):
-        is_no_worse &= ledgers.spent[node, which] <= ledgers.spent[other, which]
+    It can then take over any completion of the other, after some empty stations or with the rest closed up. For
+    `moves` the levels must be equal, since closing up changes the stations' numbers.
+    """
+    saved = tree.nodes.records[other].level - tree.nodes.records[node].level
+    is_no_worse = saved == 0 if context.frame.decision.by_number else saved >= 0
+    for which in range(tree.used.shape[1]):
+        is_no_worse &= tree.used[node, which] <= tree.used[other, which]
     return bool(is_no_worse)
 
 
 @inline
-def _remember(course: Course, nodes: Nodes, ledgers: Ledgers, child: int, has_waited: bool) -> bool:
-    """False if the memory has a node that is no worse. A child that has waited is how its parent gets further."""
+def _remember(context: SearchContext, tree: Tree, child: int, is_empty: bool) -> bool:
+    """Enter a child in the memory, and mark the nodes that it dominates. Return False if one dominates it instead.
+
+    A child whose station `is_empty` is not compared. Its parent would dominate it, but does so only by means of it.
+    """
+    nodes = tree.nodes
     slot = slot_of(nodes, child)
-    twin = NO_NODE if has_waited else nodes.table[slot]
+    twin = NO_NODE if is_empty else nodes.table[slot]
     while twin:
-        if _is_no_worse(course, nodes, ledgers, twin, child):
+        if _is_no_worse(context, tree, twin, child):
             return False
-        twin = ledgers.links[twin].twin
-    twin = NO_NODE if has_waited else nodes.table[slot]
+        twin = tree.links[twin].twin
+    twin = NO_NODE if is_empty else nodes.table[slot]
     while twin:
-        nodes.records[twin].obsolete |= _is_no_worse(course, nodes, ledgers, child, twin)
-        twin = ledgers.links[twin].twin
-    ledgers.links[child].twin = nodes.table[slot]
+        nodes.records[twin].obsolete |= _is_no_worse(context, tree, child, twin)
+        twin = tree.links[twin].twin
+    tree.links[child].twin = nodes.table[slot]
     nodes.table[slot] = child
     return True
 
 
 @inline
-def _add_child(
-    course: Course, bounder: Bounder, prices: Prices, frontier: Frontier, loader: Loader, nodes: Nodes, ledgers: Ledgers
-) -> None:
-    """Keep the load in hand as a node, unless a bound, a dominance rule or the memory rules it out."""
-    state = frontier.state[0]
-    parent = ledgers.links[state.node]
-    level = loader.state[0].level
-    crew = loader.state[0].crew
-    waits = loader.state[0].depth == 0
-    is_staffed_in_vain = crew > 0 and len(frontier.crews) > 1
-    is_matched_in_vain = loader.matcher.state[0].match < course.today.stations and not course.frame.decision.by_number
-    if waits and (parent.has_waited or is_staffed_in_vain or is_matched_in_vain or not _may_wait(course, level)):
-        return
-    decision = course.frame.decision
-    child = state.count
-    spent = ledgers.spent[child]
-    _write_spending(course, bounder, loader, ledgers.spent[state.node], spent)
-    transfers = 0.0
-    if decision.transfers < UNLIMITED:
-        later = decision.stations - level - 1
-        transfers = spent[TRANSFERS] + priced_transfers(loader.matcher, spent[PASSED], later)
-        if transfers > decision.transfers:
-            return
-        transfers = max(
-            transfers, spent[TRANSFERS] + transfers_to_come(course.today, loader.matcher, spent[PASSED], later)
-        )
-    worth_left = _rank_of_child(bounder, prices, loader, parent.rank)
-    rank = worth_left + prices.of_transfer * transfers
-    if transfers > decision.transfers or not _may_be_even(course, bounder, loader, spent):
-        return
-    if state.quota <= 0 and rank >= state.best_rank and not waits:
-        state.partial = True  # It comes in a later instalment.
-        return
-    if _leaves_too_much(course, bounder, loader, ledgers.spent[state.node, WORKERS] + crew):
-        return
-    if splits_a_pair(course, loader) or is_overstaffed(course, loader) or is_dominated(course, loader):
-        return
-    copy_into(nodes.left[child], nodes.left[state.node])
+def _write_units_left(nodes: Nodes, loader: Loader, parent: int, child: int) -> bool:
+    """Give the child its parent's units without the current load, and return whether any are left."""
+    copy_into(nodes.left[child], nodes.left[parent])
     for unit in loader.load[: loader.state[0].depth]:
         clear_bit(nodes.left[child], unit)
-    entry = nodes.records[child]
-    entry.rank = rank
-    entry.parent = state.node
-    entry.level = level + 1
     remaining = 0
     for word in nodes.left[child]:
         remaining |= word
-    if (remaining and entry.level == decision.stations) or not _remember(course, nodes, ledgers, child, waits):
+    return remaining != 0
+
+
+@inline
+def _store_child(context: SearchContext, tree: Tree, loader: Loader, rank: float, plain_rank: float) -> None:
+    """Make the current load an open node or the solution, unless it runs out of stations or the memory rejects it."""
+    state = tree.state[0]
+    child = state.count
+    is_empty = loader.state[0].depth == 0
+    has_units_left = _write_units_left(tree.nodes, loader, state.node, child)
+    entry = tree.nodes.records[child]
+    entry.rank = rank
+    entry.parent = state.node
+    entry.level = loader.state[0].level + 1
+    is_out_of_stations = has_units_left and entry.level == context.frame.decision.stations
+    if is_out_of_stations or not _remember(context, tree, child, is_empty):
         return
-    ledgers.links[child].crew = state.crew
-    ledgers.links[child].rank = worth_left
-    parent.has_waited |= waits
+    tree.links[child].crew = state.crew
+    tree.links[child].rank = plain_rank
+    tree.links[state.node].has_empty_child |= is_empty
     state.count += 1
     state.quota -= 1
     state.best_rank = min(state.best_rank, rank)
-    if remaining:
-        push(frontier, nodes, child)
+    if has_units_left:
+        push(tree, tree.nodes, child)
     else:
         state.solution = child
 
 
 @inline
-def _end_instalment(
-    course: Course, prices: Prices, frontier: Frontier, loader: Loader, nodes: Nodes, is_over: bool
-) -> None:
-    state = frontier.state[0]
-    entry = nodes.records[state.node]
+def _try_child(context: SearchContext, bounder: Bounder, tree: Tree, loader: Loader) -> None:
+    """Keep the current load as a child, unless a bound or a dominance rule drops it, or the quota postpones it."""
+    state = tree.state[0]
+    is_empty = loader.state[0].depth == 0
+    if is_empty and not _may_be_empty(context, tree, loader):
+        return
+    used = tree.used[state.count]  # The first free row, which is overwritten if this child is not kept.
+    _count_used(context, bounder, loader, tree.used[state.node], used)
+    transfers = _fewest_transfers(context, loader, used)
+    if transfers > context.frame.decision.transfers or not may_share_work(context, bounder, loader, used):
+        return
+    plain_rank = _rank_of_child(bounder, tree.weights, loader, tree.links[state.node].rank)
+    rank = plain_rank + tree.weights.of_transfer * transfers
+    if state.quota <= 0 and rank >= state.best_rank and not is_empty:
+        state.partial = True  # It comes in a later batch.
+    elif not leaves_too_much(context, bounder, loader, used) and not is_ruled_out(context, loader):
+        _store_child(context, tree, loader, rank, plain_rank)
+
+
+@inline
+def _end_batch(context: SearchContext, tree: Tree, loader: Loader, is_over: bool) -> None:
+    """Empty the loader. The node is open again unless its enumeration `is_over` and has postponed no child."""
+    state = tree.state[0]
+    entry = tree.nodes.records[state.node]
     while loader.state[0].depth:
-        put_back(course, loader)
+        put_back(context, loader)
     if state.partial or not is_over:
         entry.effort = min(entry.effort + 1, MOST_EFFORT)
-        entry.rank += prices.of_transfer or POSTPONEMENT * course.frame.decision.cycle
-        push(frontier, nodes, state.node)
+        # If transfers count, the next batch allows one more, and so the rank worsens by the cost of one.
+        entry.rank += tree.weights.of_transfer or POSTPONEMENT * context.frame.decision.cycle
+        push(tree, tree.nodes, state.node)
     state.node = NO_NODE
 
 
 @kernel
-def advance(
-    course: Course,
-    bounder: Bounder,
-    prices: Prices,
-    frontier: Frontier,
-    loader: Loader,
-    nodes: Nodes,
-    ledgers: Ledgers,
-    budget: int,
-) -> int:
-    """FOUND, EXHAUSTED, PAUSED, or FULL if there is no room for another node."""
-    state = frontier.state[0]
+def advance(context: SearchContext, loader: Loader, bounder: Bounder, tree: Tree, budget: int) -> int:
+    """Search for about `budget` steps. Return FOUND, EXHAUSTED, PAUSED, or FULL if there is no room for a node."""
+    state = tree.state[0]
     until = state.steps + budget
     while state.steps < until and not state.solution:
-        if state.count == len(nodes.records):
+        if state.count == len(tree.nodes.records):
             return FULL
         if not state.node:
             if not state.open:
                 return EXHAUSTED
-            state.node = pop(frontier, nodes)
-            if not _open(course, bounder, frontier, loader, nodes, ledgers):
+            state.node = pop(tree, tree.nodes)
+            if not _begin_batch(context, bounder, tree, loader):
                 state.node = NO_NODE
                 state.level -= 1  # The level keeps its turn.
                 continue
+        # The loader counts the steps of this batch alone.
         before = loader.state[0].steps
-        outcome = next_load(course, loader, min(state.patience, before + until - state.steps))
+        outcome = next_load(context, loader, min(state.patience, before + until - state.steps))
         if outcome == FOUND:
             loader.state[0].steps += STEPS_A_LOAD
-            _add_child(course, bounder, prices, frontier, loader, nodes, ledgers)
+            _try_child(context, bounder, tree, loader)
         state.steps += loader.state[0].steps - before
-        frontier.spent[loader.state[0].level] += loader.state[0].steps - before
-        spent = ledgers.spent[state.node]
-        is_over = outcome == EXHAUSTED and not _begin_crew(course, bounder, frontier, loader, nodes, spent)
+        tree.spent[loader.state[0].level] += loader.state[0].steps - before
+        is_over = outcome == EXHAUSTED and not _begin_crew(context, bounder, tree, loader)
         if is_over or loader.state[0].steps >= state.patience:
-            _end_instalment(course, prices, frontier, loader, nodes, is_over)
+            _end_batch(context, tree, loader, is_over)
     return FOUND if state.solution else PAUSED
