@@ -98,15 +98,17 @@ class Attempt:
     def decide(
         self, budget: int, known: Placement | None, pool: ThreadPoolExecutor | None, is_nearly: bool = False
     ) -> Generator[int, None, Answer]:
-        """Spend about `budget` steps, yield them as they are spent, and return the answer. A further call goes on.
+        """Spend about `budget` steps, and return the answer. A further call goes on.
 
-        The annealer may start from the `known` plan, which `is_nearly` an answer if it has just one transfer too many.
+        Each turn's steps are yielded before it is taken, so the caller may break off at a yield and lose no answer.
+        The annealer may start from the `known` plan, which `is_one_over` if it has just one transfer too many.
         With a `pool`, the work beside the tree runs in another thread.
         """
         until = self.steps + budget
         self.annealer.decision = self.frame.decision
         while self.steps < until:
             chunk = min(LONGEST_CHUNK, max(SHORTEST_CHUNK + 100 * self.chosen.line.units.size, self.steps // 4))
+            yield chunk
             other_work = self._other_work(chunk, known, is_nearly)
             beside = pool.submit(other_work) if pool and self.turns else None
             answer = self._search_tree(chunk) if self.searches else None
@@ -114,7 +116,6 @@ class Attempt:
                 annealed = beside.result() if beside else other_work()
                 answer = annealed if answer is None else answer
             self.steps += chunk
-            yield chunk
             if answer is not None:
                 return answer
         return None

@@ -187,7 +187,8 @@ def _begin_batch(context: SearchContext, bounder: Bounder, tree: Tree, loader: L
     state.crew = 0
     state.match = used[PASSED]
     state.quota = FIRST_QUOTA << GROWTH_BITS * entry.effort
-    state.patience = FIRST_PATIENCE * bounder.largest_crew**2 << GROWTH_BITS * entry.effort
+    # After 30 doublings no batch ends for lack of steps, and more could overflow.
+    state.patience = FIRST_PATIENCE * bounder.largest_crew**2 << min(30, GROWTH_BITS * entry.effort)
     state.best_rank = np.inf
     state.partial = False
     if context.frame.decision.transfers < UNLIMITED:
