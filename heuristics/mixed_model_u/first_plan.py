@@ -1,4 +1,4 @@
-"""A balance that keeps the rules of a long mixed-model line, from the annealer of lines with one model."""
+"""Finds a balance that keeps the rules of a long mixed-model line, with the annealer for lines of one model."""
 
 from collections.abc import Generator
 from dataclasses import replace
@@ -15,17 +15,20 @@ from taktline.problems.rules.windows import windows_of
 from taktline.problems.scaled import Ints
 
 MOVES_A_CHUNK = 100_000
+"""The annealer makes this many moves between two looks at the clock."""
 MOVES_A_TASK = 2_000
+"""It gives up after about this many moves for each task. More would succeed more often, and delay the next start."""
 SPARE_STATIONS = 0.12
-"""As a share of the fewest."""
+"""The line gets this share more stations than its lower bound. Spare ones make the rules easier to keep."""
 
 
 def balance_within_rules(
     line: MixedModelLine, caution: float, rng: np.random.Generator
 ) -> Generator[None, None, tuple[Ints, int] | None]:
-    """Each task's leg, and the number of stations. It yields every few milliseconds.
+    """Yield every few milliseconds. Then return each task's leg and the number of stations, or None on failure.
 
-    With a `caution` of 1 a task takes its longest time, so that the balance fits any sequence; with 0, its mean time.
+    Each task is given one time for all models, of at most a cycle. With a `caution` of 1 that is its longest time, so
+    that the balance fits any sequence. With 0 it is its mean time, which needs fewer stations but may overload some.
     """
     mix = line.scaled
     mean = mix.whole.times / mix.cycles

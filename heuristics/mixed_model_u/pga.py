@@ -1,8 +1,15 @@
-"""The thesis's priority-based genetic algorithm, with simulated annealing as its fitness (sections 4.3.4 and 4.3.5).
+"""A priority-based genetic algorithm, with simulated annealing as its fitness. One iteration is one evaluation.
 
-A chromosome orders the tasks. The annealing cuts that order into K stations at random, and changes the sequence,
-for K = 1, 2, ... until some cut is feasible. The best Z that it meets is the fitness. One iteration is one such
-evaluation.
+State: a chromosome gives each task a priority, and so orders the tasks. The annealing cuts that order into K stations
+at random, and changes the sequence, for K = 1, 2, ... until some cut is feasible. An `Annealing` holds the order, and
+the cuts and sequences of its current, trial and best solutions.
+
+Invariant: only a solution that keeps precedence, the cycle time and zoning has a finite cost, which is Z = operators +
+imbalance. The least Z that the annealing meets is the chromosome's cost.
+
+Source: sections 4.3.4 and 4.3.5 of the thesis by Hamzadayı (2010), "A genetic algorithm based approach for
+simultaneously solving U-shape mixed-model assembly line balancing and sequencing problem". docs/mixed-model-u.md lists
+where we depart from it.
 """
 
 from typing import NamedTuple
@@ -14,15 +21,17 @@ from taktline.heuristics.genetic import order_by_priority, roulette, swap_mutati
 from taktline.heuristics.graph import successors_of
 from taktline.heuristics.kernel import below, copy_into, inline, kernel
 from taktline.heuristics.mixed_model_u.layout import (
+    IMBALANCE,
+    OPERATORS,
     Layout,
     Mix,
     change_sequence,
-    figure,
-    gather,
+    compute_idle,
     make_layout,
     make_mix,
-    play,
-    zoning_faults,
+    objective_of,
+    station_of,
+    sum_legs,
 )
 from taktline.heuristics.tournament import Tournament, make_tournament
 from taktline.problems.mixed_model_u.instance import MixedModelLine
@@ -42,21 +51,33 @@ PARAMETERS = {
     "p_swap": Parameter(0.5, 0, 1),
     "first_stations": Parameter(1, 1, 10**5, whole=True),
 }
+"""The defaults are those of the thesis's Table 4.10."""
 CURRENT, TRIAL, BEST = range(3)
 UNNUMBERED = -1
+"""A task has this as its leg until its segment of the order gets a station."""
 
 
 class Annealing(NamedTuple):
+    """The parameters and arrays of the annealing that evaluates a chromosome."""
+
     temperature: float
+    """The annealing starts at this temperature, and ends below 1."""
     cooling: float
+    """The temperature is multiplied by this after each level."""
     level_length: int
+    """This many neighbours are tried at each temperature."""
     p_balance: float
+    """With this probability a neighbour has new cuts. Otherwise it has a changed sequence."""
     p_swap: float
+    """With this probability a change of the sequence swaps two launches. Otherwise it moves one."""
     order: Ints
+    """The chromosome puts the tasks in this order."""
     waiting: Ints
+    """`order_by_priority` uses this as scratch space."""
     cuts: Ints
-    """[CURRENT or TRIAL or BEST, station]: where in the order the station ends."""
+    """`cuts[CURRENT or TRIAL or BEST, segment]` is where in the order a segment ends. Each becomes a station."""
     sequences: Ints
+    """`sequences[CURRENT or TRIAL or BEST]` is that solution's launch sequence."""
 
 
 @inline
@@ -71,7 +92,7 @@ def _cut_at_random(cuts: Ints, stations: int, size: int, rng: np.random.Generato
 
 @inline
 def _can_begin(mix: Mix, layout: Layout, segment: Ints) -> bool:
-    """Whether a task of the segment has all its predecessors at stations that are numbered already."""
+    """Return whether some task of the segment has all its predecessors at stations that are numbered already."""
     for task in segment:
         waits = False
         for before in successors_of(mix.backward, task):
@@ -83,7 +104,10 @@ def _can_begin(mix: Mix, layout: Layout, segment: Ints) -> bool:
 
 @inline
 def _number_stations(mix: Mix, layout: Layout, order: Ints, cuts: Ints) -> None:
-    """The second phase of section 4.3.5.2.1: a segment in which no task can begin is passed over for the time being."""
+    """Write each task's station into `layout.legs`, as in the second phase of section 4.3.5.2.1.
+
+    Segments are numbered in their order, but one in which no task can begin waits for the next pass.
+    """
     stations = layout.state[0].stations
     layout.legs[:] = UNNUMBERED
     numbered = 0
@@ -98,9 +122,10 @@ def _number_stations(mix: Mix, layout: Layout, order: Ints, cuts: Ints) -> None:
 
 @kernel
 def lay_out(mix: Mix, layout: Layout, order: Ints, cuts: Ints) -> bool:
-    """A task is at its station's front if all its predecessors are at fronts by then, and otherwise at the back.
+    """Turn an order and its cuts into the layout's legs. Return False if they break precedence.
 
-    False if that breaks precedence, as it can once a segment has been passed over. The thesis does not check this.
+    A task is at its station's front if all its predecessors are at fronts by then, and otherwise at the back. That can
+    break precedence once a segment has been passed over, which the thesis does not check.
     """
     _number_stations(mix, layout, order, cuts)
     last_leg = 2 * layout.state[0].stations - 2
@@ -111,13 +136,16 @@ def lay_out(mix: Mix, layout: Layout, order: Ints, cuts: Ints) -> bool:
                 return False
             if layout.legs[before] > station:
                 layout.legs[task] = last_leg - station
-    gather(mix, layout)
+    sum_legs(mix, layout)
     return True
 
 
 @inline
 def _surely_overloaded(mix: Mix, order: Ints, cuts: Ints, stations: int) -> bool:
-    """A shortcut only: most random cuts fail on their mean load, early in the order."""
+    """Return whether some station's mean load is too high, so that no sequence could fit.
+
+    This only saves time: most random cuts fail here, early in the order.
+    """
     first = 0
     for station in range(stations):
         work = 0
@@ -132,13 +160,24 @@ def _surely_overloaded(mix: Mix, order: Ints, cuts: Ints, stations: int) -> bool
 
 
 @inline
+def _breaks_zoning(mix: Mix, layout: Layout) -> bool:
+    breaks = False
+    for pair in mix.apart:
+        breaks |= station_of(layout, layout.legs[pair[0]]) == station_of(layout, layout.legs[pair[1]])
+    for pair in mix.together:
+        breaks |= station_of(layout, layout.legs[pair[0]]) != station_of(layout, layout.legs[pair[1]])
+    return breaks
+
+
+@inline
 def _cost(mix: Mix, layout: Layout, sa: Annealing) -> float:
+    """Return the Z of the trial solution, or infinity if it is not feasible."""
     if _surely_overloaded(mix, sa.order, sa.cuts[TRIAL], layout.state[0].stations):
         return np.inf
     copy_into(layout.sequence, sa.sequences[TRIAL])
-    if not lay_out(mix, layout, sa.order, sa.cuts[TRIAL]) or play(mix, layout) or zoning_faults(mix, layout):
+    if not lay_out(mix, layout, sa.order, sa.cuts[TRIAL]) or compute_idle(mix, layout) or _breaks_zoning(mix, layout):
         return np.inf
-    return figure(mix, layout, 0) + figure(mix, layout, 1)
+    return objective_of(mix, layout, OPERATORS) + objective_of(mix, layout, IMBALANCE)
 
 
 @inline
@@ -153,12 +192,16 @@ def _order_with(mix: Mix, sa: Annealing, priority: Ints, available: Tournament) 
 
 
 def _order(mix: Mix, sa: Annealing, priority: Ints) -> None:
+    """Decode a chromosome into `sa.order`. On a U, tasks are taken from both ends of the precedence graph."""
     _order_with(mix, sa, priority, make_tournament(len(priority)))
 
 
 @kernel
 def _anneal(mix: Mix, layout: Layout, sa: Annealing, stations: int, rng: np.random.Generator) -> float:
-    """Steps 1 to 11 for one number of stations. Step 8 changes the current solution, not the best as printed."""
+    """Run the thesis's steps 1 to 11 for one number of stations, and return the least Z, or infinity.
+
+    Step 8 changes the current solution here. As printed, it overwrites the best one.
+    """
     layout.state[0].stations = stations
     _cut_at_random(sa.cuts[CURRENT], stations, len(sa.order), rng)
     _copy(sa, TRIAL, CURRENT)
@@ -194,6 +237,7 @@ def weight_mapping_crossover(one: Ints, other: Ints, rng: np.random.Generator) -
 
 
 def _evolve(line: MixedModelLine, settings: SearchSettings) -> Steps:
+    """Run the genetic algorithm. After each evaluation, yield their number, and the plan if it is the best so far."""
     given = settings.with_defaults(PARAMETERS)
     rng = settings.rng
     scaled = line.scaled

@@ -1,7 +1,8 @@
 """Our own heuristic: rounds of annealing, each on a fixed number of stations. One iteration is 1,000 moves.
 
-A round either looks for a valid plan with an operator less, from the incumbent with two stations merged or from a
-fresh start, or it evens out the loads at the incumbent's number of operators.
+A round either looks for a valid plan with one operator fewer, or improves the other objective at the incumbent's number
+of operators. It starts from the incumbent, with stations merged if need be, from a random balance, or from today's
+line.
 """
 
 from collections.abc import Generator
@@ -11,20 +12,21 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.heuristics.base import Heuristic, SearchSettings, Steps
-from taktline.heuristics.kernel import UNLIMITED, record
+from taktline.heuristics.kernel import UNLIMITED
 from taktline.heuristics.mixed_model_u.annealing import Goal, Incumbent, anneal
 from taktline.heuristics.mixed_model_u.first_plan import balance_within_rules
 from taktline.heuristics.mixed_model_u.layout import (
     ADW,
     EQUIPMENT,
     OBJECTIVES,
+    OPERATORS,
     TRANSFERS,
-    gather,
+    compute_idle,
     make_layout,
     make_mix,
-    play,
+    sum_legs,
 )
-from taktline.heuristics.mixed_model_u.rules import make_keeping, recount, value_of
+from taktline.heuristics.mixed_model_u.rules import make_rule_state, recount, value_of
 from taktline.heuristics.ruled.starts import legs_at, stations_like_today
 from taktline.heuristics.ruled.today import today_in_order
 from taktline.problems.line import RULES
@@ -37,20 +39,26 @@ from taktline.problems.scaled import Ints
 from taktline.problems.support import Support
 
 MOVES = 1000
+"""One iteration has this many moves."""
 CAUTIONS = (1.0, 0.6, 0.3)
-"""Of the starts that keep the rules, in turn."""
+"""While no valid plan is known, `balance_within_rules` is tried with each of these in turn."""
 FROM_TODAY = 0.5
-"""Of the rounds, those that start from today's line if the transfers count."""
+"""If transfers are an objective, this share of the rounds start from today's line."""
 
 
-class Line(NamedTuple):
+class Solution(NamedTuple):
+    """A balance and a sequence, which need not be valid. Legs are numbered as in a `Layout`."""
+
     legs: Ints
     stations: int
     sequence: Ints
 
 
-def _straight_line(mix: ScaledMix) -> Line:
-    """Fronts only, on which the sequence does not matter. Of the rules it keeps only `apart`."""
+def _straight_line(mix: ScaledMix) -> Solution:
+    """Fill the stations in precedence order, on their fronts only, so that the loads fit under any sequence.
+
+    Of the rules it keeps only `apart`.
+    """
     legs = np.zeros(mix.whole.size, np.int64)
     work = np.zeros(len(mix.models), np.int64)
     crew = 0
@@ -64,37 +72,42 @@ def _straight_line(mix: ScaledMix) -> Line:
             station += 1
         legs[task] = station
         work = work + times
-    return Line(legs, station + 1, np.repeat(np.arange(len(mix.models)), mix.counts))
+    return Solution(legs, station + 1, np.repeat(np.arange(len(mix.models)), mix.counts))
 
 
 def straight_plan(line: MixedModelLine) -> MixedModelPlan:
-    """A first plan that needs no compiled code."""
+    """Return a first plan that needs no compiled code."""
     return to_plan(line.scaled, *_straight_line(line.scaled))
 
 
-def _cut_evenly(mix: ScaledMix, stations: int, sequence: Ints, rng: np.random.Generator) -> Line:
-    """A random precedence order, cut so that the stations have about equal work."""
+def _cut_evenly(mix: ScaledMix, stations: int, sequence: Ints, rng: np.random.Generator) -> Solution:
+    """Cut a random precedence order into legs, so that the stations have about equal work."""
     depth = rng.random(mix.whole.size)
     for before, after in sorted(mix.whole.arcs.tolist()):
         depth[after] = max(depth[after], depth[before] + 0.1 * depth[after] + 1e-9)
     order = np.argsort(depth)
+    # Each front gets a random share of its station's work, and the back gets the rest.
     fronts = rng.uniform(0.2, 1, stations - 1)
     ends = np.cumsum([*fronts, 1, *(1 - fronts[::-1])]) / stations
     work = mix.whole.times[order] + 1e-9
     legs = np.empty_like(order)
     legs[order] = np.searchsorted(ends[:-1], (np.cumsum(work) - work / 2) / work.sum())
+    # If that leaves a station empty, each front gets an equal number of tasks instead.
     if len(np.unique(np.minimum(legs, 2 * stations - 2 - legs))) < stations:
         legs[order] = np.arange(len(order)) * stations // len(order)
-    return Line(legs, stations, rng.permutation(sequence))
+    return Solution(legs, stations, rng.permutation(sequence))
 
 
-def _merged(line: Line, station: int) -> Line:
-    """The line with a station joined to the one before it."""
-    back = 2 * line.stations - 2 - station
-    return Line(line.legs - (line.legs >= station) - (line.legs > back), line.stations - 1, line.sequence)
+def _merged(solution: Solution, station: int) -> Solution:
+    """Return the solution with a station joined to the one before it, front to front and back to back."""
+    legs, stations, sequence = solution
+    back = 2 * stations - 2 - station
+    return Solution(legs - (legs >= station) - (legs > back), stations - 1, sequence)
 
 
 class _Search:
+    """One run of the heuristic, which keeps its best solution from round to round."""
+
     def __init__(self, line: MixedModelLine, settings: SearchSettings) -> None:
         self.line = line
         self.scaled = line.scaled
@@ -103,58 +116,66 @@ class _Search:
         self.mix = make_mix(line.scaled)
         self.layout = make_layout(line.scaled)
         self.best = _straight_line(line.scaled)
-        self.keeping = make_keeping(line)
+        self.rule_state = make_rule_state(line)
         self.valid = line.features.intersection(RULES) <= {"apart"}
+        """This says whether `best` keeps every rule."""
         self.has_more_than_zoning = bool(line.features.intersection(RULES) - {"apart", "together"})
         self.seen = object()
-        self.done = 0
+        """This is the last incumbent that was taken over from the solve."""
+        self.done = 1
+        """This counts the iterations. The first is the straight line."""
 
     def steps(self) -> Steps:
-        self.done = 1
+        """Yield the iterations done every so often, with a plan whenever a round has found a better one."""
         yield 1, to_plan(self.scaled, *self.best) if self.valid else None
         failures = 0
         cautions = cycle(CAUTIONS)
         while self.settings.left(self.done, 1):
             if (plan := self.settings.incumbent()) is not self.seen and isinstance(plan, MixedModelPlan):
-                self.best = Line(*from_plan(self.scaled, plan))
+                self.best = Solution(*from_plan(self.scaled, plan))
                 self.valid = True
                 self.seen = plan
-            before = self._figures(self.best)
+            before = self._values(self.best)
+            # Most rounds are short. The longest grow with the number of rounds that have not changed the operators.
             length = max(1, len(self.best.legs) // 8) * 2 ** min(int(np.log2(1 + failures)), self.rng.geometric(0.3))
             start, goal = self._plan_round(before)
             if not self.valid and self.has_more_than_zoning and failures % 2 == 0:
                 start = (yield from self._start_within_rules(next(cautions))) or start
             yield from self._round(start, goal, length)
-            failures = failures + 1 if self._figures(self.best)[0] == before[0] else failures // 2
+            failures = failures + 1 if self._values(self.best)[OPERATORS] == before[OPERATORS] else failures // 2
 
-    def _start_within_rules(self, caution: float) -> Generator[tuple[int, None], None, Line | None]:
+    def _start_within_rules(self, caution: float) -> Generator[tuple[int, None], None, Solution | None]:
+        """Look for a start that keeps the rules, without counting iterations. Return None if none is found."""
         steps = balance_within_rules(self.line, caution, self.rng)
         try:
             while True:
                 yield self.done, next(steps)
         except StopIteration as stop:
-            return Line(stop.value[0], stop.value[1], self.best.sequence) if stop.value else None
+            return Solution(stop.value[0], stop.value[1], self.best.sequence) if stop.value else None
 
-    def _figures(self, line: Line) -> list[float]:
+    def _values(self, solution: Solution) -> list[float]:
+        """Load a solution into the layout and the tally, and return its value for each of `OBJECTIVES`."""
         layout = self.layout
-        layout.legs[:], layout.state["stations"], layout.sequence[:] = line
-        gather(self.mix, layout)
-        play(self.mix, layout)
-        recount(self.keeping, layout)
-        return [value_of(self.mix, self.keeping, layout, objective) for objective in range(len(OBJECTIVES))]
+        layout.legs[:], layout.state["stations"], layout.sequence[:] = solution
+        sum_legs(self.mix, layout)
+        compute_idle(self.mix, layout)
+        recount(self.rule_state, layout)
+        return [value_of(self.mix, self.rule_state, layout, objective) for objective in range(len(OBJECTIVES))]
 
-    def _plan_round(self, figures: list[float]) -> tuple[Line, Goal]:
+    def _plan_round(self, values: list[float]) -> tuple[Solution, Goal]:
+        """Draw the start and the goal of the next round. `values` are those of the best solution."""
         rng = self.rng
         best = self.best
-        objectives = self.settings.objectives
-        operators = int(figures[0])
+        operators = int(values[OPERATORS])
         parallel = bool(self.scaled.crews.max() > 1)
         fewest = self.settings.bounds().get("operators", PROBLEM.lower_bound(self.line, "operators", {}, {}))
         target = int(self.line.targets.get("operators", 0))
         fewest = max(fewest, target)
-        evened, most_transfers = self._second_goal(figures)
-        free = not self.valid or objectives[0] != "operators"
-        fewer = not free and operators > fewest and (not evened or rng.random() < 0.6)
+        second, most_transfers = self._second_goal(values)
+        # The operators are `free` of any limit unless they come first and a valid plan is known. If they are not, and
+        # are above their bound, most rounds try for one `fewer`.
+        free = not self.valid or self.settings.objectives[0] != "operators"
+        fewer = not free and operators > fewest and (second == OPERATORS or rng.random() < 0.6)
         stations = best.stations - fewer
         if free or parallel or target:
             stations += int(rng.choice([-2, -1, 0, 0, 0, 1, 2]))
@@ -165,66 +186,75 @@ class _Search:
             shortest = fewest_stations(self.line.ruled, self.line.ruled.tasks.cycle)
             stations = int(rng.integers(shortest, max(best.stations, shortest) + 2))
         stations = max(1, min(stations, len(best.legs)))
-        if "transfers" in objectives and most_transfers == UNLIMITED and rng.random() < FROM_TODAY:
-            start = self._like_today(stations)
-        elif most_transfers == UNLIMITED and (stations > best.stations or rng.random() < 0.3):
-            start = _cut_evenly(self.scaled, stations, best.sequence, rng)
-        else:
-            start = best
-            while start.stations > stations:
-                # Joining stations renumbers all behind them, so those that rules name are spared if there are others.
-                first = max(1, min(self.line.ruled.rules.named_stations, start.stations - 1))
-                start = _merged(start, int(rng.integers(first, start.stations)))
-        objective = 0 if (fewer or not self.valid) and evened != TRANSFERS else evened
+        start = self._start(stations, may_restart=most_transfers == UNLIMITED)
+        objective = OPERATORS if (fewer or not self.valid) and second != TRANSFERS else second
+        # The objective's weight against the faults is drawn anew each round, from a thirtieth of this unit to all of
+        # it.
         unit = {ADW: 1 / self.scaled.whole.cycle, EQUIPMENT: 0.2, TRANSFERS: 0.1}.get(objective, stations**0.5)
         scale = 10 ** rng.uniform(-1.5, 0) * unit
         most = 10**9 if free else max(target, operators - fewer)
-        return start, Goal(most, objective, scale, parallel, self.keeping, UNLIMITED if fewer else most_transfers)
+        return start, Goal(most, objective, scale, parallel, self.rule_state, UNLIMITED if fewer else most_transfers)
 
-    def _second_goal(self, figures: list[float]) -> tuple[int, int]:
-        """The objective to work on beside the operators, and the transfers that it must keep to."""
+    def _start(self, stations: int, may_restart: bool) -> Solution:
+        """Return a start with at most so many stations: today's line, a random one, or the best one made shorter."""
+        start = self.best
+        if may_restart and "transfers" in self.settings.objectives and self.rng.random() < FROM_TODAY:
+            return self._like_today(stations)
+        if may_restart and (stations > start.stations or self.rng.random() < 0.3):
+            return _cut_evenly(self.scaled, stations, start.sequence, self.rng)
+        while start.stations > stations:
+            # Joining stations renumbers all behind them, so those that rules name are spared if there are others.
+            first = max(1, min(self.line.ruled.rules.named_stations, start.stations - 1))
+            start = _merged(start, int(self.rng.integers(first, start.stations)))
+        return start
+
+    def _second_goal(self, values: list[float]) -> tuple[int, int]:
+        """Return the objective to work on beside the operators, and the most transfers that the round may make.
+
+        The objective is OPERATORS if there is no other. One that comes after the transfers gets a fifth of the rounds
+        until they are proven, and all from then on.
+        """
         others = [OBJECTIVES.index(name) for name in self.settings.objectives if name != "operators"]
         if len(others) > 1 and others[0] == TRANSFERS and self.valid:
             is_settled = self.settings.stage("transfers")[0].proof is not None
             if is_settled or self.rng.random() < 0.2:
-                return others[1], int(figures[TRANSFERS])
-        return others[0] if others else 0, UNLIMITED
+                return others[1], int(values[TRANSFERS])
+        return others[0] if others else OPERATORS, UNLIMITED
 
-    def _like_today(self, most_stations: int) -> Line:
+    def _like_today(self, most_stations: int) -> Solution:
+        """Return today's line, with stations closed or opened to make so many, and the empty ones then left out."""
         ruled = self.line.ruled
         stations = stations_like_today(ruled, today_in_order(ruled), most_stations, self.rng)
         legs = legs_at(ruled.units, stations, 2 * most_stations - 1)
         used, stations = np.unique(np.minimum(legs, 2 * most_stations - 1 - legs), return_inverse=True)
-        return Line(legs_at(ruled.units, stations, 2 * len(used) - 2), len(used), self.best.sequence)
+        return Solution(legs_at(ruled.units, stations, 2 * len(used) - 2), len(used), self.best.sequence)
 
-    def _round(self, start: Line, goal: Goal, length: int) -> Steps:
-        layout = self.layout
-        best_found = Incumbent(
-            record(value=np.float64), start.legs.copy(), start.sequence.copy(), start.sequence.copy()
-        )
-        best_found.state["value"] = np.inf
-        self._figures(start)
+    def _round(self, start: Solution, goal: Goal, length: int) -> Steps:
+        """Anneal for about `length` iterations, cooling from a random temperature to a thirtieth of it."""
+        incumbent = Incumbent(np.full(1, np.inf), start.legs.copy(), start.sequence.copy(), start.sequence.copy())
+        self._values(start)
         hottest = 10 ** self.rng.uniform(-2.7, -1.3)
         batch = max(1, min(length // 8, 2000 // (start.stations * self.scaled.cycles)))
         for temperature in np.geomspace(hottest, hottest / 30, max(2, length // batch)):
-            if not (chunk := self.settings.left(self.done, batch)) or best_found.state["value"][0] == 0:
+            if not (chunk := self.settings.left(self.done, batch)) or incumbent.value[0] == 0:
                 break
-            anneal(self.mix, layout, goal, best_found, chunk * MOVES, temperature, self.rng)
+            anneal(self.mix, self.layout, goal, incumbent, chunk * MOVES, temperature, self.rng)
             self.done += chunk
             if length > 16:
                 yield self.done, None
-        found = Line(best_found.legs, start.stations, best_found.sequence)
+        found = Solution(incumbent.legs, start.stations, incumbent.sequence)
         plan = None
-        if best_found.state["value"][0] < np.inf and (not self.valid or self._key(found) < self._key(self.best)):
+        if incumbent.value[0] < np.inf and (not self.valid or self._key(found) < self._key(self.best)):
             self.best = found
             self.valid = True
             plan = to_plan(self.scaled, *found)
         yield self.done, plan
 
-    def _key(self, line: Line) -> list[float]:
-        figures = self._figures(line)
-        figures[0] = max(figures[0], int(self.line.targets.get("operators", 0)))
-        return [round(figures[OBJECTIVES.index(name)], 10) for name in self.settings.objectives]
+    def _key(self, solution: Solution) -> list[float]:
+        """Return the values by which solutions are ranked. Operators at or under their target count alike."""
+        values = self._values(solution)
+        values[OPERATORS] = max(values[OPERATORS], int(self.line.targets.get("operators", 0)))
+        return [round(values[OBJECTIVES.index(name)], 10) for name in self.settings.objectives]
 
 
 SUPPORT = Support(

@@ -42,15 +42,15 @@ def least_by_operators(line):
 def follow(line, operators, start):
     """The bounds that the search gives, and the best imbalance that it finds or starts from."""
     best, bounds = [start], []
-    for news in imbalance.LeastImbalance(line.scaled, lambda: best[0]).steps(
+    for step in imbalance.LeastImbalance(line.scaled, lambda: best[0]).steps(
         range(operators, operators + 1), Fraction(1, 10**9)
     ):
-        if isinstance(news, Plan):
-            values = taktline.check(line, news).values
+        if isinstance(step, Plan):
+            values = taktline.check(line, step).values
             assert values["operators"] == operators
             best[0] = min(best[0], values["imbalance"])
-        elif news is not None:
-            bounds.append(news)
+        elif step is not None:
+            bounds.append(step)
     return bounds, best[0]
 
 

@@ -1,7 +1,12 @@
-"""Whether a whole plan keeps the limits of a search, decided exactly.
+"""Decides exactly whether a whole plan keeps the limits of a search.
 
-Counts and ADW are compared in whole numbers. The imbalance is a sum of fractions that no integer holds, so a float
-turns away only the plans that are clearly over its limit, and the others are judged in fractions.
+State: `Limits` holds the limit on each objective, and `WholeLimits` is the form in which kernels read them.
+
+Invariant: no plan within the limits is turned away. Counts and ADW are compared in whole numbers. The imbalance is a
+sum of fractions that no integer holds, so a float turns away only the plans that are clearly over its limit, and the
+others are judged in fractions.
+
+Source: this is our own.
 """
 
 from fractions import Fraction
@@ -12,33 +17,50 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.heuristics.kernel import UNLIMITED, Floats, inline
-from taktline.heuristics.mixed_model_u.layout import EQUIPMENT, IMBALANCE, OBJECTIVES, TRANSFERS, Layout, Mix, figure
-from taktline.heuristics.mixed_model_u.rules import Keeping, fewest_transfers
+from taktline.heuristics.mixed_model_u.layout import (
+    EQUIPMENT,
+    IMBALANCE,
+    OBJECTIVES,
+    TRANSFERS,
+    Layout,
+    Mix,
+    count_operators,
+    objective_of,
+    total_idle,
+)
+from taktline.heuristics.mixed_model_u.rules import RuleState, fewest_transfers
 from taktline.problems.exact import Exact
 from taktline.problems.mixed_model_u.scaled import ScaledMix
 from taktline.problems.scaled import Ints
 
 MARGIN = 1e-9
-"""By which a float must pass a limit on the imbalance. That is at most 2, and its rounding errors are under 10⁻¹¹."""
+"""A float must pass a limit on the imbalance by this much to rule a plan out.
+
+The imbalance is at most 2, and its rounding errors are under 10⁻¹¹.
+"""
 MOST_OPERATORS = 10_000
+"""The limit on ADW has an entry for each number of operators, so the searches take no line that could have more."""
 
 
 class WholeLimits(NamedTuple):
+    """The largest values that a plan may have. They are arrays, so that they can change while a search is paused."""
+
     counts: Ints
-    """By their place in OBJECTIVES."""
+    """The limits on operators, equipment and transfers stand at their places in `OBJECTIVES`."""
     adw: Ints
-    """For each number of operators, in ticks over operators × cycles."""
+    """`adw[operators]` is the limit on ADW in ticks, times operators × cycles. On that scale every ADW is whole."""
     imbalance: Floats
-    """One number, with the margin added."""
+    """Its one entry is the limit on the imbalance, with the margin added."""
 
 
 def fits_whole_numbers(mix: ScaledMix) -> bool:
+    """Return whether the line is small enough for its ADW to be compared in 64-bit integers."""
     operators = int(mix.crews.sum())
     return operators <= MOST_OPERATORS and 2 * (operators * mix.cycles) ** 2 * mix.cycle < UNLIMITED
 
 
 class Limits:
-    """They can be lowered while a search runs."""
+    """The limits of one search. At first there are none, and they can be lowered while it runs."""
 
     def __init__(self, mix: ScaledMix) -> None:
         self.mix = mix
@@ -47,6 +69,8 @@ class Limits:
         self._imbalance: tuple[Exact, bool] | None = None
 
     def lower(self, objective: str, value: Exact, strictly: bool = False) -> None:
+        """Replace an objective's limit: admit only values up to this one, or with `strictly` only those under it."""
+
         def most_within(limit: Exact) -> int:
             return min(UNLIMITED, ceil(limit) - 1 if strictly else floor(limit))
 
@@ -60,7 +84,7 @@ class Limits:
             self.whole.counts[OBJECTIVES.index(objective)] = most_within(value)
 
     def admit_imbalance_of(self, idle: Ints) -> bool:
-        """`idle` is [station, cycle]."""
+        """Return whether the imbalance of `idle[station, cycle]` keeps its limit, in exact fractions."""
         if self._imbalance is None:
             return True
         limit, strictly = self._imbalance
@@ -70,7 +94,8 @@ class Limits:
 
 @lru_cache(256)
 def _imbalance(idle: tuple[tuple[int, ...], ...]) -> Exact:
-    """A line with tasks that are alike has many plans with the same idle times."""
+    """Return Cb + Cw exactly. It is cached, since a line with tasks that are alike has many plans with equal idle
+    times."""
     total: Exact = 0
     for rows in (idle, tuple(zip(*idle, strict=True))):
         length = len(rows[0])
@@ -83,28 +108,27 @@ def _imbalance(idle: tuple[tuple[int, ...], ...]) -> Exact:
 
 @inline
 def _has_adw_within(layout: Layout, limits: Ints) -> bool:
-    stations = layout.state[0].stations
+    """Return whether ADW keeps its limit. Both are multiplied by operators × cycles, which makes the mean whole."""
     cycles = len(layout.sequence)
-    operators = 0
-    all_idle = 0
-    for station in range(stations):
-        operators += layout.crews[station]
-        for idle in layout.idle[station]:
-            all_idle += idle
+    operators = count_operators(layout)
+    all_idle = total_idle(layout)
     adw = 0
-    for station in range(stations):
+    for station in range(layout.state[0].stations):
         for idle in layout.idle[station]:
             adw += abs(idle * operators * cycles - layout.crews[station] * all_idle)
     return bool(adw <= limits[operators])
 
 
 @inline
-def may_be_within(mix: Mix, keeping: Keeping, layout: Layout, limits: WholeLimits) -> bool:
-    """After `play`. Of a plan that passes, only the imbalance is still in doubt."""
+def may_be_within(mix: Mix, rule_state: RuleState, layout: Layout, limits: WholeLimits) -> bool:
+    """Return whether a whole plan may keep the limits on all but the operators, which the search sees to itself.
+
+    The idle times and the tally must be up to date. Of a plan that passes, only the imbalance is still in doubt.
+    """
     transfers = limits.counts[TRANSFERS]
     return bool(
-        keeping.tally.state[0].pairs <= limits.counts[EQUIPMENT]
-        and (transfers == UNLIMITED or fewest_transfers(keeping, layout.state[0].stations) <= transfers)
+        rule_state.tally.state[0].pairs <= limits.counts[EQUIPMENT]
+        and (transfers == UNLIMITED or fewest_transfers(rule_state, layout.state[0].stations) <= transfers)
         and (limits.adw[0] == UNLIMITED or _has_adw_within(layout, limits.adw))
-        and (limits.imbalance[0] == np.inf or figure(mix, layout, IMBALANCE) <= limits.imbalance[0])
+        and (limits.imbalance[0] == np.inf or objective_of(mix, layout, IMBALANCE) <= limits.imbalance[0])
     )

@@ -1,13 +1,17 @@
-"""All the balances of a mixed-model line on K stations that might have at most some imbalance, as a layered graph.
+"""A layered graph of all the balances on K stations whose imbalance might be within some ceiling.
 
-A node is the set of tasks left after some stations, and an edge is a station's front and back. An edge's cost is a
-lower bound on its station's share of the imbalance, under any sequence:
+State: a node is the set of tasks left after some stations, a bit a task, and an edge is one station's front and back.
+So a path from the root to a node with no tasks left is a balance. Every station has one operator.
 
-- For Cb, its idle time is most even if the heaviest launch at its front meets the lightest at its back.
-- For Cw, its idle time I over the part set does not depend on the sequence. If T holds each cycle's idle time over
-  all stations, the station's squared gaps from even shares add up to at least (I − mean)² / ‖T‖², by Cauchy-Schwarz.
+Invariant: an edge's cost is a lower bound on its station's share of the imbalance, under any sequence, in any plan
+within the ceiling. An edge is left out only if every path through it costs more than the ceiling, so every such plan is
+a path. The costs are floats, and rule something out only if they pass the ceiling by a margin. A cost has two parts:
 
-The costs are floats, and rule something out only if they pass the ceiling by a margin.
+- For Cb, a station's idle time is most even if the heaviest launch at its front meets the lightest at its back.
+- For Cw, its idle time I over the part set does not depend on the sequence. If T holds each cycle's idle time over all
+  stations, the station's squared gaps from even shares add up to at least (I − mean)² / ‖T‖², by Cauchy-Schwarz.
+
+Source: this is our own.
 """
 
 from typing import Any, NamedTuple
@@ -17,36 +21,45 @@ from numpy.typing import NDArray
 
 from taktline.exact.core.outcomes import EXHAUSTED, FULL, PAUSED
 from taktline.exact.mixed_model_u.limits import MARGIN
-from taktline.heuristics.kernel import copy_into, inline, integers, kernel, lowest_bit, record, scramble
+from taktline.heuristics.graph import BACK, FRONT
+from taktline.heuristics.kernel import inline, integers, kernel, lowest_bit, record, scramble
 from taktline.heuristics.mixed_model_u.layout import Mix
 from taktline.problems.mixed_model_u.scaled import ScaledMix
 from taktline.problems.scaled import Ints
 
 ROOT = 1
-FRONT, BACK = range(2)
+"""This node has all the tasks left. There is no node 0, since 0 marks an empty slot of the hash table."""
 MOST_NODES = 2**21
 MOST_EDGES = 2**24
 MOST_LEG_WORDS = 2**22
+"""These three limits cap the memory. A graph that needs more is FULL, and proves nothing."""
 BUCKETS = 256
+"""A node's backs are sorted by work into this many buckets. With more, a front looks at fewer backs but more buckets.
+"""
 NONE = -1
 ROUND_DOWN = 1 - 1e-6
 """An edge keeps its cost in single precision, and must not round it up."""
 
 
 class Weights(NamedTuple):
-    """What turns idle times into shares of the imbalance, on a line of so many stations."""
+    """The factors that turn idle times into shares of the imbalance, on a line of K stations and R cycles."""
 
     stations: int
+    """This is K."""
     mean_idle: float
-    """Of a station, over the part set."""
+    """A station has this much idle time over the part set, on average."""
     of_cb: float
+    """Cb is this factor, R / (K (R − 1)), times the squared gaps of the stations' shares of idle time from 1 / R."""
     of_cw: float
+    """Cw is this factor, K / (R (K − 1)), times the squared gaps of the cycles' shares of idle time from 1 / K."""
     of_mean: float
-    """For the square of a station's gap from the mean idle time. It holds for plans up to the ceiling."""
+    """A station adds to Cw at least this factor times (I − mean)², in any plan within the ceiling."""
     ceiling: float
+    """Only plans up to this imbalance are sought. It includes the margin."""
 
 
 def weights_for(mix: ScaledMix, stations: int, ceiling: float) -> Weights:
+    """Return the weights for a line of so many stations. A lower ceiling bounds ‖T‖² better, and so raises costs."""
     cycles = mix.cycles
     idle = stations * mix.whole.cycle - int(mix.whole.times.sum())
     of_cb = cycles / (stations * (cycles - 1)) if cycles > 1 else 0.0
@@ -60,33 +73,48 @@ def weights_for(mix: ScaledMix, stations: int, ceiling: float) -> Weights:
 
 
 class StationGraph(NamedTuple):
+    """The graph as far as it is built, and scratch space for expanding one node."""
+
     state: NDArray[Any]
+    """It holds the numbers of the next free entries of `nodes` and `edges`, and of the next node to be `expanded`."""
     nodes: NDArray[Any]
-    """Level by level. `before` is the least cost to the node, and `after` the least from it to a whole line."""
+    """A node has the tasks `left` after `level` stations, and their `work` over a part set. Its edges run from `first`
+    to just before `last`. `before` is the least cost from the root, and `after` the least to a whole balance."""
     edges: NDArray[Any]
-    """An edge's back is what its two nodes differ by, less its `front`."""
+    """An edge has the tasks at its `front`, its `cost` and its `child`. Its back is the rest of what its nodes differ
+    by."""
     table: NDArray[np.int32]
+    """This hash table finds a node by its tasks and level, with linear probing."""
     waits_for: Ints
-    """[FRONT or BACK, task]: its neighbours towards that end, a bit each."""
+    """`waits_for[FRONT or BACK, task]` is the set of tasks that must be placed before the task can go on that leg."""
     legs: NDArray[Any]
-    """[FRONT or BACK]: what the node in hand could put on that leg. `next` links the backs of one bucket."""
+    """`legs[FRONT or BACK]` lists the sets of `tasks` that the node being expanded could put on that leg, each with its
+    `work` over a part set. `next` links the backs of one bucket."""
     launches: Ints
-    """[FRONT or BACK, leg]: its work on each launch, sorted upwards at the front and downwards at the back."""
+    """`launches[FRONT or BACK, leg]` is its work on each launch, sorted upwards at the front and downwards at the back.
+    """
     buckets: Ints
-    """The backs by their work."""
+    """Each entry is the first of the backs whose work lies in one range, or NONE."""
     models: Ints
-    """The model of each launch."""
+    """Each launch of a part set is of this model."""
     path: Ints
+    """While legs are listed, this holds the place in the task order that was chosen at each depth."""
     work: Ints
-    """[depth, model]. With `path`, for going through the legs."""
+    """`work[depth, model]` is then the time of the tasks chosen so far."""
+
+
+def neighbour_sets(mix: ScaledMix) -> Ints:
+    """Return three rows of sets, a bit a task: each task's predecessors, its successors, and those to be with it."""
+    sets = np.zeros((3, mix.whole.size), np.int64)
+    together = np.concatenate([mix.together, mix.together[:, ::-1]])
+    for row, pairs in zip(sets, (mix.whole.arcs[:, ::-1], mix.whole.arcs, together), strict=True):
+        np.bitwise_or.at(row, pairs[:, 0], 1 << pairs[:, 1])
+    return sets
 
 
 def make_station_graph(mix: ScaledMix) -> StationGraph:
+    """Return a graph that holds only its root."""
     size = mix.whole.size
-    before, after = mix.whole.arcs.T
-    waits_for = np.zeros((2, size), np.int64)
-    np.bitwise_or.at(waits_for[FRONT], after, 1 << before)
-    np.bitwise_or.at(waits_for[BACK], before, 1 << after)
     most_nodes = min(MOST_NODES, 2 ** (size + 6))
     most_legs = min(2**size, MOST_LEG_WORDS // (mix.cycles + 3))
     counts = dict.fromkeys(("level", "first", "last"), np.int32)
@@ -99,7 +127,7 @@ def make_station_graph(mix: ScaledMix) -> StationGraph:
         nodes,
         edges=record(min(MOST_EDGES, 4 ** (size + 2)), front=np.int64, cost=np.float32, child=np.int32),
         table=np.zeros(2 * most_nodes, np.int32),
-        waits_for=waits_for,
+        waits_for=neighbour_sets(mix),
         legs=integers((2, most_legs), "tasks work next"),
         launches=np.empty((2, most_legs, mix.cycles), np.int64),
         buckets=np.empty(BUCKETS, np.int64),
@@ -110,7 +138,8 @@ def make_station_graph(mix: ScaledMix) -> StationGraph:
 
 
 @inline
-def _keep_leg(graph: StationGraph, side: int, number: int, tasks: int, by_model: Ints) -> None:
+def _store_leg(graph: StationGraph, side: int, number: int, tasks: int, by_model: Ints) -> None:
+    """Store a set of tasks as a possible leg, with its work on each launch in sorted order."""
     launches = graph.launches[side, number]
     total = 0
     for count in range(len(launches)):
@@ -127,7 +156,7 @@ def _keep_leg(graph: StationGraph, side: int, number: int, tasks: int, by_model:
 
 @inline
 def _add_task(mix: Mix, work: Ints, more: Ints, task: int) -> bool:
-    """Returns whether every model still fits the cycle."""
+    """Write `work` plus the task's times into `more`. Return whether every model still fits the cycle."""
     fits = True
     for model in range(len(work)):
         more[model] = work[model] + mix.times[task, model]
@@ -137,10 +166,14 @@ def _add_task(mix: Mix, work: Ints, more: Ints, task: int) -> bool:
 
 @inline
 def _list_legs(mix: Mix, graph: StationGraph, side: int, left: int) -> int:
-    """Every set of the tasks left that could stand at one end, the empty one first. NONE if they are too many."""
+    """List every set of the tasks left that could be the next front, or back, with the empty set first.
+
+    Return their number, or NONE if there is no room. Tasks are added in precedence order at the front and in reverse at
+    the back, so each set is met once. A set that overloads some model is not extended, since more tasks only add work.
+    """
     size = len(mix.crews)
     graph.work[0] = 0
-    _keep_leg(graph, side, 0, 0, graph.work[0])
+    _store_leg(graph, side, 0, 0, graph.work[0])
     count = 1
     depth = 0
     place = 0
@@ -159,38 +192,53 @@ def _list_legs(mix: Mix, graph: StationGraph, side: int, left: int) -> int:
                 graph.path[depth] = place
                 depth += 1
                 tasks |= 1 << task
-                _keep_leg(graph, side, count, tasks, graph.work[depth])
+                _store_leg(graph, side, count, tasks, graph.work[depth])
                 count += 1
         place += 1
     return count
 
 
 @inline
-def _list_last_front(mix: Mix, graph: StationGraph, left: int) -> None:
-    """The last station has all the tasks left at its front."""
-    graph.work[0] = 0
-    _keep_leg(graph, BACK, 0, 0, graph.work[0])
-    tasks = left
+def sum_work(mix: Mix, tasks: int, work: Ints) -> None:
+    """Write into `work` the time that a set of tasks takes for each model."""
+    work[:] = 0
     while tasks:
-        _add_task(mix, graph.work[0], graph.work[1], lowest_bit(tasks))
-        copy_into(graph.work[0], graph.work[1])
+        for model in range(len(work)):
+            work[model] += mix.times[lowest_bit(tasks), model]
         tasks &= tasks - 1
-    _keep_leg(graph, FRONT, 0, left, graph.work[0])
+
+
+@inline
+def _list_last_front(mix: Mix, graph: StationGraph, left: int) -> None:
+    """List the only choice of the last station: all the tasks left at its front, and an empty back."""
+    graph.work[0] = 0
+    _store_leg(graph, BACK, 0, 0, graph.work[0])
+    sum_work(mix, left, graph.work[0])
+    _store_leg(graph, FRONT, 0, left, graph.work[0])
 
 
 @inline
 def least_for_mean(weights: Weights, stations: int, idle: int) -> float:
-    """The cost of some stations' gaps from the mean, which is least if they share their idle time evenly."""
+    """Return the least that so many stations, with this idle time in all, add to Cw by their gaps from the mean.
+
+    A sum of squares is least if they share the idle time evenly.
+    """
     return weights.of_mean * (idle - stations * weights.mean_idle) ** 2 / max(1, stations)
 
 
 @inline
 def share_of_cb(weights: Weights, squares: float, idle: int, cycles: int) -> float:
+    """Return what a station adds to Cb, from the sum of its idle times and the sum of their squares."""
     return weights.of_cb * (squares / (float(idle) * idle) - 1 / cycles) if idle else 0.0
 
 
 @inline
 def _cost(mix: Mix, graph: StationGraph, weights: Weights, front: int, back: int, idle: int) -> float:
+    """Return the cost of a station with these two legs, or infinity if they fit under no sequence.
+
+    The legs' launches are sorted in opposite orders. That pairing has both the lightest heaviest pair and the least sum
+    of squared idle times.
+    """
     squares = 0.0
     for launch in range(len(graph.models)):
         spare = mix.cycle - graph.launches[FRONT, front, launch] - graph.launches[BACK, back, launch]
@@ -202,6 +250,7 @@ def _cost(mix: Mix, graph: StationGraph, weights: Weights, front: int, back: int
 
 @inline
 def _add_edge(graph: StationGraph, parent: Any, front: Any, back: Any, cost: float) -> None:
+    """Add an edge for a station, and its child unless that level has a node with the same tasks left."""
     state = graph.state[0]
     left = parent.left ^ front.tasks ^ back.tasks
     slot = scramble(left) & len(graph.table) - 1
@@ -234,12 +283,12 @@ def _bucket_of(mix: Mix, work: int) -> int:
 
 @inline
 def _expand(mix: Mix, graph: StationGraph, weights: Weights, node: Any) -> int:
-    """Add a node's edges. Returns the steps that it took, or NONE if the graph is full."""
+    """Add a node's edges. Return about how many steps that took, or NONE if the graph is full."""
     state = graph.state[0]
     capacity = mix.forward.cycle
     stations = weights.stations - node.level
     idle_left = stations * capacity - node.work
-    budget = weights.ceiling - node.before
+    allowance = weights.ceiling - node.before
     fronts = 1
     backs = 1
     if stations == 1:
@@ -254,26 +303,28 @@ def _expand(mix: Mix, graph: StationGraph, weights: Weights, node: Any) -> int:
         bucket = _bucket_of(mix, graph.legs[BACK, back].work)
         graph.legs[BACK, back].next = graph.buckets[bucket]
         graph.buckets[bucket] = back
-    # Further than this from an even share of the idle time left, a station alone would use up the budget.
-    reach = 1 + np.sqrt(max(0, budget - least_for_mean(weights, stations, idle_left)) / max(weights.of_mean, 1e-40))
+    # If a station's idle time is d from an even share of what is left, the stations left cost at least of_mean × d²
+    # more than with even shares. Beyond this reach that passes the allowance, so only some buckets can hold a back.
+    reach = 1 + np.sqrt(max(0, allowance - least_for_mean(weights, stations, idle_left)) / max(weights.of_mean, 1e-40))
     least_work = capacity - int(min(idle_left, idle_left / stations + reach))
     most_work = capacity - int(max(0, idle_left / stations - reach))
     steps = 20 * (fronts + backs)
     for front in range(fronts):
         at_front = graph.legs[FRONT, front]
-        for bucket in range(
-            _bucket_of(mix, least_work - at_front.work), _bucket_of(mix, most_work - at_front.work) + 1
-        ):
+        first_bucket = _bucket_of(mix, least_work - at_front.work)
+        for bucket in range(first_bucket, _bucket_of(mix, most_work - at_front.work) + 1):
             back = graph.buckets[bucket]
             while back != NONE:
                 steps += 1
                 at_back = graph.legs[BACK, back]
                 idle = capacity - at_front.work - at_back.work
                 tasks = at_front.tasks | at_back.tasks
+                # No station is empty, only the last takes all the tasks left, and none has more idle time than is left.
                 is_a_station = tasks != 0 and (tasks != node.left or stations == 1) and idle <= idle_left
                 if is_a_station and not at_front.tasks & at_back.tasks:
                     cost = _cost(mix, graph, weights, front, back, idle)
-                    if cost + least_for_mean(weights, stations - 1, idle_left - idle) * (stations > 1) <= budget:
+                    # At best, the later stations share the rest of the idle time evenly.
+                    if cost + least_for_mean(weights, stations - 1, idle_left - idle) * (stations > 1) <= allowance:
                         if state.edges == len(graph.edges) or state.nodes == len(graph.nodes):
                             return NONE
                         _add_edge(graph, node, at_front, at_back, cost)
@@ -283,7 +334,10 @@ def _expand(mix: Mix, graph: StationGraph, weights: Weights, node: Any) -> int:
 
 @kernel
 def grow(mix: Mix, graph: StationGraph, weights: Weights, budget: int) -> int:
-    """EXHAUSTED once the graph is whole; else PAUSED or FULL. A level's costs are final before it is expanded."""
+    """Expand nodes for about `budget` steps. Return EXHAUSTED once the graph is whole, and otherwise PAUSED or FULL.
+
+    Nodes are expanded level by level, so each one's `before` is final by the time that it is used to drop edges.
+    """
     state = graph.state[0]
     while state.expanded < state.nodes:
         if budget <= 0:
@@ -300,10 +354,10 @@ def grow(mix: Mix, graph: StationGraph, weights: Weights, budget: int) -> int:
 
 
 @kernel
-def settle(graph: StationGraph, weights: Weights) -> float:
+def prune(graph: StationGraph, weights: Weights) -> float:
     """Find each node's cost to the end, and drop the edges that are on no path within the ceiling.
 
-    Returns the cost of the cheapest path. Of the plans within the ceiling, none has a lower imbalance.
+    Return the cost of the cheapest path, or infinity. Of the plans within the ceiling, none has a lower imbalance.
     """
     for number in range(graph.state[0].nodes - 1, ROOT - 1, -1):
         node = graph.nodes[number]
