@@ -10,17 +10,18 @@ from taktline.problems.base import Values
 from taktline.problems.support import Support
 
 Model = Any
-"""A Pyomo ConcreteModel. Its indexed Expression `value` holds each objective."""
+"""A model is a Pyomo ConcreteModel. Its indexed Expression `value` holds each objective."""
 
 Row = Any
-"""A constraint's relation, or `SKIP`."""
+"""A row is a constraint's relation, a linear expression for use in one, or `SKIP`."""
 
 SKIP = pyo.Constraint.Skip
 
 UNLIMITED = 10**30
+"""As an objective's limit, this puts the objective into the model without restricting it."""
 
 Checkpoint = Callable[[], None]
-"""Called between rows; it raises when the time to build is up."""
+"""A checkpoint is called between rows, and raises an exception when the time to build is up."""
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,11 @@ class Family:
 
     rule: Callable[..., Row]
     over: tuple[str, ...]
+    """The family has a row for each combination of members of the model's sets with these names."""
     equation: int | None
+    """This is the number of the equation in the problem's paper, if it has one."""
     breaks_symmetry: bool
-    """It drops valid plans, and is right only as long as nothing tells them from the plans that it keeps."""
+    """Such a family drops valid plans. It is right only as long as nothing tells them from the plans that it keeps."""
     name: str
 
 
@@ -46,6 +49,7 @@ def family(
 
 
 def add_families(model: Model, families: Iterable[Family], checkpoint: Checkpoint) -> None:
+    """Add each family to the model as a constraint, and list it in `model.families`."""
     for member in families:
         model.families = [*getattr(model, "families", ()), member]
         sets = [model.component(name) for name in member.over]
@@ -73,7 +77,7 @@ def set_values(variable: Any, values: Mapping[Any, float]) -> None:
 
 
 def chosen(variable: Any) -> list[Any]:
-    """The indices at which a binary variable is 1."""
+    """Return the indices at which a binary variable is 1."""
     return [index for index, member in variable.items() if (member.value or 0) > 0.5]
 
 
@@ -86,19 +90,24 @@ class Formulation:
     """
 
     build: Callable[[Any, Values, Checkpoint], Model]
+    """This builds the model from an instance, the limits and a checkpoint."""
     nonzeros: Callable[[Any, Values], int]
-    """A quick estimate of the model's size, to skip one that could not be built in time."""
+    """This estimates the model's size quickly, so that one that could not be built in time is skipped."""
     load: Callable[[Model, Any], None]
-    """Set every variable from a valid plan within the limits."""
+    """This sets every variable from a valid plan within the limits."""
     read: Callable[[Model], Any]
-    """The solution as a tidy plan, with exact times."""
+    """This returns the solution as a tidy plan, with exact times."""
     literal: Callable[[Model], dict[str, Any]]
-    """The solution just as the variables have it, valid or not, in the shape of a plan's JSON."""
+    """This returns the solution just as the variables have it, valid or not, in the shape of a plan's JSON."""
     support: Support
+    """The model is right for these features and objectives."""
     can_prove: Callable[[Any], bool] = lambda instance: True
-    """False if the instance's figures are too fine for HiGHS's tolerances.
+    """This returns False if the instance's figures are too fine for HiGHS's tolerances.
 
     The model then gives plans, but no bounds.
     """
     unshortened: Callable[[Any], Any] = lambda instance: instance
-    """The instance without the scaling that is right only while every task may start as early as it can."""
+    """This returns the instance with its whole cycle time, for a model to which a user may add constraints.
+
+    Scaling rounds the cycle down, which is right only while every task may start as early as it can.
+    """

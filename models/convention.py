@@ -21,14 +21,16 @@ from taktline.problems.line import Line
 from taktline.problems.tasks import highest_named_station
 
 FINEST_START = 10**6
-"""A solver's start is rounded to this part of a time unit, which takes off its tolerances."""
+"""A solver's start times are rounded to a millionth of a time unit, which removes the noise of its tolerances."""
 
 
 def is_model(thing: object) -> bool:
+    """Return whether something is a Pyomo model."""
     return hasattr(thing, "component_data_objects")
 
 
 def plan_variable(instance: Instance, model: Model) -> Any:
+    """Return the model's variable `at` or `bins`, or refuse a model that lacks it."""
     name, indices, sizes = (
         ("at", "task, station", (2, 3)) if isinstance(instance, Line) else ("bins", "part, tour", (2,))
     )
@@ -39,7 +41,7 @@ def plan_variable(instance: Instance, model: Model) -> Any:
 
 
 def read_document(instance: Instance, model: Model) -> Document:
-    """The solution as the variables have it. What the model leaves out is left to be found."""
+    """Return the solution in the shape of a plan's JSON. Legs, workers or starts that the model lacks are left out."""
     variable = plan_variable(instance, model)
     if all(member.value is None for member in variable.values()):
         raise InputError(f"the model's variable {variable.name} has no values; solve the model first")
@@ -63,7 +65,11 @@ def read_document(instance: Instance, model: Model) -> Document:
 
 
 def values_for(instance: Instance, model: Model, plan: Plan) -> list[tuple[Any, float]]:
-    """The variables that a plan settles. Workers, legs and starts stay free, since a model may break their symmetry."""
+    """Return the variables that a plan settles, each with its value.
+
+    On a line, those are the zeros that keep each task from other stations. Workers, legs and starts stay free, since a
+    model may break their symmetry.
+    """
     variable = plan_variable(instance, model)
     document = format_of(instance.problem).from_plan(plan)
     if not isinstance(instance, Line):
@@ -74,7 +80,7 @@ def values_for(instance: Instance, model: Model, plan: Plan) -> list[tuple[Any, 
 
 
 def in_brief(document: Document) -> str:
-    """A plan on one line, for a note."""
+    """Write a plan on one line, for a note."""
     if "deliveries" in document:
         return "; ".join(f"tour {row['tour']}: {row['bins']} of {row['part']}" for row in document["deliveries"])
     stations: dict[int, list[str]] = {}

@@ -1,4 +1,4 @@
-"""A built model in words and formulas."""
+"""Describes a built model in words and formulas."""
 
 import inspect
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ from taktline.models.glossary import DATA, SETS
 
 
 class Maths(NamedTuple):
+    """One formula, written both as plain text and as LaTeX."""
+
     text: str
     latex: str
 
@@ -24,12 +26,14 @@ class Entry:
     formula: Maths
     meaning: str
     count: int | None = None
-    """Its members, columns or rows on this instance."""
+    """It has this many members, columns or rows on this instance."""
     equation: int | None = None
 
 
 @dataclass(frozen=True)
 class Description:
+    """All that `explain` and the manual print about a model. A shorthand is a function that its constraints call."""
+
     formulation: str
     sets: list[Entry]
     data: list[Entry]
@@ -39,6 +43,7 @@ class Description:
 
 
 def describe(model: Model) -> Description:
+    """Describe one of our models, from the source and docstrings of its families and from the glossary."""
     writers = (Writer(latex=False), Writer(latex=True))
 
     def named(name: str, meaning: str, count: int | None = None) -> Entry:
@@ -55,6 +60,7 @@ def describe(model: Model) -> Description:
         for one in model.families
     ]
     shorthands: dict[str, Entry] = {}
+    # Writing one shorthand can bring up others, so the list of helpers grows during this loop.
     while name := next((name for name in writers[0].helpers if name not in shorthands), None):
         helper = writers[0].helpers[name]
         arguments = list(inspect.signature(helper).parameters)[1:]
@@ -76,10 +82,11 @@ def _sentence(family: Family) -> str:
 
 
 def _formula(writer: Writer, model: Model, family: Family) -> str:
+    """Write a family's rule, followed by the sets that its indices run over."""
     indices = [writer.name(name) for name in inspect.signature(family.rule).parameters][1:]
     ranges = []
     for name in family.over:
-        size = model.component(name).dimen if isinstance(model.component(name).dimen, int) else 1
+        size = dimen if isinstance(dimen := model.component(name).dimen, int) else 1
         own = indices[:size]
         indices = indices[size:]
         ranges.append(

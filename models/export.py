@@ -1,4 +1,4 @@
-"""A model as an LP or MPS file with readable names."""
+"""Writes a model as an LP or MPS file with readable names."""
 
 import re
 import tempfile
@@ -16,11 +16,12 @@ ENDINGS = (".lp", ".mps")
 
 
 def exported(model: Model, ending: str) -> bytes:
+    """Return the contents of the model's file, in the format that has this ending."""
     labels: dict[int, str] = {}
     taken: set[str] = set()
 
     def label(component: Any) -> str:
-        """Ids may hold anything, and two may differ only in what a solver's names cannot."""
+        """Return a unique name that solvers accept. The ids "a b" and "a/b" both become a_b, so one gets a number."""
         if id(component) not in labels:
             index = component.index() if component.parent_component().is_indexed() else ()
             parts = (
@@ -46,7 +47,7 @@ def exported(model: Model, ending: str) -> bytes:
 
 @contextmanager
 def _minimising(model: Model) -> Iterator[bool]:
-    """GLPK reads no OBJSENSE section. Gives whether the objective had to be negated."""
+    """Make the model minimise for a while, since GLPK reads no OBJSENSE section. Yield whether that negates it."""
     objective = model.objective
     expression = objective.expr
     sense = objective.sense

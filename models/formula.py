@@ -1,4 +1,4 @@
-"""A constraint's formula, read from the source of its rule, so that what is shown is what runs."""
+"""Reads a constraint's formula from the source of its rule, so that what is shown is what runs."""
 
 import ast
 import inspect
@@ -23,7 +23,9 @@ _SIGNS = {
     ast.NotIn: ("∉", r"\notin"),
     ast.Is: ("=", "="),
 }
+"""Each operator has a sign in plain text and one in LaTeX."""
 _SUM, _PRODUCT, _ATOM = range(3)
+"""These say how tightly an expression binds, from the loosest to the tightest."""
 
 
 class Writer:
@@ -49,7 +51,7 @@ class Writer:
         return f"{{{name}}}_{{{index}}}" if self.latex else f"{name}[{index}]"
 
     def rule(self, function: Callable[..., Any]) -> str:
-        """The relation or value returned, then its conditions and local names."""
+        """Write the relation or value that a function returns, and then its conditions and local names."""
         self._names = function.__globals__
         definition = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
         assert isinstance(definition, ast.FunctionDef)
@@ -57,11 +59,6 @@ class Writer:
         main = ""
         for statement in definition.body:
             match statement:
-                case ast.Assign(targets=[ast.Tuple(elts=names)], value=ast.Tuple(elts=values)):
-                    clauses += [
-                        self.words("with") + f"{self.write(n)} = {self.write(v)}"
-                        for n, v in zip(names, values, strict=True)
-                    ]
                 case ast.Assign(targets=[target], value=value):
                     clauses.append(self.words("with") + f"{self.write(target)} = {self.write(value)}")
                 case ast.If(test=test):
@@ -75,29 +72,29 @@ class Writer:
         return ",".join([main, *clauses])
 
     def write(self, node: ast.AST, context: int = _SUM) -> str:
+        """Write an expression, in brackets if it binds less tightly than its context needs."""
         text, strength = self._write(node)
         return f"({text})" if strength < context else text
 
     def _listed(self, nodes: list[ast.expr]) -> str:
+        """Write arguments or indices with commas between them, leaving out the model `m`."""
         return ", ".join(self.write(node) for node in nodes if not (isinstance(node, ast.Name) and node.id == "m"))
 
     def _write(self, node: ast.AST) -> tuple[str, int]:
+        """Return an expression's text, and how tightly it binds."""
         match node:
-            case ast.Constant(value=value):
-                return self.name(value) if isinstance(value, str) else self.name("none") if value is None else str(
-                    value
-                ), _ATOM
-            case ast.Name(id=name):
+            case ast.Name(id=name) | ast.Constant(value=str(name)):
                 return self.name(name), _ATOM
+            case ast.Constant(value=value):
+                return self.name("none") if value is None else str(value), _ATOM
             case ast.Attribute(value=ast.Attribute() | ast.Subscript() as owner, attr="ub" | "stop" as end):
                 return f"{self.name('max' if end == 'ub' else 'beyond')}({self.write(owner)})", _ATOM
             case ast.Attribute(attr=name):
                 self.attributes[name] = None
                 return self.name(name), _ATOM
             case ast.Subscript(value=value, slice=index):
-                return self.indexed(
-                    self.write(value), self._listed(index.elts) if isinstance(index, ast.Tuple) else self.write(index)
-                ), _ATOM
+                indices = index.elts if isinstance(index, ast.Tuple) else [index]
+                return self.indexed(self.write(value), self._listed(indices)), _ATOM
             case ast.Tuple(elts=items):
                 return f"({self._listed(items)})", _ATOM
             case ast.Set(elts=[ast.Starred(value=value)]):
@@ -113,21 +110,19 @@ class Writer:
             case ast.Compare(left=left, ops=[ast.LtE()], comparators=[ast.Set() as right]):
                 return self.write(left) + (r" \subseteq " if self.latex else " ⊆ ") + self.write(right), _SUM - 1
             case ast.Compare(left=left, ops=ops, comparators=rights):
-                return self.write(left) + "".join(
-                    self.sign(type(op)) + self.write(right) for op, right in zip(ops, rights, strict=True)
-                ), _SUM
+                rest = (self.sign(type(op)) + self.write(right) for op, right in zip(ops, rights, strict=True))
+                return self.write(left) + "".join(rest), _SUM
             case ast.BoolOp(op=op, values=values):
                 return self.words("and" if isinstance(op, ast.And) else "or").join(map(self.write, values)), _SUM
             case ast.IfExp(test=test, body=body, orelse=other):
-                return (
-                    f"({self.write(body)}{self.words('if')}{self.write(test)},{self.words('else')}{self.write(other)})",
-                    _ATOM,
-                )
+                first = self.write(body) + self.words("if") + self.write(test)
+                return f"({first},{self.words('else')}{self.write(other)})", _ATOM
             case ast.Call():
                 return self._call(node)
         raise NotImplementedError(f"no formula is known for `{ast.unparse(node)}`")
 
     def _call(self, call: ast.Call) -> tuple[str, int]:
+        """Write a call. One of our functions that takes the model is noted as a helper, to be written out as well."""
         name = ast.unparse(call.func).rpartition(".")[2]
         total = r"\sum" if self.latex else "Σ"
         match name, call.args:
@@ -143,9 +138,8 @@ class Writer:
                 over = ", ".join(parts)
                 if name == "any":
                     return self.write(term) + self.words("for some") + over, _SUM
-                return (f"{total}_{{{over}}} " if self.latex else f"{total}({over}) ") + self.write(
-                    term, _PRODUCT
-                ), _PRODUCT
+                sigma = f"{total}_{{{over}}} " if self.latex else f"{total}({over}) "
+                return sigma + self.write(term, _PRODUCT), _PRODUCT
             case "sum", [ast.Call(func=ast.Attribute(value=variable, attr="values"))]:
                 return f"{total} {self.write(variable)}", _PRODUCT
             case "len", [members]:

@@ -1,4 +1,4 @@
-"""What the sets and data in the formulations stand for.
+"""Says what the sets and data in the formulations stand for.
 
 Variables and constraints are described where they are declared.
 """

@@ -1,4 +1,4 @@
-"""What is found by taking one stage's model apart."""
+"""The results of inspecting the model of one stage: its size, its LP bound, and the effect of removing constraints."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ class Strength:
 
 @dataclass(frozen=True)
 class Removal:
-    """What the model gives without some families."""
+    """The result of solving a model without some constraint families, with the rules that its solution then breaks."""
 
     families: tuple[str, ...]
     strength: Strength
@@ -35,10 +35,12 @@ class Removal:
 
 @dataclass(frozen=True)
 class Inspection:
+    """The model of one stage, with its description and the strength of each formulation that was compared."""
+
     instance: Instance
     stage: Objective
     limits: Values
-    """What the earlier stages fixed."""
+    """The earlier stages set these limits on their objectives."""
     model: Model
     description: Description
     strengths: tuple[Strength, ...]

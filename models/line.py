@@ -86,12 +86,12 @@ def add_station_rules(
     tasks: Mapping[str, Task[Any]] | None = None,
     optional: frozenset[str] = frozenset(),
 ) -> None:
-    """`at_station` must answer for every task and station, with 0 where the task has no variable.
+    """Add the line's rules to a model that already has `tasks`, `stations` and `value`.
 
-    `tasks` gives the task behind each member of `m.tasks`, if those are not the ids. Of these, a plan need not do the
-    `optional` ones. The model must already have `value`.
+    `at_station` must answer for every task and station, with 0 where the task has no variable. `tasks` gives the task
+    behind each member of `m.tasks`, if those are not the ids. A plan need not do the `optional` ones.
 
-    Its `on_request` then holds what adds each objective that it lacks.
+    Afterwards `m.on_request` maps each objective that was left out to a function that adds it.
     """
     tasks = tasks or {task.id: task for task in line.tasks}
     m.at_station = AtStation(m, at_station)
@@ -109,6 +109,7 @@ def add_station_rules(
 def _add_zoning(
     m: Model, line: Line[Any], tasks: Mapping[str, Task[Any]], optional: frozenset[str], checkpoint: Checkpoint
 ) -> None:
+    """Add `apart` and `together`. A task id can stand for several members of `m.tasks`, one in each alternative."""
     members = defaultdict(list)
     for i, task in tasks.items():
         members[task.id].append(i)
@@ -138,7 +139,10 @@ def _add_allowed_stations(m: Model, tasks: Mapping[str, Task[Any]], checkpoint: 
 
 
 def _add_limits(m: Model, line: Line[Any], tasks: Mapping[str, Task[Any]], checkpoint: Checkpoint) -> None:
-    """Very fine amounts are rounded down. The model then admits a few more plans, which the checker rejects."""
+    """Add the limits on what a station's tasks use, such as space.
+
+    Very fine amounts are rounded down. The model then admits a few more plans, which the checker rejects.
+    """
     m.uses = {}
     m.most_use = {}
     for measure, most in line.station_limits.items():
@@ -164,7 +168,7 @@ def _add_equipment(m: Model, line: Line[Any], tasks: Mapping[str, Task[Any]], ch
 
 
 def load_station_rules(m: Model, station_of: Mapping[str, int]) -> None:
-    """`station_of` has the members of `m.tasks` that the plan does."""
+    """Set the variables of the rules from a plan. `station_of` has the members of `m.tasks` that the plan does."""
     if m.component("equipped") is not None:
         set_values(m.equipped, {(station_of[i], kind): 1 for i, kind in m.needs if i in station_of})
     if TRANSFERS not in m.on_request:
@@ -172,7 +176,7 @@ def load_station_rules(m: Model, station_of: Mapping[str, int]) -> None:
 
 
 def nonzeros_of_rules(line: Line[Any], limits: Values) -> int:
-    """For windows that hold half the stations."""
+    """Estimate the nonzeros that the rules add, assuming that each task's window holds half the stations."""
     stations = line.most_stations(limits)
     of_tasks = sum(len(task.uses) + 2 * len(task.equipment) for task in line.all_tasks)
     if TRANSFERS in limits:

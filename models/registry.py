@@ -1,4 +1,4 @@
-"""Each problem's formulations."""
+"""Finds each problem's formulations by name."""
 
 from typing import assert_never
 
@@ -8,6 +8,7 @@ from taktline.problems.registry import module_of
 
 
 def formulations_of(problem: str) -> dict[str, Formulation]:
+    """Return a problem's formulations by name. Only that problem's modules are imported."""
     match module := module_of(problem):
         case "multi_manned":
             from taktline.models import multi_manned
@@ -33,6 +34,7 @@ def formulations_of(problem: str) -> dict[str, Formulation]:
 
 
 def formulation_of(problem: str, name: str) -> Formulation:
+    """Return one formulation, or refuse a name that the problem does not have."""
     known = formulations_of(problem)
     if name not in known:
         raise unknown_name("formulation", name, known)

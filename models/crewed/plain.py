@@ -38,7 +38,7 @@ def precedence(m: Model, h: str, i: str) -> Row:
 
 @family("arcs")
 def instant_precedence(m: Model, h: str, i: str) -> Row:
-    """On that clock one station's end is the next one's start, so two tasks that take no time could change places."""
+    """Two tasks that take no time keep their order of stations, though one station's end is the next one's start."""
     return SKIP if m.time[h] or m.time[i] else station_of(m, h) <= station_of(m, i)
 
 
@@ -77,6 +77,7 @@ FAMILIES = (
 
 
 def declare(line: CrewedLine, limits: Values, checkpoint: Checkpoint) -> Model:
+    """Return a model with the sets, variables and rules that both textbook models have. The caller adds `FAMILIES`."""
     scaled = line.scaled
     ids = line.scaled.ids
     m = pyo.ConcreteModel("textbook")
@@ -102,15 +103,16 @@ def declare(line: CrewedLine, limits: Values, checkpoint: Checkpoint) -> Model:
     return m
 
 
-def nonzeros(line: CrewedLine, stations: int) -> int:
+def nonzeros(line: CrewedLine, limits: Values) -> int:
+    """Estimate the model's size. Most of it is the rows for pairs of tasks of which neither precedes the other."""
     size = line.scaled.size
     related = int(line.scaled.ancestors.sum()) if size <= MOST_TASKS_FOR_PAIRS else 0
-    return (
-        (10 * (size * (size - 1) // 2 - related) + 2 * len(line.scaled.arcs) + 6 * size) * stations * line.largest_crew
-    )
+    per_worker = 10 * (size * (size - 1) // 2 - related) + 2 * len(line.scaled.arcs) + 6 * size
+    return per_worker * line.most_stations(limits) * line.largest_crew
 
 
 def load(m: Model, plan: object) -> Loaded:
+    """Set the variables of `declare` from a plan."""
     loaded = load_seats(m, plan)
     set_values(m.before, {(i, h): int(loaded.sequence[i] <= loaded.sequence[h]) for i, h in m.unrelated})
     set_values(m.busy, dict.fromkeys(loaded.seats.values(), 1))

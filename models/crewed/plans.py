@@ -15,13 +15,18 @@ from taktline.problems.exact import common_unit
 
 
 class Loaded(NamedTuple):
+    """The facts about a loaded plan from which a formulation sets its other variables."""
+
     seats: dict[str, tuple[int, int]]
+    """Each task has this station and worker, both from 1."""
     crews: Counter[int]
+    """Each station has this many workers with a task."""
     sequence: dict[str, tuple[int, int]]
-    """Each task's start and end, by which one worker's tasks sort in order."""
+    """Each task has this start and end, by which one worker's tasks sort in order."""
 
 
 def load_seats(m: Model, plan: object) -> Loaded:
+    """Set `does`, `start` and the variables of the rules from a plan."""
     line = m.line.scaled
     station, worker, start = (column.tolist() for column in m.line.schedule_of(plan))
     seats = {task: (station[i] + 1, worker[i] + 1) for i, task in enumerate(line.ids)}
@@ -33,6 +38,7 @@ def load_seats(m: Model, plan: object) -> Loaded:
 
 
 def read_plan(m: Model) -> Plan:
+    """Return the solution as a plan with exact start times."""
     line = m.line.scaled
     seats = {task: (s - 1, w - 1) for task, s, w in chosen(m.does)}
     station, worker = np.array([seats[task] for task in line.ids]).T
@@ -41,6 +47,7 @@ def read_plan(m: Model) -> Plan:
 
 
 def literal(m: Model) -> dict[str, Any]:
+    """Return the solution as the variables have it. A start within 0.002 ticks of a whole tick is rounded to that."""
     tick = m.line.scaled.tick
     rows = []
     for task, s, w in chosen(m.does):
@@ -51,6 +58,11 @@ def literal(m: Model) -> dict[str, Any]:
 
 
 def unshortened(line: CrewedLine) -> CrewedLine:
+    """Return a copy of the line whose scaled cycle is the whole cycle time.
+
+    Tasks of 2 and 4 with a cycle of 5 are scaled to a tick of 2 and a cycle of 4. That loses no plan until a user's
+    constraint delays a task, so this copy has a tick of 1 and a cycle of 5.
+    """
     tick = common_unit([line.cycle_time, line.scaled.tick])
     whole = replace(line)
     vars(whole)["scaled"] = replace(

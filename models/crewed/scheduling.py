@@ -81,9 +81,9 @@ FAMILIES = (
 
 
 def _shared_stations(line: CrewedLine, limits: Values) -> Ints:
-    """[i, h], for h < i: at how many stations one worker might do both tasks, in an order that is not yet fixed."""
+    """Return at [i, h], for h < i, at how many stations one worker might do both tasks, in either order."""
     scaled = line.scaled
-    (first, last) = stations.windows(line, limits)
+    first, last = stations.windows(line, limits)
     shared = np.maximum(0, np.minimum.outer(last, last) - np.maximum.outer(first, first) + 1)
     shared *= ~scaled.ancestors & (np.add.outer(scaled.times, scaled.times) <= scaled.cycle)
     shared *= np.bitwise_and.outer(line.allowed_workers, line.allowed_workers) != 0
@@ -91,11 +91,13 @@ def _shared_stations(line: CrewedLine, limits: Values) -> Ints:
 
 
 def extend(m: Model, limits: Values, checkpoint: Checkpoint) -> Model:
+    """Turn a model from `stations.build` into the tight formulation, and return it."""
     line = m.line
     ids = m.line.scaled.ids
     m.name = "tight"
     pairs = [(ids[h], ids[i]) for i, h in np.argwhere(_shared_stations(line, limits))]
     arcs = [(ids[h], ids[i]) for h, i in line.scaled.arcs]
+    # An arc needs a row on its start times only if its two tasks can share a station.
     m.arcs = pyo.Set(
         dimen=2, initialize=[(h, i) for h, i in arcs if not m.gap[h, i] and m.window[i].start in m.window[h]]
     )
@@ -110,6 +112,7 @@ def extend(m: Model, limits: Values, checkpoint: Checkpoint) -> Model:
 
 
 def nonzeros(line: CrewedLine, limits: Values) -> int:
+    """Estimate the size of the tight formulation."""
     estimate = stations.nonzeros(line, limits)
     if line.scaled.size <= MOST_TASKS_FOR_PAIRS:
         estimate += (4 * line.largest_crew + 2) * int(_shared_stations(line, limits).sum())
@@ -117,6 +120,7 @@ def nonzeros(line: CrewedLine, limits: Values) -> int:
 
 
 def load(m: Model, plan: object) -> Loaded:
+    """Set the variables of `stations.build` and `extend` from a plan."""
     loaded = load_seats(m, plan)
     seats, crews, sequence = loaded
     used = set(seats.values())

@@ -1,7 +1,7 @@
-"""Stations and crew sizes only: no workers and no start times.
+"""A relaxation that chooses only stations and crew sizes, with no workers and no start times.
 
-Every valid plan satisfies this model, so its optimum is a lower bound. The tight formulation is this model with
-the schedule inside each station added.
+Every valid plan satisfies this model, so its optimum is a lower bound. The tight formulation is this model with the
+schedule inside each station added.
 """
 
 from collections import defaultdict
@@ -24,7 +24,7 @@ from taktline.problems.scaled import MOST_TASKS_FOR_PAIRS, Ints, ScaledLine
 from taktline.problems.support import Support
 
 NO_CREW = 0
-"""In `m.crews`, the crew of a station that is left empty."""
+"""This member of `m.crews` is the crew of a station that is left empty."""
 
 
 def crew(m: Model, s: int) -> Row:
@@ -36,6 +36,7 @@ def is_open(m: Model, s: int) -> Row:
 
 
 def employed(m: Model, s: int, w: int) -> Row:
+    """Return an expression that is 1 if worker w belongs to the station's crew."""
     return sum(m.has_crew[s, k] for k in m.crews if w - 1 in m.members[k])
 
 
@@ -130,24 +131,24 @@ FAMILIES = (
 )
 
 Conflict = tuple[tuple[str, ...], Crew]
-"""Tasks, and the largest crew that is known to be too small for them."""
+"""A conflict is a set of tasks, and the largest crew that is known to be too small for them."""
 
 
 class Relaxation(NamedTuple):
     """A problem's own version of this model, for a decomposition to solve."""
 
     build: Callable[..., Model]
-    """Takes what `build` does."""
+    """This takes the same arguments as the function `build` of this module."""
     support: Support
 
 
 def windows(line: CrewedLine, limits: Values) -> tuple[Ints, Ints]:
-    """Each task's first and last station."""
+    """Return the first and the last station that each task can have."""
     return narrowed(line, limits, line.earliest_stations, line.most_stations(limits) + 1 - line.stations_to_end)
 
 
-def _outermost(apart: NDArray[np.bool_], line: ScaledLine) -> list[list[int]]:
-    """The pairs (h, i) marked at [i, h], without those that hold another marked pair between them."""
+def _innermost(apart: NDArray[np.bool_], line: ScaledLine) -> list[list[int]]:
+    """Return the pairs (h, i) marked at [i, h], but not those that a marked pair between h and i implies."""
     implied = np.zeros_like(apart)
     for h, i in line.arcs.tolist():
         implied[i] |= apart[h]
@@ -157,7 +158,11 @@ def _outermost(apart: NDArray[np.bool_], line: ScaledLine) -> list[list[int]]:
 
 
 def _crews_too_small(line: CrewedLine) -> Ints:
-    """[i, h] is the largest crew that cannot do task h, task i and all tasks between them at one station, or 0."""
+    """Return at [i, h] the largest crew known to be too small for h, i and all tasks between them, or 0.
+
+    At one station, the tasks between must be done after h ends and before i starts. So their work must fit that span
+    times the crew, the work tied to one worker must fit the span itself, and the longest path must fit the cycle.
+    """
     scaled = line.scaled
     ancestors = scaled.ancestors.astype(float)
     between = (ancestors * scaled.times) @ ancestors
@@ -171,6 +176,7 @@ def _crews_too_small(line: CrewedLine) -> Ints:
 
 
 def build(line: CrewedLine, limits: Values, checkpoint: Checkpoint, conflicts: Iterable[Conflict] = ()) -> Model:
+    """Build the relaxation. `conflicts` are those that a decomposition has found, beside the ones that arcs give."""
     scaled = line.scaled
     ids = line.scaled.ids
     m = pyo.ConcreteModel("relaxation")
@@ -182,11 +188,12 @@ def build(line: CrewedLine, limits: Values, checkpoint: Checkpoint, conflicts: I
     m.rounded = {p: dict(zip(ids, rounded_times(scaled.times, scaled.cycle, p).tolist(), strict=True)) for p in (2, 3)}
     too_small = _crews_too_small(line)
     m.gap = {(ids[h], ids[i]): 0 for h, i in scaled.arcs.tolist()}
-    m.gap |= {(ids[h], ids[i]): 1 for h, i in _outermost(too_small == line.largest_crew, scaled)}
+    # Two tasks for which even the largest crew is too small are at least one station apart.
+    m.gap |= {(ids[h], ids[i]): 1 for h, i in _innermost(too_small == line.largest_crew, scaled)}
     m.conflict = [*conflicts]
     for small in range(1, min(line.largest_crew, too_small.max() + 1)):
         checkpoint()
-        pairs = _outermost(too_small >= small, scaled)
+        pairs = _innermost(too_small >= small, scaled)
         m.conflict += [
             ((ids[h], ids[i]), few)
             for h, i in pairs
@@ -226,6 +233,7 @@ def build(line: CrewedLine, limits: Values, checkpoint: Checkpoint, conflicts: I
 
 
 def nonzeros(line: CrewedLine, limits: Values) -> int:
+    """Estimate the size of the relaxation."""
     first, last = windows(line, limits)
     widths = np.maximum(0, last - first + 1)
     estimate = int((widths * (6 + widths * (1 + 3 * len(line.scaled.arcs) / len(widths)))).sum())
@@ -234,7 +242,7 @@ def nonzeros(line: CrewedLine, limits: Values) -> int:
 
 
 def read_stations(m: Model) -> list[tuple[Ints, Crew]]:
-    """Each station's tasks, by their numbers in the scaled line, and its crew."""
+    """Return each station's tasks, by their numbers in the scaled line, and its crew."""
     station_of = dict(chosen(m.at))
     stations = np.array([station_of[i] for i in m.line.scaled.ids])
     return [(np.flatnonzero(stations == s), m.members[k]) for s, k in sorted(chosen(m.has_crew))]

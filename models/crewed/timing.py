@@ -1,19 +1,20 @@
-"""Task times as the models of lines write them."""
+"""Scales task times for the models of crewed lines."""
 
 from taktline.models.base import Model
 from taktline.problems.scaled import Ints, ScaledLine
 
 FINEST = 10**6
-"""The most steps into which a model divides the cycle. HiGHS has given false proofs on much finer times."""
+"""A model divides the cycle into at most this many steps. HiGHS has given false proofs on much finer times."""
 LONGEST_CYCLE = 10_000
-"""The largest number that the cycle is written as, since big-M rows go wrong with larger ones."""
+"""The cycle is written as a number no larger than this, since big-M rows go wrong with larger ones."""
 
 
 def set_times(model: Model, line: ScaledLine) -> None:
-    """Attach `time` and `cycle`, in units of `ticks`, and `in_units`, which brings other tick counts to that unit.
+    """Give the model each task's `time` and the `cycle`, in a unit of its own.
 
-    Very fine times are rounded down. The model then admits every valid plan and a few more, so its bounds still
-    hold, and the checker rejects the rest.
+    That unit is `model.ticks` ticks, or `model.unit` of the instance's time, and `model.in_units` converts ticks to it.
+    Very fine times are rounded down. The model then admits every valid plan and a few more, so its bounds still hold,
+    and the checker rejects the rest.
     """
     coarse = -(-line.cycle // FINEST)
     divisor = max(1, line.cycle // coarse / LONGEST_CYCLE)

@@ -75,7 +75,7 @@ def crew_suits_task(m: Model, i: str, s: int) -> Row:
 
 @family("stations", "sizes")
 def crew_is_called_for(m: Model, s: int, k: int) -> Row:
-    """It has no more: some task there calls for exactly that many."""
+    """A station has a number of operators only if some task there calls for exactly that many."""
     return m.has_crew[s, k] <= sum(at_station(m, i, s) for i in m.tasks if m.calls_for[i] == k)
 
 
@@ -121,11 +121,15 @@ FAMILIES = (
 
 
 def can_prove(line: MixedModelLine) -> bool:
+    """Return whether one tick is a large enough share of the cycle for HiGHS's tolerances to tell it from 0."""
     return line.scaled.cycle <= 10**5
 
 
 def declare(name: str, line: MixedModelLine, limits: Values, checkpoint: Checkpoint) -> Model:
-    """Times are in cycle times, so that every big-M is a small number."""
+    """Return a model with the shared sets, variables and rules. The caller adds `FAMILIES`.
+
+    Times are in cycle times, so that every big-M is a small number.
+    """
     mix = line.scaled
     ids = line.scaled.whole.ids
     m = pyo.ConcreteModel(name)
@@ -161,15 +165,20 @@ def declare(name: str, line: MixedModelLine, limits: Values, checkpoint: Checkpo
 
 
 class Loaded(NamedTuple):
+    """The facts about a loaded plan from which a formulation sets its other variables."""
+
     crews: dict[int, int]
+    """Each station has this many operators."""
     work: Counter[tuple[int, str, str]]
+    """`work[station, leg, model]` is the time that the leg takes for the model, in cycle times."""
     meetings: dict[tuple[int, int], tuple[str, str]]
-    """For a station and a place in the sequence, the models at its front and its back."""
+    """`meetings[station, place]` is the model with that place in the sequence at the front, and the one then at the
+    back."""
     sequence: list[str]
 
 
 def load(m: Model, plan: MixedModelPlan, first: str | None = None) -> Loaded:
-    """The sequence is turned so that it starts with the model `first`, which changes nothing else."""
+    """Set the shared variables from a plan. Its sequence is rotated to start with `first`, which changes no value."""
     turn = plan.sequence.index(first) if first else 0
     sequence = [*plan.sequence[turn:], *plan.sequence[:turn]]
     legs = {(a.station, a.leg) for a in plan.assignments}

@@ -1,7 +1,7 @@
-"""Each station's load in each cycle, and the absolute deviation of workloads (ADW) built on it.
+"""Adds each station's load in each cycle, and the absolute deviation of workloads (ADW) that is built on it.
 
-A station's cycles are indexed by the place in the sequence of the model at its front. That turns each station's
-cycles by a different amount, which neither its capacity nor ADW can see.
+A station's cycles are indexed by the place in the sequence of the model at its front. That rotates each station's
+cycles by a different amount, which matters neither to its capacity nor to ADW.
 """
 
 import pyomo.environ as pyo
@@ -28,7 +28,7 @@ def one_model_at_back(m: Model, s: int, r: int) -> Row:
 
 @family("stations", "cycles", "cycles", "models")
 def back_follows_lag(m: Model, s: int, r: int, d: int, a: str) -> Row:
-    """It is the one that was launched the station's lag before the model at the front."""
+    """The model at a station's back was launched the station's lag before the model at its front."""
     return m.at_back[s, r, a] >= m.lag[s, d] + m.launch[(r - d) % len(m.cycles), a] - 1
 
 
@@ -40,7 +40,7 @@ def load_at_least_work(m: Model, s: int, leg: str, r: int, a: str) -> Row:
 
 @family("stations", "legs", "cycles", "models", equation=5)
 def load_at_most_work(m: Model, s: int, leg: str, r: int, a: str) -> Row:
-    """It is also at most that, or ADW could be lowered by work that nobody does."""
+    """A leg's load is also at most its work on that model, or ADW could be lowered by work that nobody does."""
     return m.load_of[s, leg, r] <= m.work[s, leg, a] + m.largest * (1 - _holds(m, s, leg, r, a))
 
 
@@ -58,7 +58,7 @@ def one_total(m: Model) -> Row:
 
 @family()
 def total_counts_operators(m: Model) -> Row:
-    """That total is the sum of the crews."""
+    """The line's total of operators is the sum of its crews."""
     return sum(n * m.has_total[n] for n in m.totals) == m.value["operators"]
 
 
@@ -86,12 +86,14 @@ DEVIATIONS = (one_total, total_counts_operators, crews_make_total, crew_under_to
 
 
 def add_loads(m: Model, checkpoint: Checkpoint) -> None:
+    """Add each leg's load in each cycle, and the rows that make the loads fit."""
     m.at_back = pyo.Var(m.stations, m.cycles, m.models, bounds=(0, 1), doc="the model is at the back in this cycle")
     m.load_of = pyo.Var(m.stations, m.legs, m.cycles, bounds=(0, m.largest), doc="the leg's load in the cycle")
     add_families(m, LOADS, checkpoint)
 
 
 def add_adw(m: Model, limits: Values, checkpoint: Checkpoint) -> None:
+    """Add the objective `adw` to a model that has the loads."""
     line = m.line
     m.mean_work = int(line.scaled.whole.times.sum()) / line.scaled.whole.cycle
     m.totals = pyo.RangeSet(lower_bound(line, "operators", {}, {}), most_operators(line, limits))
@@ -104,6 +106,7 @@ def add_adw(m: Model, limits: Values, checkpoint: Checkpoint) -> None:
 
 
 def load(m: Model, loaded: Loaded) -> None:
+    """Set the variables of `add_loads`, and of `add_adw` if the model has them."""
     loads = {
         (s, leg, r): loaded.work[s, leg, a]
         for (s, r), pair in loaded.meetings.items()

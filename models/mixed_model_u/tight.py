@@ -69,7 +69,7 @@ def every_launch_meets_one(m: Model, s: int, leg: str, a: str) -> Row:
 
 @family("stations", "models", "models")
 def meetings_need_meet(m: Model, s: int, a: str, b: str) -> Row:
-    """Those meetings are only between models that meet."""
+    """Meetings of two models are counted at a station only if the two are marked as meeting there."""
     return m.meetings[s, a, b] <= min(m.count[a], m.count[b]) * m.meet[s, a, b]
 
 

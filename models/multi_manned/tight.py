@@ -42,6 +42,7 @@ def busiest_worker_first(m: Model, s: int, w: int) -> Row:
 def relax(
     line: MultiMannedLine, limits: Values, checkpoint: Checkpoint, conflicts: Iterable[stations.Conflict] = ()
 ) -> Model:
+    """Build the relaxation to stations and crew sizes, with the objective `smoothness`."""
     m = stations.build(line, limits, checkpoint, conflicts)
     m.size_pairs = pyo.Set(dimen=2, initialize=[(k, top) for top in m.crews for k in range(1, top + 1)])
     m.largest = pyo.Var(m.crews, domain=pyo.Binary, doc="this size is the largest crew's")

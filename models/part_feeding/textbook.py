@@ -59,7 +59,7 @@ FAMILIES = (demand_is_met, stock_balance, train_capacity, rack_capacity, deliver
 
 
 def add_deliveries(m: Model, checkpoint: Checkpoint) -> Row:
-    """Add each part's deliveries and stock to a model that has tours. Returns the inventory."""
+    """Add each part's deliveries and stock to a model that has tours. Return the inventory, in bins."""
     feeding = m.feeding
     m.demand = {}
     m.most = {}
@@ -80,6 +80,7 @@ def add_deliveries(m: Model, checkpoint: Checkpoint) -> Row:
 
 
 def with_tours(name: str, feeding: PartFeeding) -> Model:
+    """Return a model that has only the periods, and for each a binary that says whether the train runs."""
     m = pyo.ConcreteModel(name)
     m.feeding = feeding
     m.periods = pyo.RangeSet(feeding.tours)
@@ -114,6 +115,7 @@ def read(m: Model) -> FeedingPlan:
 
 
 def can_prove(feeding: PartFeeding) -> bool:
+    """Return whether each part's unit of stock is a large enough share of a bin for HiGHS's tolerances."""
     return all(part.quantities(feeding.tours).bin <= 10**5 for part in feeding.parts)
 
 

@@ -78,7 +78,10 @@ FAMILIES = (
 
 
 def _backlogs(bins: Bins) -> tuple[Ints, Ints]:
-    """The ranges that end with bins due and whose cover may not carry them all, and the bins due in each range."""
+    """Return the ranges of periods that need a row on early bins, and the bins due in every range [a, b].
+
+    A range needs one if bins are due in its last period, and its fewest tours cannot carry all that are due in it.
+    """
     due_by = np.cumsum(bins.due)
     due = due_by - (due_by - bins.due)[:, None]
     return np.argwhere(np.triu((due > bins.train * bins.tours_needed) & (bins.due > 0))), due
@@ -129,6 +132,7 @@ def load(m: Model, plan: FeedingPlan) -> None:
 
 
 def read(m: Model) -> FeedingPlan:
+    """Return the plan. Without a rate cap the model gives only the tours, and their best loading is worked out."""
     if m.feeding.rate_cap is not None:
         return textbook.read(m)
     return to_plan(m.feeding, m.feeding.bins.load(np.array([round(m.runs[t].value) for t in m.periods])))

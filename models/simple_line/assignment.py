@@ -22,7 +22,7 @@ SUPPORT = Support(
     "allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
     objectives="stations cycle_time efficiency work moves spread operators equipment transfers",
 )
-"""That of every formulation here: they differ only in their windows, and in how they state precedence."""
+"""Every formulation here has this support: they differ only in their windows, and in how they state precedence."""
 
 
 def _at_any_station(m: Model, i: str, s: int) -> Row:
@@ -30,18 +30,25 @@ def _at_any_station(m: Model, i: str, s: int) -> Row:
 
 
 def is_done(m: Model, i: str) -> Row:
+    """Return an expression that is 1 if the task is done, as it always is unless its alternative is not chosen."""
     return m.choose[m.way[i]] if m.way[i] in m.ways else 1
 
 
 def unless_done(m: Model, i: str, h: str) -> Row:
+    """Return an expression that is 1 if task i is not done, to switch off a row on its arc with task h.
+
+    Two tasks of one alternative are both done or both left out, so their row needs no switch.
+    """
     return 0 if m.way[i] == m.way[h] else 1 - is_done(m, i)
 
 
 def done_by(m: Model, i: str, s: int, leg: str) -> Row:
+    """Return an expression that is 1 if the task is on this leg of station s or of an earlier one."""
     return sum(m.at[i, r, leg] for r in m.window[i] if r <= s)
 
 
 def way_number(m: Model, i: str) -> Row:
+    """Return the number of the task's leg along the workpiece's way: up the fronts, and then down the backs."""
     last = 2 * len(m.stations) + 1
     return sum((s if leg == "front" else last - s) * m.at[i, s, leg] for s in m.window[i] for leg in m.legs)
 
@@ -90,6 +97,7 @@ def all_work_is_booked(m: Model) -> Row:
 
 
 def can_prove(line: SimpleLine) -> bool:
+    """Return whether the model's times are exact, and coarse enough for HiGHS's tolerances."""
     return line.capacity({}) <= FINEST and not line.scaled.rounded
 
 
@@ -101,7 +109,10 @@ def build(
     checkpoint: Checkpoint,
     in_steps: bool = False,
 ) -> Model:
-    """Times are in ticks. With `in_steps`, the variables are `by`, and `at` stands for their differences."""
+    """Build all of a model but its precedence rows. `window` gives the stations that each task can have.
+
+    Times are in ticks. With `in_steps`, the variables are `by`, and `at` stands for their differences.
+    """
     pool = line.scaled
     scaled = line.scaled.line
     ids = line.scaled.line.ids
@@ -149,7 +160,7 @@ def _rise_of_step(m: Model, i: str, s: int, leg: str) -> Row:
 
 
 def _places(m: Model) -> list[tuple[str, int, str]]:
-    """Each task with its station and its leg, in the solution."""
+    """Return each task that the solution does, with its station and its leg."""
     if m.component("by") is None:
         return chosen(m.at)
     done = dict.fromkeys(chosen(m.by))
@@ -157,23 +168,23 @@ def _places(m: Model) -> list[tuple[str, int, str]]:
 
 
 def _add_objectives(m: Model, limits: Values, checkpoint: Checkpoint) -> None:
+    """Add `stations`, `work` and `moves`, and `efficiency` if it is asked for, negated so as to be minimised."""
     pool = m.line.scaled
-    tick = float(m.line.scaled.line.tick)
     today = {
         i: task.current_station for i, task in zip(m.tasks, pool.tasks, strict=True) if task.current_station is not None
     }
     m.value["stations"] = sum(m.open.values())
-    m.value["work"] = tick * sum(m.time[i] * is_done(m, i) for i in m.tasks)
+    m.value["work"] = m.unit * sum(m.time[i] * is_done(m, i) for i in m.tasks)
     m.value["moves"] = sum(is_done(m, i) - m.at_station[i, s] for i, s in today.items())
     if "efficiency" in limits:
         m.work_if = pyo.Var(m.stations, domain=pyo.NonNegativeReals, doc="the work, if the line has this many stations")
-        m.value["efficiency"] = -tick / float(m.line.cycle_time) * sum(m.work_if[s] / s for s in m.stations)
+        m.value["efficiency"] = -m.unit / float(m.line.cycle_time) * sum(m.work_if[s] / s for s in m.stations)
         add_families(m, (work_under_length, all_work_is_booked), checkpoint)
 
 
 def load(m: Model, plan: SimplePlan) -> None:
     pool = m.line.scaled
-    (choice, assignments) = from_plan(m.line, plan)
+    choice, assignments = from_plan(m.line, plan)
     places = {pool.line.ids[task]: a for task, a in zip(pool.tasks_of(choice), assignments, strict=True)}
     loads: Counter[int] = Counter()
     for i, a in places.items():

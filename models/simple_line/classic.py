@@ -88,7 +88,11 @@ def steps_in_order(m: Model, h: str, i: str, s: int, leg: str) -> Row:
 
 
 def _station_limits(line: SimpleLine, limits: Values) -> tuple[Ints, Ints]:
-    """Each task's earliest station, and the fewest from its own to the end: its ancestors' work over the cycle."""
+    """Return each task's earliest station, and the fewest stations from its own to the end of the line.
+
+    They are the work of the task and all its ancestors, or descendants, over the cycle, rounded up. On a U, with
+    alternatives, or on a very long line, both are 1.
+    """
     scaled = line.scaled.line
     if line.u_shaped or line.scaled.has_choices or scaled.size > MOST_TASKS_FOR_PAIRS:
         return np.ones(scaled.size, np.int64), np.ones(scaled.size, np.int64)
@@ -118,7 +122,7 @@ def _nonzeros(is_quadratic: bool, line: SimpleLine, limits: Values) -> int:
 
 
 def _formulation(name: str, *families: Family, is_quadratic: bool = False) -> Formulation:
-    """It `is_quadratic` if it has a row of many terms for each station of each arc."""
+    """Return the formulation with these families. It `is_quadratic` if each arc has a row of many terms a station."""
     build = partial(_build, name, families)
     nonzeros = partial(_nonzeros, is_quadratic)
     return Formulation(

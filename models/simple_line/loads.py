@@ -10,7 +10,7 @@ from taktline.models.base import Checkpoint, Model, Row, add_families, family, s
 from taktline.problems.base import Values
 
 MEAN = "(mean)"
-"""In `m.loads`, beside the models."""
+"""This member of `m.loads` stands for the mean over the demand. The others are the models."""
 
 
 def at_station(m: Model, i: str, s: int) -> Row:
@@ -37,7 +37,7 @@ def load_fits(m: Model, s: int) -> Row:
 
 @family("stations", "models")
 def model_fits(m: Model, s: int, a: str) -> Row:
-    """So does each model's work, over the peak."""
+    """Each model's work at an open station, over the peak, fits the cycle too."""
     return model_load(m, s, a) <= m.cycle * m.open[s]
 
 
@@ -55,7 +55,7 @@ def crew_suits_task(m: Model, i: str, s: int) -> Row:
 
 @family("stations", "sizes")
 def crew_is_called_for(m: Model, s: int, k: int) -> Row:
-    """It has no more: some task there calls for exactly that many."""
+    """A station has a number of operators only if some task there calls for exactly that many."""
     return m.has_crew[s, k] <= sum(at_station(m, i, s) for i in m.candidates[s] if m.calls_for[i] == k)
 
 
@@ -79,7 +79,7 @@ def heaviest_covers_load(m: Model, s: int) -> Row:
 
 @family("stations", "models")
 def heaviest_covers_model(m: Model, s: int, a: str) -> Row:
-    """It is also at least each model's work there, over the peak."""
+    """The shortest cycle is at least each model's work at each station, over the peak."""
     return model_load(m, s, a) <= m.heaviest
 
 
@@ -103,12 +103,15 @@ def top_covers_load(m: Model, s: int) -> Row:
 
 @family("stations")
 def bottom_under_load(m: Model, s: int) -> Row:
-    """No operator has less than its bottom."""
+    """No operator has less work than the bottom of the range."""
     return m.bottom <= m.per_operator[s] + m.cycle * (1 - m.staffed[s])
 
 
 def add_loads(m: Model, limits: Values, checkpoint: Checkpoint) -> None:
-    """With the objectives `cycle_time`, `operators` and `spread`."""
+    """Add the rows that make the work fit the cycle, and the objectives `cycle_time`, `operators` and `spread`.
+
+    `operators` exists only with parallel stations, and the other two only if `limits` names them.
+    """
     line = m.line
     if line.demand or line.parallel:
         rows = zip((MEAN, *line.part_set), line.scaled.loads.tolist(), strict=True)
@@ -158,6 +161,7 @@ def _add_spread(m: Model, checkpoint: Checkpoint) -> None:
 
 
 def load_loads(m: Model, station_of: Mapping[str, int]) -> None:
+    """Set the variables of `add_loads` from the station of each task that a plan does."""
     pool = m.line.scaled
     crews: Counter[int] = Counter()
     work: Counter[tuple[int, str]] = Counter()

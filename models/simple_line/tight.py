@@ -21,7 +21,7 @@ from taktline.problems.simple_line.bounds import windows
 from taktline.problems.simple_line.instance import SimpleLine
 
 NARROW = 3
-"""The most stations that two tasks may share for their arc to get a row at each."""
+"""An arc gets a row at each station that its two tasks can share, if those are at most this many."""
 WORTH_A_ROW = 0.8
 """A packing row is kept if its bound on the whole line is at least this share of the plain one."""
 
@@ -63,13 +63,8 @@ def known_bound(m: Model, name: str) -> Row:
     return m.value[name] >= m.fewest[name]
 
 
-def _is_a_plain_row(line: SimpleLine) -> bool:
-    """Only on a straight line without alternatives do the tasks before and after a task confine it."""
-    return not line.u_shaped and not line.scaled.has_choices
-
-
 def _windows(line: SimpleLine, limits: Values) -> tuple[Ints, Ints]:
-    """Each task's earliest station, and the fewest stations from its own to the end."""
+    """Return each task's earliest station, and the fewest stations from its own to the end of the line."""
     scaled = line.scaled.line
     anywhere = np.ones(scaled.size, np.int64)
     if line.scaled.has_choices:
@@ -79,7 +74,7 @@ def _windows(line: SimpleLine, limits: Values) -> tuple[Ints, Ints]:
 
 
 def _close_unreachable_legs(m: Model, scaled: ScaledLine) -> None:
-    """On a U, a front holds a task only after all its ancestors, and a back only after all its descendants."""
+    """On a U, keep a task off the fronts too early for its ancestors, and the backs too early for its descendants."""
     for leg, earliest in zip(m.legs, windows(scaled, m.most_work), strict=True):
         for i, first in zip(scaled.ids, earliest.tolist(), strict=True):
             for s in range(m.window[i].start, min(first, m.window[i].stop)):
@@ -87,13 +82,15 @@ def _close_unreachable_legs(m: Model, scaled: ScaledLine) -> None:
 
 
 def _declare_arcs(m: Model, line: SimpleLine) -> None:
+    """Find the stations at which each arc could be broken, and sort the arcs into narrow and wide ones."""
     ids = line.scaled.line.ids
-    is_plain = _is_a_plain_row(line)
+    # Only on a straight line without alternatives must two tasks that do not fit together be a station apart, in order.
+    is_plain = not line.u_shaped and not line.scaled.has_choices
     m.gap = {}
     m.shared = {}
     for h, i in ((ids[before], ids[after]) for before, after in line.scaled.line.arcs.tolist()):
         m.gap[h, i] = int(is_plain and m.time[h] + m.time[i] > m.most_work)
-        # On a plain row, the predecessor is surely done by the last station of its window.
+        # On such a line, the predecessor is surely done by the last station of its window.
         end = min(m.window[i].stop, m.window[h].stop + m.gap[h, i] - is_plain)
         m.shared[h, i] = range(1, len(m.stations) + 1) if line.u_shaped else range(m.window[i].start, end)
     m.narrow = pyo.Set(dimen=2, initialize=[arc for arc, shared in m.shared.items() if len(shared) <= NARROW])
@@ -101,6 +98,7 @@ def _declare_arcs(m: Model, line: SimpleLine) -> None:
 
 
 def _declare_packing(m: Model, scaled: ScaledLine) -> None:
+    """Round the task times for the packing rows, in halves and in thirds of the cycle, where that is worth a row."""
     cycle = m.most_work
     m.rounded = {}
     for parts in (2, 3):

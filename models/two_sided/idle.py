@@ -1,4 +1,4 @@
-"""The largest idle time, which both formulations reach through the lightest station's work."""
+"""The objective `max_idle`, which both formulations state as the cycle time less the lightest side's work."""
 
 from collections import Counter
 
@@ -11,8 +11,9 @@ from taktline.problems.two_sided.instance import TwoSidedLine
 
 
 def declare(m: Model) -> None:
+    """Add `lightest` and the objective. Each formulation has its own rows that keep it under every side's work."""
     m.lightest = pyo.Var(bounds=(0, m.cycle), doc="the work of the lightest side in use")
-    m.value["max_idle"] = float(m.line.cycle_time) - float(m.line.scaled.tick) * m.ticks * m.lightest
+    m.value["max_idle"] = float(m.line.cycle_time) - m.unit * m.lightest
 
 
 def load(m: Model, loaded: Loaded) -> None:
@@ -23,5 +24,5 @@ def load(m: Model, loaded: Loaded) -> None:
 
 
 def can_prove(line: TwoSidedLine) -> bool:
-    """Times that are rounded down would overstate the idle time."""
+    """Return whether the model has the exact times. Times that are rounded down would overstate the idle time."""
     return line.scaled.cycle <= FINEST

@@ -69,13 +69,4 @@ SUPPORT = Support(
     features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
     objectives="positions stations max_idle equipment transfers",
 )
-FORMULATION = Formulation(
-    build,
-    lambda line, limits: plain.nonzeros(line, line.most_stations(limits)),
-    load,
-    read_plan,
-    literal,
-    SUPPORT,
-    idle.can_prove,
-    unshortened=unshortened,
-)
+FORMULATION = Formulation(build, plain.nonzeros, load, read_plan, literal, SUPPORT, idle.can_prove, unshortened)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from taktline.models.base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family
 from taktline.models.crewed import scheduling, stations
 from taktline.models.crewed.plans import literal, read_plan, unshortened
+from taktline.models.crewed.stations import employed
 from taktline.models.two_sided import idle
 from taktline.problems.base import Values
 from taktline.problems.support import Support
@@ -15,26 +16,25 @@ from taktline.problems.two_sided.instance import TwoSidedLine, TwoSidedPlan
 @family("stations", "workers")
 def side_has_time(m: Model, s: int, w: int) -> Row:
     """The tasks that are tied to a side fit that side alone."""
-    return sum(m.time[i] * m.at[i, s] for i in m.candidates[s] if m.may[i] == [w]) <= m.cycle * stations.employed(
-        m, s, w
-    )
+    return sum(m.time[i] * m.at[i, s] for i in m.candidates[s] if m.may[i] == [w]) <= m.cycle * employed(m, s, w)
 
 
 @family("stations", "workers")
 def lightest_is_least(m: Model, s: int, w: int) -> Row:
     """No side in use has less work than the lightest. The most that the lightest can have is the big-M."""
-    return m.lightest <= scheduling.load_of(m, s, w) + m.lightest.ub * (1 - stations.employed(m, s, w))
+    return m.lightest <= scheduling.load_of(m, s, w) + m.lightest.ub * (1 - employed(m, s, w))
 
 
 @family("stations", "workers")
 def side_has_enough_work(m: Model, s: int, w: int) -> Row:
     """A side in use has the work that the limit on idle time demands."""
-    return scheduling.load_of(m, s, w) >= m.least_load * stations.employed(m, s, w) if m.least_load else SKIP
+    return scheduling.load_of(m, s, w) >= m.least_load * employed(m, s, w) if m.least_load else SKIP
 
 
 def relax(
     line: TwoSidedLine, limits: Values, checkpoint: Checkpoint, conflicts: Iterable[stations.Conflict] = ()
 ) -> Model:
+    """Build the relaxation to positions and the sides in use. It has no objective `max_idle`."""
     m = stations.build(line, limits, checkpoint, conflicts)
     add_families(m, (side_has_time,), checkpoint)
     return m
@@ -43,6 +43,7 @@ def relax(
 def build(line: TwoSidedLine, limits: Values, checkpoint: Checkpoint) -> Model:
     m = scheduling.extend(relax(line, limits, checkpoint), limits, checkpoint)
     idle.declare(m)
+    # A lower bound on the idle time is an upper bound on the lightest side's work.
     m.lightest.setub(line.least_load({"max_idle": lower_bound(line, "max_idle", limits, {})}) / m.ticks)
     m.least_load = line.least_load(limits) / m.ticks if idle.can_prove(line) else 0
     add_families(m, (lightest_is_least, side_has_enough_work), checkpoint)
@@ -64,6 +65,4 @@ RELAXATION = stations.Relaxation(
         objectives="positions stations equipment transfers",
     ),
 )
-FORMULATION = Formulation(
-    build, scheduling.nonzeros, load, read_plan, literal, SUPPORT, idle.can_prove, unshortened=unshortened
-)
+FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan, literal, SUPPORT, idle.can_prove, unshortened)
