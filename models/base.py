@@ -106,7 +106,7 @@ class Formulation:
 
     The model then gives plans, but no bounds.
     """
-    unshortened: Callable[[Any], Any] = lambda instance: instance
+    with_whole_cycle: Callable[[Any], Any] = lambda instance: instance
     """This returns the instance with its whole cycle time, for a model to which a user may add constraints.
 
     Scaling rounds the cycle down, which is right only while every task may start as early as it can.

@@ -19,19 +19,19 @@ def stays_where_it_is(m: Model, i: str, s: int) -> Row:
 
 @family("placed_today", "stations")
 def stays_if_matched(m: Model, i: str, s: int) -> Row:
-    """It stays there only if that station is matched to the one where it is today."""
+    """A task stays at a station only if that station is matched to the one where it is today."""
     return m.stays[i, s] <= m.matched[s, m.home[i]]
 
 
 @family("stations", "todays_stations")
 def crossed_by_earlier_station(m: Model, s: int, j: int) -> Row:
-    """Two matches clash if one has no later a new station and no earlier one of today's. This counts down the new."""
+    """Two matches clash if they cross or share a station. A chain of clashing matches goes on to the next station."""
     return m.clashing[s, j] >= m.matched[s, j] + (m.clashing[s - 1, j] if s > 1 else 0)
 
 
 @family("stations", "todays_stations")
 def crossed_by_later_home(m: Model, s: int, j: int) -> Row:
-    """This counts along today's. As no count is over 1, the matching is one to one, and keeps the order."""
+    """A chain also goes on to an earlier one of today's. None may count two matches, so no two clash."""
     return m.clashing[s, j] >= m.matched[s, j] + (m.clashing[s, j + 1] if j + 1 in m.todays_stations else 0)
 
 

@@ -23,7 +23,7 @@ class Clock:
 
     @property
     def is_cut_short(self) -> bool:
-        """Whether the time has been ended early, by a request to stop or by the event of `ending_with`."""
+        """Say whether the time has been ended early, by a request to stop or by the event of `ending_with`."""
         return self.interrupted or self._ending.is_set()
 
     def now(self) -> float:

@@ -59,7 +59,7 @@ class Ledger:
         if self.problem.bounds_support.covers(instance):
             self.notes += self.problem.why_infeasible(instance)
         self.infeasible = bool(self.notes)
-        """Whether it is proven that no plan exists."""
+        """This says whether it is proven that no plan exists."""
         self._refresh("bound")
 
     def offer(self, plan: Plan, source: str, own: Values | None = None) -> bool:
@@ -176,7 +176,7 @@ class Ledger:
 
     @property
     def closed(self) -> bool:
-        """Whether the solve has nothing left to do: every stage has its proof, or no plan exists."""
+        """Say whether the solve has nothing left to do: every stage has its proof, or no plan exists."""
         return self.infeasible or all(stage.proof for stage in self.standing)
 
     @property

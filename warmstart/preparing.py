@@ -14,7 +14,7 @@ from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.milp.child import Child
 from taktline.warmstart.milp.solvers.registry import SOLVERS
 from taktline.warmstart.seeding import START_SHARE
-from taktline.warmstart.settings import Settings, Unhurried, is_own
+from taktline.warmstart.settings import DefaultTimeLimit, Settings, is_own
 
 if TYPE_CHECKING:
     from taktline.warmstart.compiling.loading import Kernels
@@ -43,7 +43,7 @@ def prepare(
     settings = Settings(
         method=label(method),
         objectives=choose_objectives(instance, objectives, label(method)),
-        time_limit=float(time_limit) if isinstance(time_limit, Unhurried) else time_limit,
+        time_limit=float(time_limit) if isinstance(time_limit, DefaultTimeLimit) else time_limit,
         iterations=iterations,
         seed=seed,
         threads=min(2, available_cores()) if threads is None else threads,
@@ -89,5 +89,5 @@ def kernels_for(instance: Instance, settings: Settings) -> list["Kernels"]:
 
     needs = needs_of(instance, settings.objectives)
     needed = {settings.heuristic, "search" if settings.method == "milp" else None}
-    with_provers = settings.method == "auto" or is_own(settings.formulation)
-    return [Kernels(needs, name, with_provers) for name in sorted(name for name in needed if name and not is_own(name))]
+    with_engines = settings.method == "auto" or is_own(settings.formulation)
+    return [Kernels(needs, name, with_engines) for name in sorted(name for name in needed if name and not is_own(name))]

@@ -43,12 +43,12 @@ class Run:
     steps: Steps | None = None
     """The paused heuristic, or None once it has ended."""
     support: Support = field(default_factory=Support)
-    """What that heuristic declares."""
+    """The features and objectives that the heuristic declares."""
     upper_bounds: dict[str, Exact] = field(default_factory=dict)
     """Values that some plan is known to reach, although the run does not have that plan."""
     counterexample: dict[str, Any] | None = None
     """The plan that shows the fault of a user's formulation."""
-    findings: dict[str, Any] = field(default_factory=dict)
+    extra_metrics: dict[str, Any] = field(default_factory=dict)
     """What was found beside the plan. It goes into the result's metrics."""
 
     @property
@@ -144,7 +144,7 @@ class Run:
 
     @property
     def searches_beside(self) -> bool:
-        """Whether the heuristic has a core of its own while the solver runs."""
+        """Say whether the heuristic has a core of its own while the solver runs."""
         return self.steps is not None and self.settings.threads > 1
 
 

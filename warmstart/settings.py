@@ -11,14 +11,14 @@ def is_own(method: object) -> bool:
     return callable(method) or (isinstance(method, str) and ":" in method)
 
 
-class Unhurried(float):
+class DefaultTimeLimit(float):
     """A time limit that the user did not ask for. With such a limit, a solve waits until its searches are compiled."""
 
     def __repr__(self) -> str:
         return f"{self:g}"
 
 
-DEFAULT_TIME_LIMIT = Unhurried(60)
+DEFAULT_TIME_LIMIT = DefaultTimeLimit(60)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.pareto import axes, front_of, trace_front
 from taktline.warmstart.preparing import kernels_for, prepare
 from taktline.warmstart.run import Run
-from taktline.warmstart.settings import DEFAULT_TIME_LIMIT, Unhurried, is_own
+from taktline.warmstart.settings import DEFAULT_TIME_LIMIT, DefaultTimeLimit, is_own
 from taktline.warmstart.stages import is_closed_by_shortcut, solve_by_auto, solve_by_milp
 
 
@@ -99,7 +99,9 @@ def solve(
         if objectives is None:
             _note_stand_in(run)
         with clock.until(time_limit * (0.5 if rule_costs else 1 - share_for_sequence(instance))):
-            _optimise(run, toolbox, formulation, start, may_hurry=not (rule_costs or isinstance(time_limit, Unhurried)))
+            _optimise(
+                run, toolbox, formulation, start, may_hurry=not (rule_costs or isinstance(time_limit, DefaultTimeLimit))
+            )
         choose_sequences(run, clock.share(0.2) if rule_costs else time_limit)
         _explain_rules(run, toolbox, rule_costs)
         return _result(run)
@@ -147,9 +149,9 @@ def _optimise(run: Run, toolbox: Toolbox, formulation: Any, start: Any, may_hurr
 def _explain_rules(run: Run, toolbox: Toolbox, rule_costs: bool) -> None:
     """Find the rules that conflict, if there is no plan, and what the rules cost, if that was asked for."""
     if _has_rules(run.ledger.instance) and run.ledger.infeasible and _can_start(run, toolbox, "auto"):
-        run.findings["conflict"] = [rule.words for rule in explain_conflict(run, toolbox)]
+        run.extra_metrics["conflict"] = [rule.words for rule in explain_conflict(run, toolbox)]
     if rule_costs and _can_start(run, toolbox, "auto"):
-        run.findings["rule_costs"] = find_rule_costs(run)
+        run.extra_metrics["rule_costs"] = find_rule_costs(run)
 
 
 def _can_start(run: Run, toolbox: Toolbox, method: str, is_hurried: bool = False) -> bool:
@@ -236,7 +238,7 @@ def _result(run: Run) -> Result:
             **ledger.verdict.metrics,
             "iterations": run.iterations,
             **{name: one for name, one in faults.items() if one},
-            **run.findings,
+            **run.extra_metrics,
         },
         settings={**asdict(run.settings), "objectives": list(run.settings.objectives)},
         versions=versions() | run.solver.versions,

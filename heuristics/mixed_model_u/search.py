@@ -163,37 +163,47 @@ class _Search:
         return [value_of(self.mix, self.rule_state, layout, objective) for objective in range(len(OBJECTIVES))]
 
     def _plan_round(self, values: list[float]) -> tuple[Solution, Goal]:
-        """Draw the start and the goal of the next round. `values` are those of the best solution."""
-        rng = self.rng
-        best = self.best
+        """Draw the start and the goal of the next round. `values` are those of the best solution.
+
+        A round has one of three aims. While no valid plan is known, it looks for one. If the operators come first and
+        are above their bound, most rounds try to save one. All other rounds improve a later objective.
+        """
         operators = int(values[OPERATORS])
-        parallel = bool(self.scaled.crews.max() > 1)
-        fewest = self.settings.bounds().get("operators", PROBLEM.lower_bound(self.line, "operators", {}, {}))
         target = int(self.line.targets.get("operators", 0))
-        fewest = max(fewest, target)
+        bound = self.settings.bounds().get("operators", PROBLEM.lower_bound(self.line, "operators", {}, {}))
         second, most_transfers = self._second_goal(values)
-        # The operators are `free` of any limit unless they come first and a valid plan is known. If they are not, and
-        # are above their bound, most rounds try for one `fewer`.
-        free = not self.valid or self.settings.objectives[0] != "operators"
-        fewer = not free and operators > fewest and (second == OPERATORS or rng.random() < 0.6)
-        stations = best.stations - fewer
-        if free or parallel or target:
+        limits_operators = self.valid and self.settings.objectives[0] == "operators"
+        could_save_one = limits_operators and operators > max(bound, target)
+        saves_one = could_save_one and (second == OPERATORS or self.rng.random() < 0.6)
+
+        # With one operator a station and no slack from a target, the limit on operators fixes the line's length.
+        is_parallel = bool(self.scaled.crews.max() > 1)
+        length_is_fixed = limits_operators and not is_parallel and not target
+        stations = self._draw_length(self.best.stations - saves_one, length_is_fixed)
+        start = self._start(stations, may_restart=most_transfers == UNLIMITED)
+
+        objective = OPERATORS if (saves_one or not self.valid) and second != TRANSFERS else second
+        # The objective's weight against the faults is drawn anew each round, between a thirtieth of this unit and all.
+        unit = {ADW: 1 / self.scaled.whole.cycle, EQUIPMENT: 0.2, TRANSFERS: 0.1}.get(objective, stations**0.5)
+        weight = 10 ** self.rng.uniform(-1.5, 0) * unit
+        most_operators = max(target, operators - saves_one) if limits_operators else 10**9
+        # An operator saved outweighs any number of transfers, so that round has no limit on them.
+        most_transfers = UNLIMITED if saves_one else most_transfers
+        return start, Goal(most_operators, objective, weight, is_parallel, self.rule_state, most_transfers)
+
+    def _draw_length(self, stations: int, is_fixed: bool) -> int:
+        """Draw a round's number of stations. It is near the given one, unless no valid plan is known yet."""
+        rng = self.rng
+        tasks = len(self.best.legs)
+        if not is_fixed:
             stations += int(rng.choice([-2, -1, 0, 0, 0, 1, 2]))
         if not self.valid and rng.random() < 0.3:
-            stations = int(rng.integers(1, len(best.legs) + 1))
+            stations = int(rng.integers(1, tasks + 1))
         if not self.valid and self.has_more_than_zoning and rng.random() < 0.7:
             # Rules that name stations or count equipment are hard to keep on a line that is too long.
             shortest = fewest_stations(self.line.ruled, self.line.ruled.tasks.cycle)
-            stations = int(rng.integers(shortest, max(best.stations, shortest) + 2))
-        stations = max(1, min(stations, len(best.legs)))
-        start = self._start(stations, may_restart=most_transfers == UNLIMITED)
-        objective = OPERATORS if (fewer or not self.valid) and second != TRANSFERS else second
-        # The objective's weight against the faults is drawn anew each round, from a thirtieth of this unit to all of
-        # it.
-        unit = {ADW: 1 / self.scaled.whole.cycle, EQUIPMENT: 0.2, TRANSFERS: 0.1}.get(objective, stations**0.5)
-        scale = 10 ** rng.uniform(-1.5, 0) * unit
-        most = 10**9 if free else max(target, operators - fewer)
-        return start, Goal(most, objective, scale, parallel, self.rule_state, UNLIMITED if fewer else most_transfers)
+            stations = int(rng.integers(shortest, max(self.best.stations, shortest) + 2))
+        return max(1, min(stations, tasks))
 
     def _start(self, stations: int, may_restart: bool) -> Solution:
         """Return a start with at most so many stations: today's line, a random one, or the best one made shorter."""

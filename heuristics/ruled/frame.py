@@ -29,11 +29,11 @@ class DecisionProblem(NamedTuple):
     """The limit on the heaviest operator's work less the lightest's."""
     transfers: int = UNLIMITED
     by_number: bool = False
-    """Whether each station is matched to today's of the same number, so that the transfers are `moves`."""
+    """This says whether each station is matched to today's of the same number, so that the transfers are `moves`."""
 
     @property
     def limits_staff(self) -> bool:
-        """Whether a larger crew can break a limit. If not, every station may as well have the largest."""
+        """Say whether a larger crew can break a limit. If not, every station may as well have the largest."""
         return min(self.workers, self.smoothness) < UNLIMITED or self.least_load > 0
 
 
@@ -83,7 +83,7 @@ class Frame(NamedTuple):
     u_shaped: bool
     largest_crew: int
     is_scheduled: bool
-    """Whether a station's workers share out the tasks of one workpiece, and so need a schedule."""
+    """This says whether a station's workers share out the tasks of one workpiece, and so need a schedule."""
     graphs: tuple[Graph, Graph]
     """The precedence graph of the units, which are tasks merged by `together`: forward, and with its arcs reversed."""
     windows: Windows

@@ -94,7 +94,7 @@ def _reweighed(weight: float, is_broken: bool, parameters: Parameters) -> float:
 
 @inline
 def _is_suspect(rules: Rules, stations: Stations, unit: int) -> bool:
-    """Whether a unit is at a faulty station, needs a kind that is over its count, or is split from a partner."""
+    """Say whether a unit is at a faulty station, needs a kind that is over its count, or is split from a partner."""
     station = stations.tally.station_of[unit]
     is_suspect = stations.records[station].faults > 0
     for kind in listed(rules.kinds, unit):
@@ -231,7 +231,7 @@ def _rebook(frame: Frame, rules: Rules, stations: Stations, repair: Repair) -> N
 def _overload_alone_refuses(
     frame: Frame, stations: Stations, repair: Repair, source: int, target: int, max_rise: float
 ) -> bool:
-    """Whether the cost rises too much even if the move mends all that it could, but for any excess of work.
+    """Say whether the cost rises too much even if the move mends all that it could, but for any excess of work.
 
     Most moves end here, before anything is booked or scheduled.
     """

@@ -159,7 +159,7 @@ def book(rules: Rules, tally: Tally, unit: int, station: int, sign: int) -> None
 
 @inline
 def has_room(rules: Rules, tally: Tally, unit: int, station: int, instead_of: int) -> bool:
-    """Whether the limits and the units to be kept apart let a unit join a station, which `instead_of` may leave."""
+    """Say whether the limits and the units to be kept apart let a unit join a station, which `instead_of` may leave."""
     for measure in range(len(rules.limits)):
         freed = 0 if instead_of == NOWHERE else rules.amounts[instead_of, measure]
         if tally.sums[station, measure] - freed + rules.amounts[unit, measure] > _limit(rules, tally, station, measure):
@@ -172,7 +172,7 @@ def has_room(rules: Rules, tally: Tally, unit: int, station: int, instead_of: in
 
 @inline
 def can_equip(rules: Rules, tally: Tally, unit: int, station: int, is_free: bool) -> bool:
-    """Whether a station can get the unit's equipment. With `is_free`, it may get no kind that has a limit."""
+    """Say whether a station can get the unit's equipment. With `is_free`, it may get no kind that has a limit."""
     new = 0
     for kind in listed(rules.kinds, unit):
         if tally.needs[station, kind] == 0:

@@ -57,7 +57,7 @@ def literal(m: Model) -> dict[str, Any]:
     return {"assignments": rows}
 
 
-def unshortened(line: CrewedLine) -> CrewedLine:
+def with_whole_cycle(line: CrewedLine) -> CrewedLine:
     """Return a copy of the line whose scaled cycle is the whole cycle time.
 
     Tasks of 2 and 4 with a cycle of 5 are scaled to a tick of 2 and a cycle of 4. That loses no plan until a user's

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from taktline.models.base import Checkpoint, Formulation, Model, Row, add_families, family, set_values
 from taktline.models.crewed import plain
-from taktline.models.crewed.plans import literal, read_plan, unshortened
+from taktline.models.crewed.plans import literal, read_plan, with_whole_cycle
 from taktline.problems.base import Values
 from taktline.problems.multi_manned.instance import OBJECTIVES, MultiMannedLine, MultiMannedPlan
 from taktline.problems.support import Support
@@ -133,4 +133,4 @@ SUPPORT = Support(
     features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
     objectives="stations workers smoothness equipment transfers",
 )
-FORMULATION = Formulation(build, plain.nonzeros, load, read_plan, literal, SUPPORT, unshortened=unshortened)
+FORMULATION = Formulation(build, plain.nonzeros, load, read_plan, literal, SUPPORT, with_whole_cycle=with_whole_cycle)

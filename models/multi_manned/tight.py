@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from taktline.models.base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family, set_values
 from taktline.models.crewed import scheduling, stations
-from taktline.models.crewed.plans import literal, read_plan, unshortened
+from taktline.models.crewed.plans import literal, read_plan, with_whole_cycle
 from taktline.problems.base import Values
 from taktline.problems.multi_manned.instance import MultiMannedLine, MultiMannedPlan
 from taktline.problems.support import Support
@@ -69,4 +69,6 @@ SUPPORT = Support(
     objectives="stations workers smoothness equipment transfers",
 )
 RELAXATION = stations.Relaxation(relax, SUPPORT)
-FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan, literal, SUPPORT, unshortened=unshortened)
+FORMULATION = Formulation(
+    build, scheduling.nonzeros, load, read_plan, literal, SUPPORT, with_whole_cycle=with_whole_cycle
+)

@@ -2,7 +2,7 @@
 
 from taktline.models.base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family, set_values
 from taktline.models.crewed import plain
-from taktline.models.crewed.plans import literal, read_plan, unshortened
+from taktline.models.crewed.plans import literal, read_plan, with_whole_cycle
 from taktline.models.two_sided import idle
 from taktline.problems.base import Values
 from taktline.problems.support import Support
@@ -69,4 +69,4 @@ SUPPORT = Support(
     features="allowed_stations excluded_stations together apart station_limits equipment equipment_per_station",
     objectives="positions stations max_idle equipment transfers",
 )
-FORMULATION = Formulation(build, plain.nonzeros, load, read_plan, literal, SUPPORT, idle.can_prove, unshortened)
+FORMULATION = Formulation(build, plain.nonzeros, load, read_plan, literal, SUPPORT, idle.can_prove, with_whole_cycle)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from taktline.models.base import SKIP, Checkpoint, Formulation, Model, Row, add_families, family
 from taktline.models.crewed import scheduling, stations
-from taktline.models.crewed.plans import literal, read_plan, unshortened
+from taktline.models.crewed.plans import literal, read_plan, with_whole_cycle
 from taktline.models.crewed.stations import employed
 from taktline.models.two_sided import idle
 from taktline.problems.base import Values
@@ -65,4 +65,6 @@ RELAXATION = stations.Relaxation(
         objectives="positions stations equipment transfers",
     ),
 )
-FORMULATION = Formulation(build, scheduling.nonzeros, load, read_plan, literal, SUPPORT, idle.can_prove, unshortened)
+FORMULATION = Formulation(
+    build, scheduling.nonzeros, load, read_plan, literal, SUPPORT, idle.can_prove, with_whole_cycle
+)

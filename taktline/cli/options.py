@@ -13,7 +13,7 @@ from taktline.formats.instances import read
 from taktline.problems.errors import InputError
 from taktline.problems.registry import PROBLEMS
 from taktline.warmstart.milp.solvers.registry import SOLVERS
-from taktline.warmstart.settings import Unhurried
+from taktline.warmstart.settings import DefaultTimeLimit
 
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
 _TABLES = "Reading a table"
@@ -57,11 +57,11 @@ Command = Callable[..., None]
 
 
 def time_limit_option(text: str) -> Any:
-    """Return the option `--time-limit`. Its default comes as `Unhurried`, to tell it from a limit that was typed."""
+    """Return the option `--time-limit`. Its default is a `DefaultTimeLimit`, unlike a limit that was typed."""
 
     def mark_the_default(context: typer.Context, seconds: float) -> float:
         source = context.get_parameter_source("time_limit")
-        return Unhurried(seconds) if source and source.name == "DEFAULT" else seconds
+        return DefaultTimeLimit(seconds) if source and source.name == "DEFAULT" else seconds
 
     return typer.Option(metavar="SECONDS", help=text, callback=mark_the_default)
 

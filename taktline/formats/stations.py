@@ -31,7 +31,7 @@ Arcs = Iterable[tuple[str, str]]
 
 
 class Stations:
-    """The stations of a line by their names. Where there are no names, stations go by their number alone."""
+    """This finds the stations of a line by their names. Where there are no names, stations go by their number alone."""
 
     def __init__(self, names: Sequence[str] = (), guess: str | None = None, are_stated: bool = False) -> None:
         self.names = tuple(names)

@@ -17,9 +17,9 @@ class Support:
     features: Collection[str] = ()
     """The names in `Instance.features` that the method takes into account."""
     objectives: Collection[str] = ()
-    """The objectives that it may bound, and whose limits it respects. A method that only finds plans has none."""
+    """The method may bound these objectives, and respects limits on them. One that only finds plans has none."""
     problems: Collection[str] = ()
-    """The problems that it takes. Only a method that is not reached through a table by problem needs to name them."""
+    """The method takes these problems. Only one that is not reached through a table by problem needs to name them."""
 
     def __post_init__(self) -> None:
         for field, names in vars(self).items():

@@ -19,7 +19,7 @@ from taktline.reports.contents.loads import output_an_hour, staffing_of, timing_
 from taktline.reports.contents.overview import loads_in
 from taktline.reports.contents.table import as_text
 from taktline.reports.contents.wording import name_of
-from taktline.warmstart.settings import Unhurried
+from taktline.warmstart.settings import DefaultTimeLimit
 from taktline.workbench.edits import without_pins
 from taktline.workbench.step import Step
 
@@ -44,7 +44,7 @@ def handle(job: tuple[str, str, float], tell: Tell) -> None:
     """Do one job: a kind of solve, a step as JSON and a time limit. `tell` sends each report to the server."""
     kind, text, seconds = job
     step = Step.from_json(text)
-    seconds = Unhurried(seconds)  # The page always sends a limit, and it can show the wait and stop it.
+    seconds = DefaultTimeLimit(seconds)  # The page always sends a limit, and it can show the wait and stop it.
     notices = _Notices(tell)
     logging.getLogger("taktline").addHandler(notices)
 
@@ -94,7 +94,7 @@ def _trace_curve(step: Step, seconds: float, progress: Any, tell: Tell) -> None:
     line = without_pins(step)
     document = dump_json(taktline.to_dict(replace(line, targets={})))  # Meeting a target proves nothing.
     solves = list(_curve_solves(step, line))
-    each = Unhurried(seconds / len(solves))
+    each = DefaultTimeLimit(seconds / len(solves))
     for overrides, objective in solves:
         other = taktline.build(parse_json(document), **overrides)
         assert isinstance(other, Line)

@@ -41,7 +41,8 @@ class _Trials:
         self.toolbox = toolbox
         self.line = line
         self.are_decided = True
-        """Whether every trial so far has ended with a plan or a proof, and none was left out for lack of time."""
+        """This says whether every trial so far has ended with a plan or a proof, and none was left out for lack of
+        time."""
 
     def line_with(self, rules: list[Rule]) -> Line[Any]:
         """Give the line with only these rules. A simple line's limit on its stations counts as one of them."""

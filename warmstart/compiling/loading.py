@@ -15,11 +15,11 @@ from taktline.warmstart.methods.registry import Needs, toolbox_of, toolbox_with
 
 
 class Kernels(NamedTuple):
-    """Names a set of kernels: those of one heuristic and, if `with_provers` is set, those of `auto`'s engines."""
+    """Names a set of kernels: those of one heuristic and, if `with_engines` is set, those of `auto`'s engines."""
 
     needs: Needs
     heuristic: str = "search"
-    with_provers: bool = True
+    with_engines: bool = True
 
 
 _ready: set[Kernels] = set()
@@ -50,15 +50,15 @@ def _when_compiling(action: Callable[[], None]) -> AbstractContextManager[object
 
 
 def _precompile(kernels: Kernels) -> None:
-    """Run the heuristic, and the provers' kernels if asked, on a tiny instance."""
+    """Run the heuristic, and the engines' kernels if asked, on a tiny instance."""
     whole = toolbox_with(kernels.needs)
-    for toolbox in [whole, whole.helper] if whole.helper and kernels.with_provers else [whole]:
+    for toolbox in [whole, whole.helper] if whole.helper and kernels.with_engines else [whole]:
         objectives = definition(toolbox.sample.problem).default_objectives(toolbox.sample)
         settings = SearchSettings(objectives, np.random.default_rng(0), iterations=3)
         for _ in toolbox.heuristics[kernels.heuristic].run(toolbox.sample, settings):
             pass
         for method, call_more in toolbox.precompile.items():
-            if method == kernels.heuristic or (method == "auto" and kernels.with_provers):
+            if method == kernels.heuristic or (method == "auto" and kernels.with_engines):
                 call_more()
 
 

@@ -53,7 +53,7 @@ def open_model(instance: Instance, name: str, limits: Mapping[str, Exact] | None
     everything = {one: UNLIMITED for one in linear if one not in problem.optional} | caps
     if formulation.nonzeros(instance, everything) > MOST_NONZEROS:
         raise InputError(f"the {name} model would be too large; cap the line's length, as in limits={{'stations': 10}}")
-    model = formulation.build(formulation.unshortened(instance), everything, lambda: None)
+    model = formulation.build(formulation.with_whole_cycle(instance), everything, lambda: None)
     model.instance = instance
     model.limit = pyo.Constraint(list(caps), rule=lambda m, one: m.value[one] <= float(caps[one]))
     for family in model.families:

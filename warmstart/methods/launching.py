@@ -34,4 +34,4 @@ def choose_sequences(run: Run, deadline: float) -> None:
                 break
         ledger.exchange(plan, replace(plan, sequence=best.sequence))
         if not done:
-            run.findings |= {"overload_proven": best.has_least_overload, "sequence_proven": best.is_proven}
+            run.extra_metrics |= {"overload_proven": best.has_least_overload, "sequence_proven": best.is_proven}

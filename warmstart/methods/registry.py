@@ -18,9 +18,9 @@ class Needs(NamedTuple):
 
     problem: str
     is_general: bool = False
-    """Whether the solve needs the searches for lines with rules."""
+    """This says whether the solve needs the searches for lines with rules."""
     is_long: bool = False
-    """Whether it is a straight line or a U-line with too many tasks for tables over all their pairs."""
+    """This says whether it is a straight line or a U-line with too many tasks for tables over all their pairs."""
 
 
 def needs_of(instance: Instance, objectives: Sequence[str]) -> Needs:

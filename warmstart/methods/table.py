@@ -24,11 +24,11 @@ class Share:
     """The time that an engine gets when its row comes up. By default that is all that the stage has left."""
 
     fraction: float = 1
-    """The part of the time left that it gets."""
+    """The engine gets this part of the time that is left."""
     least_rest: float = 0
     """If that would leave the rows below fewer seconds than this, it gets those too."""
     turn: float = inf
-    """The most seconds that it gets the first time. They double each time that `auto` goes down the table."""
+    """Its first turn has at most this many seconds. They double each time that `auto` goes down the table."""
     beside: str | None = None
     """An engine above that it takes turns with. Once that one can do no more, this one gets all the time."""
     after: tuple[str, ...] = ()
@@ -52,8 +52,8 @@ class Engine:
     start: Callable[[Run], Prover]
     """Sets the engine up for one solve. It is called only once the engine is needed."""
     support: Support | None = None
-    """What it is right for. It is left out of any other stage. A model has none here, since it is slow to import and
-    gives valid plans anyway; `Run.record` holds its proofs to the model's own declaration."""
+    """The engine is left out of any stage that this does not cover. A model has none here, since it is slow to import
+    and gives valid plans anyway; `Run.record` holds its proofs to the model's own declaration."""
     condition: Callable[[Any, Objectives], str | None] = lambda instance, objectives: None
     """Gives any further reason to leave it out of a stage, as a clause that can follow "since"."""
     share: Callable[[Any, Objectives], Share] = lambda instance, objectives: Share()

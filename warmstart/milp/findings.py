@@ -32,9 +32,10 @@ class Job:
     options: Mapping[str, object] = field(default_factory=dict)
     """Options for the solver, under HiGHS's names."""
     may_be_unbounded: bool = False
-    """Whether the objective is the user's, so that "unbounded" is an error in the input and not the solver's."""
+    """This says whether the objective is the user's, so that "unbounded" is an error in the input and not the
+    solver's."""
     retries: bool = True
-    """Whether a fault is blamed on the solver, so that the job is run again with more careful settings."""
+    """This says whether a fault is blamed on the solver, so that the job is run again with more careful settings."""
     adapt: Callable[["Job", Matrix], tuple["Job", Matrix]] = lambda job, matrix: (job, matrix)
     """For a model that the user has changed, this rewrites the rows, and fits the options and proof to them."""
 
@@ -63,7 +64,7 @@ class Findings:
     job: Job
     claims: list[Claim] = field(default_factory=list)
     contradicted: bool = False
-    """Whether the run has claimed something that is refuted or not yet believed, which makes it a fault."""
+    """This says whether the run has claimed something that is refuted or not yet believed, which makes it a fault."""
     own_bound: float | None = None
     """The solver's latest bound, which is reported even if it counts as no proof."""
     root_bound: float | None = None

@@ -48,13 +48,16 @@ class Matrix:
 
     @property
     def open_ended(self) -> bool:
-        """Whether the variables' bounds alone leave the objective unbounded."""
+        """Say whether the variables' bounds alone leave the objective unbounded."""
         a = self.arrays
         return bool((a["lower"][a["cost"] > 0] <= -INFINITE).any() or (a["upper"][a["cost"] < 0] >= INFINITE).any())
 
     @property
     def reaches_highs_whole(self) -> bool:
-        """Whether HiGHS keeps every coefficient and cost as it is. If not, its bounds are those of another model."""
+        """Say whether HiGHS keeps every coefficient and cost as it is.
+
+        If not, its bounds are those of another model.
+        """
         sizes = np.abs(self.arrays["entries"])
         dropped = (sizes > 0) & (sizes <= SMALLEST_ENTRY)
         return not dropped.any() and bool((np.abs(self.arrays["cost"]) < INFINITE).all())

@@ -20,7 +20,7 @@ WORDS_A_STEP = 16
 
 
 @inline
-def with_one_more(target: Ints, source: Ints, time: int) -> None:
+def add_time(target: Ints, source: Ints, time: int) -> None:
     """Write into `target` each sum of `source`, both as it is and with the time added."""
     words, bits = divmod(time, 64)
     copy_into(target, source)

@@ -15,9 +15,9 @@ from taktline.exact.core.decision import NONE_EXISTS, NONE_FOUND
 from taktline.exact.core.memory import make_memory
 from taktline.exact.core.packing_lp import packing_refutes
 from taktline.exact.crewed.search import Trees, Work, advance
+from taktline.exact.multi_manned.bounds import is_affordable
 from taktline.exact.multi_manned.loads import Strategy
 from taktline.exact.multi_manned.network import Network, longer_tasks, make_network
-from taktline.exact.multi_manned.reach import is_affordable
 from taktline.exact.multi_manned.staffing import DecisionProblem
 from taktline.exact.multi_manned.tree import search
 from taktline.problems.base import Values

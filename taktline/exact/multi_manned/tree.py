@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 from taktline.exact.core.memory import Resources, recalls, remember
 from taktline.exact.core.packing_lp import NODE_WORK, needs_more_than
 from taktline.exact.crewed.scheduler import FAILS, FITS, UNDECIDED
+from taktline.exact.multi_manned.bounds import Bounds, find_least_loads, find_most_work, find_starts, make_bounds
 from taktline.exact.multi_manned.fitting import fit
 from taktline.exact.multi_manned.loads import (
     PART,
@@ -36,7 +37,6 @@ from taktline.exact.multi_manned.loads import (
     remember_failure,
 )
 from taktline.exact.multi_manned.network import Network
-from taktline.exact.multi_manned.reach import Bounds, find_least_loads, find_most_work, find_starts, make_bounds
 from taktline.exact.multi_manned.staffing import Allowance, DecisionProblem, after_station, smallest_useful, unevenness
 from taktline.heuristics.graph import BACK, FRONT
 from taktline.heuristics.kernel import (

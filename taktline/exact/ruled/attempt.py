@@ -85,7 +85,7 @@ class Attempt:
         self.steps = 0
 
     def may_tighten_to(self, decision: DecisionProblem) -> bool:
-        """Whether the searches so far can go on for a decision problem that differs only in its transfers."""
+        """Say whether the searches so far can go on for a decision problem that differs only in its transfers."""
         return bool(self.searches) and self.is_exact and decision.transfers <= self.decision.transfers
 
     def tighten(self, decision: DecisionProblem) -> None:
@@ -96,7 +96,7 @@ class Attempt:
             search.tighten(decision.transfers)
 
     def decide(
-        self, budget: int, known: Placement | None, pool: ThreadPoolExecutor | None, is_nearly: bool = False
+        self, budget: int, known: Placement | None, pool: ThreadPoolExecutor | None, is_one_over: bool = False
     ) -> Generator[int, None, Answer]:
         """Spend about `budget` steps, and return the answer. A further call goes on.
 
@@ -109,7 +109,7 @@ class Attempt:
         while self.steps < until:
             chunk = min(LONGEST_CHUNK, max(SHORTEST_CHUNK + 100 * self.chosen.line.units.size, self.steps // 4))
             yield chunk
-            other_work = self._other_work(chunk, known, is_nearly)
+            other_work = self._other_work(chunk, known, is_one_over)
             beside = pool.submit(other_work) if pool and self.turns else None
             answer = self._search_tree(chunk) if self.searches else None
             if beside or answer is None:
@@ -120,7 +120,7 @@ class Attempt:
                 return answer
         return None
 
-    def _other_work(self, chunk: int, known: Placement | None, is_nearly: bool) -> Callable[[], Placement | None]:
+    def _other_work(self, chunk: int, known: Placement | None, is_one_over: bool) -> Callable[[], Placement | None]:
         """Choose what runs beside the tree for one turn: the pricer, the stretches or the annealer."""
         if self.pricer and self.pricer.is_done and not self.prices:
             self.prices = self.pricer.best
@@ -128,7 +128,7 @@ class Attempt:
             self.searches = {largest: [] for largest in self.searches}
         if self.pricer and not self.pricer.is_done and self.rng.random() < PRICING_SHARE:
             return partial(self.pricer.advance, chunk)
-        if known and is_nearly and known.station.max() >= SHORTEST_LINE and self.rng.random() < STRETCH_SHARE:
+        if known and is_one_over and known.station.max() >= SHORTEST_LINE and self.rng.random() < STRETCH_SHARE:
             return partial(self.stretches.advance, chunk, known)
         return partial(self.annealer.advance, chunk // (STEPS_A_MOVE * self.chosen.line.crew), known)
 

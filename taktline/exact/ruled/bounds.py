@@ -92,7 +92,10 @@ def _count_equipment(context: SearchContext, bounder: Bounder, unit: int) -> Non
 
 @inline
 def _equipment_suffices(context: SearchContext, bounder: Bounder, used: Ints, stations: int) -> bool:
-    """Whether the equipment left may be enough. Each kind's work, chain and stabs all bound the stations with it."""
+    """Say whether the equipment left may be enough.
+
+    Each kind's work, chain and stabs all bound the stations with it.
+    """
     rules = context.rules
     pairs = 0
     for kind in range(len(rules.counts)):
@@ -106,7 +109,7 @@ def _equipment_suffices(context: SearchContext, bounder: Bounder, used: Ints, st
 
 @inline
 def _may_be_smooth(context: SearchContext, bounder: Bounder, used: Ints) -> bool:
-    """Whether smoothness may stay within its limit. A station that is k workers short adds k², so at least k.
+    """Say whether smoothness may stay within its limit. A station that is k workers short adds k², so at least k.
 
     If the work left needs 3 stations, the largest crew is 4 and 10 workers are left, smoothness grows by at least 2.
     """
@@ -155,7 +158,7 @@ def _size_left(bounder: Bounder, loader: Loader, scale: int) -> int:
 
 @inline
 def leaves_too_much(context: SearchContext, bounder: Bounder, loader: Loader, used: Ints) -> bool:
-    """Whether the current load leaves more than the later stations hold, on a scale other than time."""
+    """Say whether the current load leaves more than the later stations hold, on a scale other than time."""
     later = context.frame.decision.stations - loader.state[0].level - 1
     workers = _workers_left(context, bounder, used, later)
     for scale in range(1, len(bounder.totals)):
@@ -177,7 +180,7 @@ def range_of_work(context: SearchContext, used: Ints) -> tuple[int, int]:
 
 @inline
 def may_share_work(context: SearchContext, bounder: Bounder, loader: Loader, used: Ints) -> bool:
-    """Whether some number of further operators can share the work that the current load leaves, within the spread.
+    """Say whether some number of further operators can share the work that the current load leaves, within the spread.
 
     If each must have from 6 to 10, a work of 11 is too much for one and too little for two.
     """

@@ -161,11 +161,14 @@ class ChosenLines:
 
     @property
     def are_all_known(self) -> bool:
-        """Whether every choice of alternatives is tried, as a proof requires."""
-        return self.choices is None or self.choices.are_all
+        """Say whether every choice of alternatives is tried, as a proof requires."""
+        return self.choices is None or self.choices.is_complete
 
     def can_pose_exactly(self, objectives: Collection[str]) -> bool:
-        """Whether limits on these objectives are posed exactly. A spread is not, if operators' shares are rounded."""
+        """Say whether limits on these objectives are posed exactly.
+
+        A spread is not, if operators' shares are rounded.
+        """
         return not ("spread" in objectives and isinstance(self.instance, SimpleLine) and self.instance.scaled.rounded)
 
     def decision_problems(self, limits: Values, objective: str) -> Iterator[tuple[ChosenLine, DecisionProblem]]:

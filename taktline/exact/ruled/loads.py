@@ -116,7 +116,7 @@ def make_loader(context: SearchContext, prices: LagrangianPrices | None) -> Load
 
 @inline
 def _suits(crews: Crews, unit: int, first: int, crew: int) -> bool:
-    """Whether the workers from `first` on are enough for a unit, and on the sides that its tasks need."""
+    """Say whether the workers from `first` on are enough for a unit, and on the sides that its tasks need."""
     suits = bool(crew >= crews.calls_for[unit])
     if has_sides(crews.forward) and crew == 1:
         for task in listed(crews.members, unit):
@@ -208,7 +208,7 @@ def put_back(context: SearchContext, loader: Loader) -> int:
 
 @inline
 def _is_available(loader: Loader, place: int) -> bool:
-    """Whether precedence lets the candidate at a place join the load."""
+    """Say whether precedence lets the candidate at a place join the load."""
     state = loader.state[0]
     unit = loader.candidates[place]
     if place < state.fronts:
@@ -232,7 +232,7 @@ def _fit(crews: Crews, fitter: Fitter, units: Ints, crew: int) -> int:
 
 @inline
 def _verdict(context: SearchContext, loader: Loader, unit: int, is_free: bool) -> int:
-    """Whether an available unit can join the load: FITS, FAILS, or UNDECIDED if the scheduler gave up.
+    """Say whether an available unit can join the load: FITS, FAILS, or UNDECIDED if the scheduler gave up.
 
     With `is_free`, the unit may bring no scarce equipment that the station lacks.
     """
@@ -254,13 +254,17 @@ def _verdict(context: SearchContext, loader: Loader, unit: int, is_free: bool) -
 
 @inline
 def _must_be_taken(context: SearchContext, loader: Loader, place: int) -> bool:
-    """Whether a candidate is due and has no other chance. On a U, one that the front passes may come at the back."""
+    """Say whether a candidate is due and has no other chance.
+
+    On a U, one that the front passes may come at the back.
+    """
     return bool(context.latest[loader.candidates[place]] <= loader.state[0].level and not context.frame.u_shaped)
 
 
 @inline
 def _may_be_completed(loader: Loader, place: int) -> bool:
-    """Whether the candidates from a place on can give the load its least work, and keep its transfers few enough."""
+    """Say whether the candidates from a place on can give the load its least work, and keep its transfers few
+    enough."""
     state = loader.state[0]
     return bool(state.room - loader.sums[place] <= state.most_idle and may_keep_enough(loader.matcher, place))
 
@@ -304,7 +308,7 @@ def next_load(context: SearchContext, loader: Loader, until: int) -> int:
 
 @inline
 def _splits_a_pair(context: SearchContext, loader: Loader) -> bool:
-    """Whether the load has just one of two units that must be together. Only a U has such pairs unmerged."""
+    """Say whether the load has just one of two units that must be together. Only a U has such pairs unmerged."""
     for unit in loader.load[: loader.state[0].depth]:
         for other in listed(context.rules.together, unit):
             if loader.tally.station_of[other] != HERE:
@@ -314,7 +318,7 @@ def _splits_a_pair(context: SearchContext, loader: Loader) -> bool:
 
 @inline
 def _is_overstaffed(context: SearchContext, loader: Loader) -> bool:
-    """Whether the station has parallel operators that none of its units calls for."""
+    """Say whether the station has parallel operators that none of its units calls for."""
     state = loader.state[0]
     called_for = 0
     for unit in loader.load[: state.depth]:
@@ -324,7 +328,7 @@ def _is_overstaffed(context: SearchContext, loader: Loader) -> bool:
 
 @inline
 def _may_come_earlier(context: SearchContext, loader: Loader, unit: int) -> bool:
-    """Whether any later station can give up the unit at no loss.
+    """Say whether any later station can give up the unit at no loss.
 
     It cannot if the unit must be together with another, may be why that station has several operators, or has a task
     that could stay there without a transfer.
@@ -335,7 +339,7 @@ def _may_come_earlier(context: SearchContext, loader: Loader, unit: int) -> bool
 
 @subroutine
 def _is_dominated(context: SearchContext, loader: Loader) -> bool:
-    """Whether a unit from further on could join the load, or take the place of one that it dominates.
+    """Say whether a unit from further on could join the load, or take the place of one that it dominates.
 
     Either change turns a plan with this load into one with a better load, which the search tries too. The unit must
     bring no scarce equipment with it, since the later station may still need its own.
@@ -369,5 +373,5 @@ def _is_dominated(context: SearchContext, loader: Loader) -> bool:
 
 @inline
 def is_ruled_out(context: SearchContext, loader: Loader) -> bool:
-    """Whether a complete load breaks a rule that a partial one cannot be held to, or is dominated."""
+    """Say whether a complete load breaks a rule that a partial one cannot be held to, or is dominated."""
     return _splits_a_pair(context, loader) or _is_overstaffed(context, loader) or _is_dominated(context, loader)

@@ -132,7 +132,7 @@ def take(today: Today, matcher: Matcher, unit: int, sign: int) -> None:
 
 @inline
 def may_keep_enough(matcher: Matcher, place: int) -> bool:
-    """Whether the load has enough transfers to spare for the tasks of its match that can no longer join it.
+    """Say whether the load has enough transfers to spare for the tasks of its match that can no longer join it.
 
     Those are the tasks that are neither in the load nor among the candidates from this place on.
     """
@@ -142,7 +142,7 @@ def may_keep_enough(matcher: Matcher, place: int) -> bool:
 
 @inline
 def stays_later(today: Today, matcher: Matcher, unit: int) -> bool:
-    """Whether a task of the unit could stay at a later station."""
+    """Say whether a task of the unit could stay at a later station."""
     stays = False
     for home in listed(today.homes, unit):
         stays |= matcher.state[0].passed <= home < today.stations

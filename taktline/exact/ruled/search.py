@@ -74,7 +74,7 @@ class RuledSearch(DecisionSearch):
 
     def begin_round(self) -> None:
         if self.chosen_lines.choices:
-            self.chosen_lines.choices.draw_anew()
+            self.chosen_lines.choices.resample()
 
     def decide(self, request: Request, budget: int) -> Decision:
         """Go through the choices of alternatives. The most promising come first, and get the most steps."""
@@ -98,31 +98,33 @@ class RuledSearch(DecisionSearch):
         yield 0  # Thousands of choices may be refuted without a step, and the clock must be watched meanwhile.
         if key in self.refuted or not (windows := windows_of(chosen.line, decision.stations, decision.cycle)):
             return False
-        is_nearly = objective in FROM_TODAY and self.settings.stage(objective)[0].value == decision.transfers + 1
-        attempt = self.attempts.pop(key, None) or self._new_attempt(chosen, decision, windows, is_nearly)
+        is_one_over = objective in FROM_TODAY and self.settings.stage(objective)[0].value == decision.transfers + 1
+        attempt = self.attempts.pop(key, None) or self._new_attempt(chosen, decision, windows, is_one_over)
         self.attempts = dict([*self.attempts.items(), (key, attempt)][-MOST_ATTEMPTS:])
         incumbent = self.settings.incumbent()
         known = chosen.placement_of(incumbent) if incumbent else None
-        answer = yield from attempt.decide(budget, known, self.pool, is_nearly)
+        answer = yield from attempt.decide(budget, known, self.pool, is_one_over)
         if answer is not None:
             del self.attempts[key]
         if answer is False:
             self.refuted.add(key)
         return answer
 
-    def _new_attempt(self, chosen: ChosenLine, decision: DecisionProblem, windows: Windows, is_nearly: bool) -> Attempt:
+    def _new_attempt(
+        self, chosen: ChosenLine, decision: DecisionProblem, windows: Windows, is_one_over: bool
+    ) -> Attempt:
         """Start an attempt. One for fewer transfers goes on with the trees or the annealer of the one before it."""
         if decision.transfers == UNLIMITED:
             return Attempt(chosen, decision, windows, self.settings.rng)
         key = (chosen, decision._replace(transfers=0))
         attempt = self.descents.pop(key, None)
-        if attempt and is_nearly and attempt.may_tighten_to(decision):
+        if attempt and is_one_over and attempt.may_tighten_to(decision):
             self.attempts.pop((chosen, attempt.decision), None)
             attempt.tighten(decision)
             new = attempt
         else:
             new = Attempt(chosen, decision, windows, self.settings.rng, attempt)
-        descent = new if is_nearly or not attempt else attempt
+        descent = new if is_one_over or not attempt else attempt
         self.descents = dict([*self.descents.items(), (key, descent)][-MOST_ATTEMPTS:])
         return new
 

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.exact.core.nodes import NO_NODE, Nodes, pop, push, slot_of
+from taktline.exact.core.nodes import NO_NODE, Nodes, has_tasks_left, pop, push, slot_of
 from taktline.exact.core.outcomes import EXHAUSTED, FOUND, FULL, PAUSED
 from taktline.exact.ruled.bounds import (
     HEAVIEST,
@@ -198,7 +198,7 @@ def _begin_batch(context: SearchContext, bounder: Bounder, tree: Tree, loader: L
 
 @inline
 def _may_be_empty(context: SearchContext, tree: Tree, loader: Loader) -> bool:
-    """Whether the current node needs an empty station with the current crew and match."""
+    """Say whether the current node needs an empty station with the current crew and match."""
     by_number = bool(context.frame.decision.by_number)
     named = context.rules.allowed.shape[1] - 1
     # An empty station serves only to give the later ones their numbers. Past the stations that the rules name, the
@@ -263,7 +263,7 @@ def _rank_of_child(bounder: Bounder, weights: RankWeights, loader: Loader, rank:
 
 @inline
 def _is_no_worse(context: SearchContext, tree: Tree, node: int, other: int) -> bool:
-    """Whether a node dominates another with the same units left: it has used no more stations, nor anything else.
+    """Say whether a node dominates another with the same units left: it has used no more stations, nor anything else.
 
     It can then take over any completion of the other, after some empty stations or with the rest closed up. For
     `moves` the levels must be equal, since closing up changes the stations' numbers.
@@ -303,10 +303,7 @@ def _write_units_left(nodes: Nodes, loader: Loader, parent: int, child: int) -> 
     copy_into(nodes.left[child], nodes.left[parent])
     for unit in loader.load[: loader.state[0].depth]:
         clear_bit(nodes.left[child], unit)
-    remaining = 0
-    for word in nodes.left[child]:
-        remaining |= word
-    return remaining != 0
+    return has_tasks_left(nodes, child)
 
 
 @inline

@@ -29,12 +29,12 @@ class Choices:
         self.line = line
         self.pool = line.scaled
         self.rng = rng
-        self.are_all = can_exhaust(line)
-        self.by_work = sorted(product(*self.pool.groups) if self.are_all else self._sample(), key=self._work)
+        self.is_complete = can_exhaust(line)
+        self.by_work = sorted(product(*self.pool.groups) if self.is_complete else self._sample(), key=self._work)
 
-    def draw_anew(self) -> None:
+    def resample(self) -> None:
         """Replace the sample by a fresh one, unless all the choices are listed."""
-        if not self.are_all:
+        if not self.is_complete:
             self.by_work = sorted(self._sample(), key=self._work)
 
     def within(self, limits: Values, objective: str) -> Iterator[tuple[Choice, int, int]]:

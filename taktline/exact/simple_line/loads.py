@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.exact.core.outcomes import EXHAUSTED, FOUND, PAUSED
-from taktline.exact.core.subset_sums import MOST_WORDS, WORDS_A_STEP, has_sum_within, with_one_more
+from taktline.exact.core.subset_sums import MOST_WORDS, WORDS_A_STEP, add_time, has_sum_within
 from taktline.exact.simple_line.network import Network
 from taktline.heuristics.graph import BACK, FRONT, successors_of
 from taktline.heuristics.kernel import copy_into, has_bit, inline, integers, lowest_bit, set_bit
@@ -123,7 +123,7 @@ def _tabulate(network: Network, loader: Loader) -> None:
     subset_sums[state.count] = 0
     subset_sums[state.count, 0] = 1
     for place in range(state.count - 1, -1, -1):
-        with_one_more(subset_sums[place], subset_sums[place + 1], network.graphs[0].times[loader.candidates[place]])
+        add_time(subset_sums[place], subset_sums[place + 1], network.graphs[0].times[loader.candidates[place]])
     state.has_table = 1
 
 

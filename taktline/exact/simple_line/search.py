@@ -40,13 +40,13 @@ class SimpleLineSearch(DecisionSearch):
         return {Probe.BISECTION if objective == "cycle_time" else Probe.BELOW_INCUMBENT: 1}
 
     def begin_round(self) -> None:
-        self.choices.draw_anew()
+        self.choices.resample()
 
     def decide(self, request: Request, budget: int) -> Decision:
         """Go through the choices of alternatives. The most promising come first, and get the most steps."""
         line = self.line
         decisions = list(self.choices.within(self.upper_limits(request), request.objective))
-        all_are_refuted = self.choices.are_all
+        all_are_refuted = self.choices.is_complete
         for number, (choice, stations, cycle) in enumerate(decisions):
             key = (choice, request.objective)
             if key not in self.deciders:

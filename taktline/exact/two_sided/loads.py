@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.exact.core.outcomes import EXHAUSTED, FOUND, PAUSED
-from taktline.exact.core.subset_sums import MOST_WORDS, WORDS_A_STEP, has_sum_within, with_one_more
+from taktline.exact.core.subset_sums import MOST_WORDS, WORDS_A_STEP, add_time, has_sum_within
 from taktline.exact.crewed.fitting import MOST_JOBS, Fitter, fit_listed, make_fitter
 from taktline.exact.crewed.scheduler import FITS, UNDECIDED
 from taktline.exact.simple_line.network import in_precedence_order
@@ -201,7 +201,7 @@ def _tabulate(network: Network, loader: Loader, level: int) -> None:
         for place in range(state.count - 1, -1, -1):
             task = loader.candidates[level, place]
             time = network.graphs[FRONT].times[task] if network.allowed[task] & side else 0
-            with_one_more(table[place], table[place + 1], time)
+            add_time(table[place], table[place + 1], time)
     state.tabled = 1
 
 

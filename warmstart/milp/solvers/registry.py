@@ -33,7 +33,10 @@ class Solver:
 
     @property
     def streams(self) -> bool:
-        """Whether the solver reports as it goes. One that does not has to stop by itself, or its findings are lost."""
+        """Say whether the solver reports as it goes.
+
+        One that does not has to stop by itself, or its findings are lost.
+        """
         return self.job != "pyomo_job.py"
 
     @property
