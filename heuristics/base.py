@@ -73,6 +73,6 @@ class Heuristic:
     """The numbers that `--set` can change, or None if it accepts any name, as a user's own heuristic does."""
     front: tuple[str, str] | None = None
     """The objectives of the Pareto front that one run of it gives, if it does."""
-    head_start: float = 1
+    share_of_start_effort: float = 1
     """The share of the start effort that it gets in `auto`, where it goes on beside the engines."""
     support: Support = field(default_factory=Support)

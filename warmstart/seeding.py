@@ -30,7 +30,7 @@ def seed(run: Run, toolbox: Toolbox) -> None:
     if settings.method == settings.heuristic:
         run.search(clock.limit)
     elif settings.iterations is None:
-        share = heuristic.head_start if settings.method == "auto" else 1
+        share = heuristic.share_of_start_effort if settings.method == "auto" else 1
         run.search(clock.share(START_SHARE), share * heuristic.start_effort(run.ledger.instance))
     else:
         run.search(clock.share(0.5))

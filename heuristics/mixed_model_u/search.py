@@ -1,7 +1,7 @@
 """Our own heuristic: rounds of annealing, each on a fixed number of stations. One iteration is 1,000 moves.
 
-A round either looks for a valid plan with one operator fewer, or improves the other objective at the incumbent's number
-of operators. It starts from the incumbent, with stations merged if need be, from a random balance, or from today's
+Until a valid plan is known, a round looks for one. After that it looks for a plan with one operator fewer, or improves
+another objective. It starts from the incumbent, with stations merged if need be, from a random balance, or from today's
 line.
 """
 
@@ -166,32 +166,35 @@ class _Search:
         """Draw the start and the goal of the next round. `values` are those of the best solution.
 
         A round has one of three aims. While no valid plan is known, it looks for one. If the operators come first and
-        are above their bound, most rounds try to save one. All other rounds improve a later objective.
+        are above their bound, most rounds try to save one. All other rounds work on the objective that
+        `_other_goal` names, which may rank first.
         """
         operators = int(values[OPERATORS])
         target = int(self.line.targets.get("operators", 0))
         bound = self.settings.bounds().get("operators", PROBLEM.lower_bound(self.line, "operators", {}, {}))
-        second, most_transfers = self._second_goal(values)
+        other, most_transfers = self._other_goal(values)
         limits_operators = self.valid and self.settings.objectives[0] == "operators"
         could_save_one = limits_operators and operators > max(bound, target)
-        saves_one = could_save_one and (second == OPERATORS or self.rng.random() < 0.6)
+        saves_one = could_save_one and (other == OPERATORS or self.rng.random() < 0.6)
 
-        # With one operator a station and no slack from a target, the limit on operators fixes the line's length.
+        # With one operator a station and no target for the operators, the limit on operators fixes the line's length.
         is_parallel = bool(self.scaled.crews.max() > 1)
         length_is_fixed = limits_operators and not is_parallel and not target
-        stations = self._draw_length(self.best.stations - saves_one, length_is_fixed)
+        stations = self._draw_station_count(self.best.stations - saves_one, length_is_fixed)
         start = self._start(stations, may_restart=most_transfers == UNLIMITED)
 
-        objective = OPERATORS if (saves_one or not self.valid) and second != TRANSFERS else second
-        # The objective's weight against the faults is drawn anew each round, between a thirtieth of this unit and all.
-        unit = {ADW: 1 / self.scaled.whole.cycle, EQUIPMENT: 0.2, TRANSFERS: 0.1}.get(objective, stations**0.5)
-        weight = 10 ** self.rng.uniform(-1.5, 0) * unit
-        most_operators = max(target, operators - saves_one) if limits_operators else 10**9
-        # An operator saved outweighs any number of transfers, so that round has no limit on them.
+        # Even a round that repairs or saves an operator minimises the transfers, so as to stay near today's line.
+        objective = OPERATORS if (saves_one or not self.valid) and other != TRANSFERS else other
+        # The objective's weight against the penalties is drawn log-uniformly, from a thirtieth of the most to the most.
+        # ADW is the absolute deviation of workloads, which is in ticks. The default is for the imbalance.
+        most_weight = {ADW: 1 / self.scaled.whole.cycle, EQUIPMENT: 0.2, TRANSFERS: 0.1}.get(objective, stations**0.5)
+        weight = 10 ** self.rng.uniform(-1.5, 0) * most_weight
+        most_operators = max(target, operators - saves_one) if limits_operators else UNLIMITED
+        # An operator saved outweighs any number of transfers, so that round has no limit on them once it has its start.
         most_transfers = UNLIMITED if saves_one else most_transfers
         return start, Goal(most_operators, objective, weight, is_parallel, self.rule_state, most_transfers)
 
-    def _draw_length(self, stations: int, is_fixed: bool) -> int:
+    def _draw_station_count(self, stations: int, is_fixed: bool) -> int:
         """Draw a round's number of stations. It is near the given one, unless no valid plan is known yet."""
         rng = self.rng
         tasks = len(self.best.legs)
@@ -218,7 +221,7 @@ class _Search:
             start = _merged(start, int(self.rng.integers(first, start.stations)))
         return start
 
-    def _second_goal(self, values: list[float]) -> tuple[int, int]:
+    def _other_goal(self, values: list[float]) -> tuple[int, int]:
         """Return the objective to work on beside the operators, and the most transfers that the round may make.
 
         The objective is OPERATORS if there is no other. One that comes after the transfers gets a fifth of the rounds

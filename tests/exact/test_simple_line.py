@@ -34,7 +34,7 @@ def test_each_tree_finds_the_optimum_and_refutes_one_less(seed, ends):
     enough, too_few = (
         tree.Tree(network, stations, scaled.cycle, ends, scaled.times * 1.0) for stations in (best, best - 1)
     )
-    enough.decision.state["credit"] = too_few.decision.state["credit"] = rng.choice([0, 10**12])
+    enough.search.state["credit"] = too_few.search.state["credit"] = rng.choice([0, 10**12])
     assert (enough.advance(10**9), too_few.advance(10**9)) == (FOUND, EXHAUSTED)
     assert taktline.check(line, to_plan(line, (0,), enough.solution())).values["stations"] == best
     assert not packing_refutes(scaled.times, best, scaled.cycle)

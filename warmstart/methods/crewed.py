@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from taktline.models.crewed.stations import Relaxation
 
 TREE_SHARE = Share(fraction=0.75, least_rest=5)
-"""The decomposition gets the end of a stage's time, if that is enough to build a model and solve it."""
+"""The tree leaves the last quarter of a stage's time to the decomposition, if that is enough to build and solve it."""
 
 
 def on_trees(run: Run, support: Support, start: Callable[[Values, int], Trees]) -> Prover:
@@ -52,5 +52,5 @@ DECOMPOSITION = Engine(
     _benders,
     condition=lambda line, objectives: undeclared(_relaxation_of(line).support, line, objectives),
 )
-UNDERCUTTING = replace(TIGHT, start=partial(milp_prover, name="tight", undercut=True))
+TIGHT_WITH_CUTOFF = replace(TIGHT, start=partial(milp_prover, name="tight", undercut=True))
 """The tight model, limited to plans that beat the incumbent. That leaves it no start, but makes it smaller."""

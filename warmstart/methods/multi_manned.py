@@ -13,7 +13,7 @@ from taktline.heuristics.multi_manned.vns import RVNS, VNDS, VNS
 from taktline.heuristics.uncompiled import crewed_plan
 from taktline.problems.multi_manned.instance import MultiMannedLine
 from taktline.problems.tasks import Task
-from taktline.warmstart.methods.crewed import DECOMPOSITION, TREE_SHARE, UNDERCUTTING, on_trees
+from taktline.warmstart.methods.crewed import DECOMPOSITION, TIGHT_WITH_CUTOFF, TREE_SHARE, on_trees
 from taktline.warmstart.methods.engines import BRANCH_AND_BOUND
 from taktline.warmstart.methods.table import Engine, Share
 from taktline.warmstart.methods.toolbox import Toolbox
@@ -37,7 +37,7 @@ ENGINES = (
         lambda *_: TREE_SHARE,
     ),
     DECOMPOSITION,
-    replace(UNDERCUTTING, share=lambda *_: Share(after=(BRANCH_AND_BOUND,))),
+    replace(TIGHT_WITH_CUTOFF, share=lambda *_: Share(after=(BRANCH_AND_BOUND,))),
 )
 
 
@@ -48,7 +48,7 @@ def _precompile_engines() -> None:
 
 
 TOOLBOX = Toolbox(
-    heuristics={"search": replace(SEARCH, head_start=0.05), "vns": VNS, "rvns": RVNS, "vnds": VNDS},
+    heuristics={"search": replace(SEARCH, share_of_start_effort=0.05), "vns": VNS, "rvns": RVNS, "vnds": VNDS},
     engines=ENGINES,
     search_is="a beam search",
     sample=_SAMPLE,

@@ -13,7 +13,7 @@ from taktline.problems.rules.listing import with_only
 from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.support import Support
 from taktline.warmstart.aside import solve_aside, with_targets
-from taktline.warmstart.methods.crewed import DECOMPOSITION, UNDERCUTTING
+from taktline.warmstart.methods.crewed import DECOMPOSITION, TIGHT_WITH_CUTOFF
 from taktline.warmstart.methods.engines import BRANCH_AND_BOUND, continued_search
 from taktline.warmstart.methods.table import Engine, Objectives, Share
 from taktline.warmstart.methods.toolbox import Toolbox
@@ -105,8 +105,10 @@ def _engines(plain: Toolbox) -> tuple[Engine, ...]:
         lambda *_: Share(turn=0.5),
     )
     if isinstance(plain.sample, SimpleLine):
-        return as_plain, search, without_rules, replace(UNDERCUTTING, share=_share_of_solver)
-    tight = replace(UNDERCUTTING, share=lambda *stage: replace(_share_of_solver(*stage), after=(DECOMPOSITION.name,)))
+        return as_plain, search, without_rules, replace(TIGHT_WITH_CUTOFF, share=_share_of_solver)
+    tight = replace(
+        TIGHT_WITH_CUTOFF, share=lambda *stage: replace(_share_of_solver(*stage), after=(DECOMPOSITION.name,))
+    )
     return as_plain, search, without_rules, replace(DECOMPOSITION, share=_share_of_solver), tight
 
 

@@ -1,7 +1,8 @@
 """`auto` as a table: each kind of line lists its engines in order, and each row says when it runs and for how long.
 
-On an open stage, `auto` goes down the table again and again, until the stage is proven or its time is up. An engine
-that can do no more drops out, until the incumbent changes. `taktline explain` prints the same rows.
+A stage is the work on one objective, and `stages.py` gives each open stage its time. Within that, `auto` goes down the
+table again and again. An engine that can do no more drops out, until the incumbent changes. So a row below one that
+takes all the time is only a fallback. `taktline explain` prints the same rows.
 """
 
 from collections import Counter

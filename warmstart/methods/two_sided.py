@@ -1,4 +1,7 @@
-"""The methods for two-sided lines: the heuristics, and the table of `auto`."""
+"""The methods for two-sided lines: the heuristics, and the table of `auto`.
+
+A position is a pair of mated stations, and a station is one side of it. `table.py` says how `ENGINES` is read.
+"""
 
 from dataclasses import replace
 
@@ -12,7 +15,7 @@ from taktline.heuristics.two_sided.fronts import EHA, SAA
 from taktline.heuristics.uncompiled import crewed_plan
 from taktline.problems.tasks import Task
 from taktline.problems.two_sided.instance import TwoSidedLine
-from taktline.warmstart.methods.crewed import DECOMPOSITION, TREE_SHARE, UNDERCUTTING, on_trees
+from taktline.warmstart.methods.crewed import DECOMPOSITION, TIGHT_WITH_CUTOFF, TREE_SHARE, on_trees
 from taktline.warmstart.methods.engines import BRANCH_AND_BOUND
 from taktline.warmstart.methods.table import Engine, Objectives, Share
 from taktline.warmstart.methods.toolbox import Toolbox
@@ -30,7 +33,11 @@ def _branch_and_bound(run: Run) -> Prover:
 
 
 def _share_of_tree(line: TwoSidedLine, objectives: Objectives) -> Share:
-    """The decomposition knows each task's window of positions, which the tree does not, but nothing of idle time."""
+    """Give the tree's share of a stage, from the objectives of that stage and of the earlier ones.
+
+    With `max_idle` the tree gets all the time, since the decomposition does not model it. Otherwise, with `positions`,
+    it gets a short turn and the decomposition all the rest, since only that knows each task's window of positions.
+    """
     if "max_idle" in objectives:
         return Share()
     return Share(turn=0.3) if "positions" in objectives else TREE_SHARE
@@ -45,7 +52,7 @@ ENGINES = (
         _share_of_tree,
     ),
     DECOMPOSITION,
-    UNDERCUTTING,
+    TIGHT_WITH_CUTOFF,
 )
 
 
@@ -55,7 +62,7 @@ def _precompile_engines() -> None:
 
 
 TOOLBOX = Toolbox(
-    heuristics={"search": replace(SEARCH, head_start=0.05), "eha": EHA, "saa": SAA},
+    heuristics={"search": replace(SEARCH, share_of_start_effort=0.05), "eha": EHA, "saa": SAA},
     engines=ENGINES,
     search_is="a beam search",
     sample=_SAMPLE,

@@ -36,7 +36,7 @@ class Nodes(NamedTuple):
     - `level` is the number of stations filled, and `parent` is the node before the last of them was.
     - `side` is 1 if that station was added at the back of the line, in a search that may use either end.
     - `rank` orders the heap, with the lowest on top, and `one` and `other` are the node's children in that heap.
-    - `effort` counts the batches of children after which the node was put back.
+    - `batches` counts the batches of children after which the node was put back.
     - `obsolete` is set once another node with the same tasks makes this one needless.
     """
     left: Ints
@@ -48,7 +48,7 @@ class Nodes(NamedTuple):
 def make_nodes(capacity: int, words: int) -> Nodes:
     """Make an empty store for `capacity` nodes, which must be a power of two, with bit sets of `words` words."""
     links = dict.fromkeys(("one", "other", "parent", "level"), np.int32)
-    marks = dict.fromkeys(("side", "effort", "obsolete"), np.int8)
+    marks = dict.fromkeys(("side", "batches", "obsolete"), np.int8)
     records = record(capacity, rank=np.float64, **links, **marks)
     return Nodes(records, left=np.zeros((capacity, words), np.int64), table=np.zeros(2 * capacity, np.int32))
 
@@ -119,31 +119,31 @@ def merge(nodes: Nodes, first: int, second: int) -> int:
 
 
 @inline
-def push(decision: Any, nodes: Nodes, node: int) -> None:
-    """Add a node to its level's heap. `decision` is any named tuple that has `state`, `heaps` and `spent`."""
+def push(search: Any, nodes: Nodes, node: int) -> None:
+    """Add a node to its level's heap. `search` is any named tuple that has `state`, `heaps` and `spent`."""
     entry = nodes.records[node]
     entry.one = NO_NODE
     entry.other = NO_NODE
-    decision.heaps[entry.level] = merge(nodes, decision.heaps[entry.level], node)
-    decision.state[0].open += 1
+    search.heaps[entry.level] = merge(nodes, search.heaps[entry.level], node)
+    search.state[0].open += 1
 
 
 @inline
-def pop(decision: Any, nodes: Nodes) -> int:
+def pop(search: Any, nodes: Nodes) -> int:
     """Remove and return the best node of the next level that has one and is within its allowance of steps.
 
     Some node must be open. If it is the only one, it is returned whatever its level has spent.
     """
-    state = decision.state[0]
+    state = search.state[0]
     while True:
         state.level += 1
-        if state.level == len(decision.heaps):
+        if state.level == len(search.heaps):
             state.level = 0
             state.allowance += TURN
-        node = decision.heaps[state.level]
-        if node and (decision.spent[state.level] <= state.allowance or state.open == 1):
-            decision.heaps[state.level] = merge(nodes, nodes.records[node].one, nodes.records[node].other)
+        node = search.heaps[state.level]
+        if node and (search.spent[state.level] <= state.allowance or state.open == 1):
+            search.heaps[state.level] = merge(nodes, nodes.records[node].one, nodes.records[node].other)
             # A level that had no nodes cannot save up its turns.
-            decision.spent[state.level] = max(decision.spent[state.level], state.allowance - TURN)
+            search.spent[state.level] = max(search.spent[state.level], state.allowance - TURN)
             state.open -= 1
             return int(node)

@@ -2,16 +2,18 @@
 
 State: a node is the set of tasks left, with its allowance of stations, workers and smoothness. `Path` holds the nodes
 from the root down, and the `Loader` the crews and loads that each has still to try. A node's next station goes to the
-end of the line at which fewer tasks could stand, so that the idle time which both ends force is known before the search
-enters the wide middle.
+end of the line that has fewer candidate tasks, so that the idle time which both ends force is known before the search
+enters the wide middle. Only the first `strategy.contrary` stations go to the other end.
 
-Invariant: except in a dive, which has keys of its own, a node enters the memory only if no line can be completed from
-it. A node below which a load was left untried or undecided is `incomplete`: it is not remembered, and at the root it
-gives no proof. A load that is hard to schedule is assumed to fit, but a line is returned only once all its loads have
-schedules.
+Invariant: a node enters the memory only if no line can be completed from it. A load that is hard to schedule is assumed
+to fit, but a line is returned only once all its loads have schedules. A node is `incomplete` if, at or below it, there
+were too many candidates to list, or that final scheduling ran out of steps. Such a node is not remembered, and at the
+root it gives no proof. A dive is a heuristic run that drops the loads that it cannot schedule quickly. Its failures are
+remembered under keys of their own, and prove nothing.
 
-Source: the scheme is that of Sewell and Jacobson (2012) for the simple line, with the dominance rule of Jackson (1956),
-"A computing procedure for a line balancing problem". The extension to crews is our own.
+Source: the memory and the maximal loads follow Sewell and Jacobson (2012), though the order here is depth-first. The
+dominance rule is that of Jackson (1956), "A computing procedure for a line balancing problem". The extension to crews
+is our own.
 """
 
 from collections.abc import Generator
@@ -76,7 +78,7 @@ class Path(NamedTuple):
     """This one number is the work of the LPs that refuted their node, less that of the others, less LP_DELAY."""
     nodes: NDArray[Any]
     """A node has the fields of its `Allowance`; the `work`, `weight` and number of the `tasks` left; and the `end` of
-    the line at which its next station goes."""
+    the line at which its next station goes. A weight is a size under a dual feasible function of bin packing."""
     left: Ints
     """Each row is the bit set of the tasks that have no station yet."""
     due: Ints
@@ -141,12 +143,12 @@ def _open(network: Network, decision: DecisionProblem, path: Path, loader: Loade
     tasks = bounds.by_start[:count]
     more_at_front = 0
     for task in tasks:
-        front = bounds.starts[FRONT, task]
-        back = bounds.starts[BACK, task]
+        head = bounds.starts[FRONT, task]
+        tail = bounds.starts[BACK, task]
         # What must come before a task, the task itself and what must follow it have to fit the stations left.
-        if front + network.times[task] + back > node.stations * cycle or not node.stations:
+        if head + network.times[task] + tail > node.stations * cycle or not node.stations:
             return
-        more_at_front += int(front < cycle) - int(back < cycle)
+        more_at_front += int(head < cycle) - int(tail < cycle)
     if not _may_pack(network, path, tasks, steps):
         return
     node.end = BACK if (more_at_front > 0) != (level < loader.strategy.contrary) else FRONT
@@ -162,7 +164,7 @@ def _open(network: Network, decision: DecisionProblem, path: Path, loader: Loade
 
 @inline
 def _next_crew(network: Network, decision: DecisionProblem, path: Path, loader: Loader) -> None:
-    """Move on to the node's next larger crew, and begin its loads unless they would need more than it can hold."""
+    """Move on to the node's next larger crew, and begin its loads unless it cannot hold the work that it must do."""
     level = path.level[0]
     node = path.nodes[level]
     state = loader.states[level]
@@ -180,7 +182,7 @@ def _failed_with_a_swap(network: Network, path: Path, loader: Loader, other: Any
     """Say whether the search has failed with a task of the load left over in place of `other`, which dominates it.
 
     The caller has taken `other` out of the child's tasks. In any line for the child, the dominated task could take the
-    place of `other`: it is no longer, and its successors all wait for `other` too. So the child fails as well.
+    place of `other`: it takes no more time, and its successors all wait for `other` too. So the child fails as well.
     """
     level = path.level[0]
     state = loader.states[level]
@@ -216,7 +218,7 @@ def _is_dominated(network: Network, path: Path, loader: Loader, resources: Resou
     while others and not failed:
         other = loader.candidates[level, lowest_bit(others)]
         others &= others - 1
-        if other.before & ~state.load:
+        if other.before & ~state.load:  # It has a predecessor that is neither placed nor in the load.
             continue
         clear_bit(left, other.task)
         failed = other.time <= room and recalls(loader.memory, path.key, left, resources)
@@ -275,7 +277,8 @@ def _advance(
 ) -> int:
     """Search on for about `budget` steps.
 
-    Return FITS if the path is a whole line, FAILS if the tree is exhausted, and UNDECIDED if the budget is.
+    Return FITS if the path has all the tasks, though its loads may still lack schedules. Return UNDECIDED if the budget
+    is spent, and FAILS if the tree is exhausted. That is a proof unless the root is `incomplete` or this is a dive.
     """
     limit = loader.scheduler.steps[0] + budget
     deeper = path.level[0] < 0
@@ -306,7 +309,10 @@ def _advance(
 
 @kernel
 def _confirm(path: Path, loader: Loader, level: int, budget: int) -> bool:
-    """Say whether a load of a whole line can be scheduled within `budget`. If not, the search resumes at its level."""
+    """Return True if a schedule for one load of a whole line is found within `budget`.
+
+    Otherwise cut the path back to that level, and mark it `incomplete` unless the load is proven not to fit.
+    """
     state = loader.states[level]
     verdict = fit(loader.scheduler, loader.candidates[level], state.load, state.crew, budget)
     if verdict == FAILS:
@@ -321,6 +327,7 @@ def _make_path(network: Network, decision: DecisionProblem, key: int) -> Path:
     size = len(network.times)
     rows = decision.stations + 1
     nodes = integers(rows, "stations workers smoothness has_largest work weight tasks end")
+    # A smoothness of −1 means that it has no limit. Then no station needs the largest crew, as if one had it already.
     allowance = (decision.stations, decision.workers, max(0, decision.smoothness), decision.smoothness < 0)
     nodes[0] = (*allowance, network.times.sum(), network.weights.sum(), size, FRONT)
     left = as_bits(np.ones((rows, size), np.bool_))
@@ -331,7 +338,7 @@ def _make_path(network: Network, decision: DecisionProblem, key: int) -> Path:
 def search(
     network: Network, decision: DecisionProblem, strategy: Strategy, memory: Ints, keys: tuple[int, int], chunk: int
 ) -> Generator[None, None, Schedule | bool]:
-    """Yield after every `chunk` of steps. Return a line, or else whether it is proven that there is none.
+    """Yield after every `chunk` of steps. Return a plan's schedule, True if it is proven that there is none, or False.
 
     The memory's `keys` are for the network's loads, and for its nodes under the decision problem's crews. A dive drops
     loads that may fit, so its True is no proof.

@@ -21,10 +21,10 @@ from taktline.problems.rules.packing import Scales, equipment_chains, scales_of
 from taktline.problems.rules.units import RuledLine
 from taktline.problems.scaled import Ints
 
-WORKERS, SMOOTHNESS, PAIRS, HEAVIEST, IDLEST, TRANSFERS, PASSED, KINDS = range(8)
-"""The columns of what a node has used, in each of which less is better. PAIRS is the objective `equipment`. HEAVIEST
-and IDLEST are the most work and the most idle time that an operator has. PASSED counts today's stations up to the last
-that is matched. From KINDS on come the stations with each kind of equipment."""
+WORKERS, SMOOTHNESS, EQUIPPED, HEAVIEST, IDLEST, TRANSFERS, TODAY_USED, KINDS = range(8)
+"""The columns of what a node has used, in each of which less is better. EQUIPPED is the objective `equipment`. HEAVIEST
+and IDLEST are the most work and the most idle time that an operator has. TODAY_USED counts today's stations up to the
+last that is matched. From KINDS on come the stations with each kind of equipment."""
 WORK, CHAIN, STABS, LAST_STAB = range(4)
 """The figures of the units that need a kind of equipment: their WORK; the longest CHAIN of them in which no two can
 share a station; and as STABS, the fewest stations that meet all their windows, of which LAST_STAB is the last."""
@@ -104,7 +104,7 @@ def _equipment_suffices(context: SearchContext, bounder: Bounder, used: Ints, st
         if used[KINDS + kind] + needed > rules.counts[kind]:
             return False
         pairs += needed
-    return bool(pairs <= stations * rules.per_station and used[PAIRS] + pairs <= rules.most_pairs)
+    return bool(pairs <= stations * rules.per_station and used[EQUIPPED] + pairs <= rules.most_pairs)
 
 
 @inline

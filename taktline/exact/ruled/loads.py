@@ -372,6 +372,6 @@ def _is_dominated(context: SearchContext, loader: Loader) -> bool:
 
 
 @inline
-def is_ruled_out(context: SearchContext, loader: Loader) -> bool:
+def is_invalid_or_dominated(context: SearchContext, loader: Loader) -> bool:
     """Say whether a complete load breaks a rule that a partial one cannot be held to, or is dominated."""
     return _splits_a_pair(context, loader) or _is_overstaffed(context, loader) or _is_dominated(context, loader)

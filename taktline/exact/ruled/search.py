@@ -146,4 +146,4 @@ def precompile(sample: SimpleLine | CrewedLine) -> None:
     Pricer(chosen.line, attempt.frame.today, decision.stations, decision.cycle).advance(1)
 
 
-SEARCH = Heuristic(_run, lambda line: 50 * len(line.all_tasks), head_start=0.1, support=SUPPORT)
+SEARCH = Heuristic(_run, lambda line: 50 * len(line.all_tasks), share_of_start_effort=0.1, support=SUPPORT)

@@ -1,5 +1,10 @@
 """Branch, bound and remember on a line with rules: is there a plan within the limits of a decision problem?
 
+Words: a rule is a side constraint, such as zoning or scarce equipment. A unit is a task, or several that must share a
+station. Times are in ticks, which are whole numbers. In a rebalancing, the new stations are matched in order to those
+of today's line, and a task is transferred unless its new station is matched to its old one, its home. For the objective
+`moves`, each station is matched to today's of the same number.
+
 State: a node is a partial line. It has the set of units that are left, its level (the stations filled so far), and
 what it has used: workers, equipment, transfers and so on. A child adds one station. The levels take turns to expand
 their best open node, and a node gives its children in ever larger batches, since it may have millions of them.
@@ -21,13 +26,13 @@ from numpy.typing import NDArray
 from taktline.exact.core.nodes import NO_NODE, Nodes, has_tasks_left, pop, push, slot_of
 from taktline.exact.core.outcomes import EXHAUSTED, FOUND, FULL, PAUSED
 from taktline.exact.ruled.bounds import (
+    EQUIPPED,
     HEAVIEST,
     IDLEST,
     IMPOSSIBLE,
     KINDS,
-    PAIRS,
-    PASSED,
     SMOOTHNESS,
+    TODAY_USED,
     TRANSFERS,
     WORKERS,
     Bounder,
@@ -36,7 +41,7 @@ from taktline.exact.ruled.bounds import (
     range_of_work,
     units_due,
 )
-from taktline.exact.ruled.loads import HERE, Loader, SearchContext, begin, is_ruled_out, next_load, put_back
+from taktline.exact.ruled.loads import HERE, Loader, SearchContext, begin, is_invalid_or_dominated, next_load, put_back
 from taktline.exact.ruled.matching import count_left, priced_transfers, transfers_to_come, try_match
 from taktline.heuristics.graph import BACK
 from taktline.heuristics.kernel import UNLIMITED, Floats, clear_bit, copy_into, inline, kernel
@@ -51,10 +56,11 @@ FIRST_PATIENCE = 3_000
 children, but keep the other levels waiting."""
 GROWTH_BITS = 3
 """The quota and the patience grow eightfold from batch to batch, so repeating the earlier batches costs little."""
-MOST_EFFORT = 16
-"""A node's `effort` counts its batches up to this number, at which a batch may have all the transfers allowed."""
+MOST_BATCHES = 16
+"""A node's `batches` counts its batches up to this number, at which a batch may have all the transfers allowed."""
 POSTPONEMENT = 0.03
-"""A node's rank worsens by this many cycles when it is put back for another batch, so that others get a turn."""
+"""A node's rank worsens by this many cycles when it is put back for another batch, so that others get a turn.
+Where transfers have a weight, it worsens by that of one transfer instead."""
 STEPS_A_LOAD = 3
 """Testing a load as a child counts as this many steps."""
 
@@ -79,9 +85,10 @@ class Tree(NamedTuple):
     """One record. For the whole search it has the `count` of nodes and how many are `open`, the `level` whose turn it
     is and each level's `allowance` of steps, the `steps` so far, and the node that is a `solution`.
 
-    For the current batch it has the parent `node`, the row of `crews` being tried as `crew`, the next `match` to try,
-    the `transfers` allowed among the tasks left, the number of units `due`, the `quota` of children left, the
-    `patience` in steps, the `best_rank` of a child, and whether it is `partial`, having postponed some child."""
+    For the current batch it has the parent `node`, the row of `crews` being tried as `crew_row`, the next `match` to
+    try, the `transfers` allowed among the tasks left, the number of units `due`, the `quota` of children left, the
+    `patience` in steps, the `best_rank` of a child, and whether it is `partial`, since the quota or the limit on
+    transfers may have hidden a child."""
     heaps: Ints
     """For each level, its best open node, which is the top of a heap."""
     spent: Ints
@@ -105,18 +112,18 @@ def _next_match(context: SearchContext, tree: Tree, loader: Loader, used: Ints) 
     today = context.frame.today
     later = decision.stations - loader.state[0].level - 1
     while state.match <= today.stations:
-        match = state.match if state.match < today.stations else today.stations + 1
+        match = state.match if state.match < today.stations else today.stations + 1  # That is `today.unmatched`.
         # For `moves` the only match is today's station of the same number.
         state.match = today.stations + 1 if decision.by_number else state.match + 1
         if decision.transfers == UNLIMITED:
             return True
         # Matches keep their order, so no station to come can have one of today's that lies before this match.
-        passed_over = match if match < today.stations else used[PASSED]
+        passed_over = match if match < today.stations else used[TODAY_USED]
         if used[TRANSFERS] + priced_transfers(loader.matcher, passed_over, later + 1) > decision.transfers:
             continue
         # A match with a station that has no task left keeps nothing, so it is no better than having no match.
         is_useful = decision.by_number or match > today.stations or loader.matcher.counts[match] > 0
-        if is_useful and try_match(today, loader.matcher, match, used[PASSED], later, state.transfers):
+        if is_useful and try_match(today, loader.matcher, match, used[TODAY_USED], later, state.transfers):
             state.steps += len(context.latest) // 4  # For listing the candidates anew.
             return True
     return False
@@ -131,17 +138,17 @@ def _begin_crew(context: SearchContext, bounder: Bounder, tree: Tree, loader: Lo
     later = decision.stations - loader.state[0].level - 1
     lightest, heaviest = range_of_work(context, used)
     # Each match is tried with every crew, from the last row of `crews` down to row 0.
-    while state.crew > 0 or _next_match(context, tree, loader, used):
-        state.crew = (state.crew or len(tree.crews)) - 1
-        workers = (tree.crews[state.crew, 0], tree.crews[state.crew, 1])
-        size = workers[1] - workers[0]
+    while state.crew_row > 0 or _next_match(context, tree, loader, used):
+        state.crew_row = (state.crew_row or len(tree.crews)) - 1
+        worker_range = (tree.crews[state.crew_row, 0], tree.crews[state.crew_row, 1])
+        size = worker_range[1] - worker_range[0]
         # This station must take whatever work the later workers cannot.
         later_workers = min(later * bounder.largest_crew, decision.workers - used[WORKERS] - size)
         least_work = bounder.totals[0] - later_workers * heaviest
         is_smooth = size == 0 or used[SMOOTHNESS] + (bounder.largest_crew - size) ** 2 <= decision.smoothness
         if later_workers >= 0 and least_work <= size * heaviest and is_smooth:
             work = (max(least_work, size * lightest), size * heaviest)
-            begin(context, loader, tree.nodes.left[state.node], workers, state.due, work)
+            begin(context, loader, tree.nodes.left[state.node], worker_range, state.due, work)
             return True
     return False
 
@@ -157,10 +164,10 @@ def _allow_transfers(context: SearchContext, tree: Tree, loader: Loader, used: I
     decision = context.frame.decision
     today = context.frame.today
     count_left(today, loader.matcher, tree.nodes.left[state.node])
-    fewest = transfers_to_come(today, loader.matcher, used[PASSED], decision.stations - entry.level)
+    fewest = transfers_to_come(today, loader.matcher, used[TODAY_USED], decision.stations - entry.level)
     state.transfers = decision.transfers - used[TRANSFERS]
-    if entry.effort < MOST_EFFORT and fewest + 1 + entry.effort < state.transfers:
-        state.transfers = fewest + 1 + entry.effort
+    if entry.batches < MOST_BATCHES and fewest + 1 + entry.batches < state.transfers:
+        state.transfers = fewest + 1 + entry.batches
         state.partial = True
 
 
@@ -180,15 +187,15 @@ def _begin_batch(context: SearchContext, bounder: Bounder, tree: Tree, loader: L
     if state.due == IMPOSSIBLE:
         return False
     copy_into(loader.tally.stations_with, used[KINDS:])
-    loader.tally.state[0].pairs = used[PAIRS]
+    loader.tally.state[0].pairs = used[EQUIPPED]
     loader.state[0].level = entry.level
     loader.state[0].steps = 0
     loader.state[0].place = loader.state[0].count + 1  # No load is to come until a crew is chosen.
-    state.crew = 0
-    state.match = used[PASSED]
-    state.quota = FIRST_QUOTA << GROWTH_BITS * entry.effort
+    state.crew_row = 0
+    state.match = used[TODAY_USED]
+    state.quota = FIRST_QUOTA << GROWTH_BITS * entry.batches
     # After 30 doublings no batch ends for lack of steps, and more could overflow.
-    state.patience = FIRST_PATIENCE * bounder.largest_crew**2 << min(30, GROWTH_BITS * entry.effort)
+    state.patience = FIRST_PATIENCE * bounder.largest_crew**2 << min(30, GROWTH_BITS * entry.batches)
     state.best_rank = np.inf
     state.partial = False
     if context.frame.decision.transfers < UNLIMITED:
@@ -201,8 +208,9 @@ def _may_be_empty(context: SearchContext, tree: Tree, loader: Loader) -> bool:
     """Say whether the current node needs an empty station with the current crew and match."""
     by_number = bool(context.frame.decision.by_number)
     named = context.rules.allowed.shape[1] - 1
-    # An empty station serves only to give the later ones their numbers. Past the stations that the rules name, the
-    # rest can close up, unless `moves` counts. A search from the back may have to skip any station to reach those.
+    # A station may be empty only if some rule names a station by its number, and then serves only to give the later
+    # ones their numbers. Past the stations that the rules name, the rest can close up, unless `moves` counts. A search
+    # from the back may have to skip any station to reach those.
     numbers_matter = named > 0 and (context.side == BACK or loader.state[0].level < named or by_number)
     # One empty child is enough, and the best has no workers and uses up none of today's stations.
     is_staffed_in_vain = loader.state[0].crew > 0 and len(tree.crews) > 1
@@ -220,9 +228,9 @@ def _count_used(context: SearchContext, bounder: Bounder, loader: Loader, before
     work = 0
     for unit in loader.load[: loader.state[0].depth]:
         work += context.frame.graphs[0].times[unit]
-        for home in listed(context.frame.today.homes, unit):
+        for home in listed(context.frame.today.homes, unit):  # Without a limit on transfers, no unit has a home.
             used[TRANSFERS] += home != loader.matcher.state[0].match
-    used[PASSED] = loader.matcher.state[0].passed
+    used[TODAY_USED] = loader.matcher.state[0].passed
     # An empty station counts neither for the spread nor for smoothness.
     if decision.spread < UNLIMITED and loader.state[0].depth:
         used[HEAVIEST] = max(before[HEAVIEST], work // crew)
@@ -230,7 +238,7 @@ def _count_used(context: SearchContext, bounder: Bounder, loader: Loader, before
     used[WORKERS] += crew * (decision.workers < UNLIMITED)
     shortfall = (bounder.largest_crew - crew) * (crew > 0 and decision.smoothness < UNLIMITED)
     used[SMOOTHNESS] += shortfall**2
-    used[PAIRS] = loader.tally.state[0].pairs * (decision.pairs < UNLIMITED)
+    used[EQUIPPED] = loader.tally.state[0].pairs * (decision.pairs < UNLIMITED)
     for kind in range(len(context.rules.counts)):
         used[KINDS + kind] = loader.tally.stations_with[kind] * (context.rules.counts[kind] < UNLIMITED)
 
@@ -242,10 +250,10 @@ def _fewest_transfers(context: SearchContext, loader: Loader, used: Ints) -> flo
     if decision.transfers == UNLIMITED:
         return 0.0
     later = decision.stations - loader.state[0].level - 1
-    priced = used[TRANSFERS] + priced_transfers(loader.matcher, used[PASSED], later)
+    priced = used[TRANSFERS] + priced_transfers(loader.matcher, used[TODAY_USED], later)
     if priced > decision.transfers:  # The slower bound is not needed.
         return float(priced)
-    counted = used[TRANSFERS] + transfers_to_come(context.frame.today, loader.matcher, used[PASSED], later)
+    counted = used[TRANSFERS] + transfers_to_come(context.frame.today, loader.matcher, used[TODAY_USED], later)
     return float(max(priced, counted))
 
 
@@ -279,7 +287,8 @@ def _is_no_worse(context: SearchContext, tree: Tree, node: int, other: int) -> b
 def _remember(context: SearchContext, tree: Tree, child: int, is_empty: bool) -> bool:
     """Enter a child in the memory, and mark the nodes that it dominates. Return False if one dominates it instead.
 
-    A child whose station `is_empty` is not compared. Its parent would dominate it, but does so only by means of it.
+    A child whose station `is_empty` is not compared. Its parent has the same units left and fewer stations, and so
+    would dominate it. But the parent needs this very child to reach the later station numbers.
     """
     nodes = tree.nodes
     slot = slot_of(nodes, child)
@@ -320,7 +329,7 @@ def _store_child(context: SearchContext, tree: Tree, loader: Loader, rank: float
     is_out_of_stations = has_units_left and entry.level == context.frame.decision.stations
     if is_out_of_stations or not _remember(context, tree, child, is_empty):
         return
-    tree.links[child].crew = state.crew
+    tree.links[child].crew = state.crew_row
     tree.links[child].rank = plain_rank
     tree.links[state.node].has_empty_child |= is_empty
     state.count += 1
@@ -348,7 +357,8 @@ def _try_child(context: SearchContext, bounder: Bounder, tree: Tree, loader: Loa
     rank = plain_rank + tree.weights.of_transfer * transfers
     if state.quota <= 0 and rank >= state.best_rank and not is_empty:
         state.partial = True  # It comes in a later batch.
-    elif not leaves_too_much(context, bounder, loader, used) and not is_ruled_out(context, loader):
+    # That the later stations have time for the rest was settled by the least work that `_begin_crew` asked of a load.
+    elif not leaves_too_much(context, bounder, loader, used) and not is_invalid_or_dominated(context, loader):
         _store_child(context, tree, loader, rank, plain_rank)
 
 
@@ -360,7 +370,7 @@ def _end_batch(context: SearchContext, tree: Tree, loader: Loader, is_over: bool
     while loader.state[0].depth:
         put_back(context, loader)
     if state.partial or not is_over:
-        entry.effort = min(entry.effort + 1, MOST_EFFORT)
+        entry.batches = min(entry.batches + 1, MOST_BATCHES)
         # If transfers count, the next batch allows one more, and so the rank worsens by the cost of one.
         entry.rank += tree.weights.of_transfer or POSTPONEMENT * context.frame.decision.cycle
         push(tree, tree.nodes, state.node)

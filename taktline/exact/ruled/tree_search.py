@@ -183,7 +183,7 @@ def _make_tree(context: SearchContext, weights: RankWeights, largest: int) -> Tr
     """Make a tree whose only node is the root, which has all the units left."""
     decision = context.frame.decision
     of_search = ("count", "open", "level", "allowance", "steps", "solution")
-    of_batch = ("node", "crew", "match", "transfers", "due", "quota", "patience")
+    of_batch = ("node", "crew_row", "match", "transfers", "due", "quota", "patience")
     state = record(**dict.fromkeys(of_search + of_batch, np.int64), best_rank=np.float64, partial=np.bool_)
     state["count"] = ROOT + 1
     state["open"] = 1

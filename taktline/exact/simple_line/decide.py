@@ -157,7 +157,7 @@ class Decider:
     def _restart(self, place: int) -> None:
         """Replace a tree that has run out of memory by a new one for the same ends, with a random strategy."""
         saves_idle_time = place == IDLE_SAVER
-        strategy = Strategy(self.trees[place].decision.ends, self.rng.random(), self.rng.random(), saves_idle_time)
+        strategy = Strategy(self.trees[place].search.ends, self.rng.random(), self.rng.random(), saves_idle_time)
         self.trees[place] = self._new_tree(strategy)
 
     def _new_tree(self, strategy: Strategy) -> Tree:

@@ -2,18 +2,19 @@
 
 State. A node is the set of tasks left, and its level is the number of stations filled so far. A child fills one more
 station. `Nodes` holds every node met, with a heap of the open ones for each level. One node at a time is being
-expanded: the `Loader` enumerates its loads. `DecisionProblem` holds the bounds and the counters.
+expanded: the `Loader` enumerates its loads. `SearchState` holds the bounds and the counters.
 
 Invariant. Until a plan is found: if the line has a plan, then some node that is open or being expanded can be
 completed to one. A load is dropped only if a bin-packing bound rules out the tasks that it leaves, if another load
-dominates it (see `loads.py`), or if the same tasks were left before by no more stations. A node that has loads still to
-try is put back among the open ones. So when no node is open, there is no plan. Ranks, quotas and turns change only the
-order of the search.
+dominates it (see `loads.py`), or if a stored node has the same tasks left and uses no more stations. A node that has
+loads still to try is put back among the open ones. So when no node is open, there is no plan.
+
+Order. The search is cyclic best-first: each level in turn expands its open node of the lowest rank. A node gives its
+children in ever larger batches, each with a quota of children. All this decides only how soon a plan is found.
 
 Source. Sewell and Jacobson (2012), "A branch, bound, and remember algorithm for the simple assembly line balancing
-problem", in which the levels take turns to expand their best node. Here a station may also be added at either end of a
-straight line or at both ends of a U-line, a node yields its children in batches, and the prices of the bin-packing LP
-are kept as further bounds.
+problem". Here a station may also be added at either end of a straight line or at both ends of a U-line, children come
+in batches, and the dual values of the bin-packing LP, called its prices, are kept as further bounds.
 """
 
 from typing import Any, NamedTuple
@@ -73,7 +74,7 @@ FIRST_STEPS = 4 * TURN
 """A node's first batch ends after this many steps."""
 GROWTH_BITS = 3
 """Both limits grow 2³ = 8 times from batch to batch, so the earlier batches together get a seventh of the last."""
-MOST_EFFORT = 16
+MOST_BATCHES = 16
 """The limits stop growing after this many batches, because one more would overflow 64 bits."""
 POSTPONEMENT = 0.02
 """A node that is put back for another batch has its rank raised by this share of a cycle, so that others get a turn."""
@@ -91,10 +92,11 @@ REWARD = 1
 LP_WORK_A_STEP = 20
 """This much work of the LP is counted as one step of the search."""
 LEARNED = 28
-"""This many measures are added for the LP's prices. Each may prune without an LP, and costs an addition a task."""
+"""There is room for this many measures from the LP's prices. Each may prune without an LP, and costs an addition a
+task. Once the room is full, a new one may replace any measure but time."""
 
 
-class DecisionProblem(NamedTuple):
+class SearchState(NamedTuple):
     """The bounds and the progress of one search.
 
     A measure gives each task a size, such that no load within the cycle time exceeds the measure's capacity. So tasks
@@ -126,10 +128,10 @@ class DecisionProblem(NamedTuple):
 
 
 @inline
-def _add_up(decision: DecisionProblem, packer: Packer, left: Ints) -> None:
+def _add_up(search: SearchState, packer: Packer, left: Ints) -> None:
     """Sum the measures and the rank of the tasks left, and count them by time for the LP."""
-    state = decision.state[0]
-    totals = decision.totals
+    state = search.state[0]
+    totals = search.totals
     totals[:] = 0
     packer.counts[:] = 0
     state.rank = 0.0
@@ -138,8 +140,8 @@ def _add_up(decision: DecisionProblem, packer: Packer, left: Ints) -> None:
         while bits:
             task = 64 * word + lowest_bit(bits)
             bits &= bits - 1
-            state.rank += decision.rank_weights[task]
-            sizes = decision.measures[task]
+            state.rank += search.rank_weights[task]
+            sizes = search.measures[task]
             for measure in range(len(totals)):
                 totals[measure] += sizes[measure]
             if len(packer.sizes):
@@ -147,51 +149,51 @@ def _add_up(decision: DecisionProblem, packer: Packer, left: Ints) -> None:
 
 
 @inline
-def _exceeds(decision: DecisionProblem, totals: Ints, stations: int) -> bool:
+def _exceeds(search: SearchState, totals: Ints, stations: int) -> bool:
     """Tell whether some total is more than the stations can hold, and mark the first such measure as used."""
-    capacities = decision.capacities
+    capacities = search.capacities
     worst = 0
     for measure in range(len(totals)):  # Without a branch, this loop is vectorised.
         worst = max(worst, totals[measure] - stations * capacities[measure])
-    for measure in range(len(totals) if worst else 0):
+    for measure in range(len(totals) if worst else 0):  # Only if one prunes is it worth finding out which.
         if totals[measure] > stations * capacities[measure]:
-            decision.last_used[measure] = decision.state[0].steps
+            search.last_used[measure] = search.state[0].steps
             break
     return worst > 0
 
 
 @inline
-def _learn(network: Network, decision: DecisionProblem, packer: Packer, left: Ints) -> None:
+def _learn(network: Network, search: SearchState, packer: Packer, left: Ints) -> None:
     """Keep the LP's prices as a measure, in place of the one that has been unused for longest, but never the time.
 
     The prices are lifted to all the tasks of the line, so the new measure is valid at every node.
     """
     stalest = 1
-    for measure in range(2, len(decision.last_used)):
-        if decision.last_used[measure] < decision.last_used[stalest]:
+    for measure in range(2, len(search.last_used)):
+        if search.last_used[measure] < search.last_used[stalest]:
             stalest = measure
-    for task in range(len(decision.is_left)):
-        decision.is_left[task] = has_bit(left, task)
-    weights = decision.measures[:, stalest]
-    decision.capacities[stalest] = lift_prices(packer, network.graphs[0].times, decision.is_left, weights)
-    decision.last_used[stalest] = decision.state[0].steps
+    for task in range(len(search.is_left)):
+        search.is_left[task] = has_bit(left, task)
+    weights = search.measures[:, stalest]
+    search.capacities[stalest] = lift_prices(packer, network.graphs[0].times, search.is_left, weights)
+    search.last_used[stalest] = search.state[0].steps
 
 
 @inline
-def _may_pack(network: Network, decision: DecisionProblem, packer: Packer, left: Ints, stations: int) -> bool:
+def _may_pack(network: Network, search: SearchState, packer: Packer, left: Ints, stations: int) -> bool:
     """Return False if a bin-packing bound shows that the tasks just added up need more than `stations`.
 
     Bin packing is line balancing without precedence, so tasks that cannot be packed cannot be balanced either.
     """
-    state = decision.state[0]
-    if _exceeds(decision, decision.totals, stations):
+    state = search.state[0]
+    if _exceeds(search, search.totals, stations):
         return False
     if len(packer.sizes) and state.credit > 0:
         refuted, work = needs_more_than(packer, stations, NODE_WORK)
         state.credit += REWARD * work if refuted else -work
         state.steps += work // LP_WORK_A_STEP
         if refuted:
-            _learn(network, decision, packer, left)
+            _learn(network, search, packer, left)
         return not refuted
     return True
 
@@ -203,7 +205,7 @@ def _choose_candidates(network: Network, ends: int, loader: Loader, left: Ints) 
     count = 0
     for side in range(2):
         fronts = count
-        if ends != 1 - side:  # Only FRONT leaves out the back, and only BACK the front.
+        if ends != 1 - side:  # FRONT is 0 and BACK is 1, so this skips a side only if just the other end is used.
             count = list_candidates(network, loader, left, side, count)
     if ends != EITHER:
         return fronts, count
@@ -215,57 +217,57 @@ def _choose_candidates(network: Network, ends: int, loader: Loader, left: Ints) 
 
 
 @inline
-def _open(network: Network, decision: DecisionProblem, loader: Loader, packer: Packer, nodes: Nodes, node: int) -> bool:
+def _open(network: Network, search: SearchState, loader: Loader, packer: Packer, nodes: Nodes, node: int) -> bool:
     """Start a batch of the node's children. Return False instead if the node can be dropped."""
-    state = decision.state[0]
+    state = search.state[0]
     entry = nodes.records[node]
     stations = state.stations - entry.level
     # Adding up and listing the candidates take time in proportion to the number of tasks.
-    state.steps += len(decision.rank_weights) // 4
+    state.steps += len(search.rank_weights) // 4
     # An obsolete node's tasks were since reached with fewer stations. `lower_to` can leave a node no stations at all.
     if entry.obsolete or stations < 1:
         return False
-    _add_up(decision, packer, nodes.left[node])
-    if not _may_pack(network, decision, packer, nodes.left[node], stations):
+    _add_up(search, packer, nodes.left[node])
+    if not _may_pack(network, search, packer, nodes.left[node], stations):
         return False
-    fronts, count = _choose_candidates(network, decision.ends, loader, nodes.left[node])
+    fronts, count = _choose_candidates(network, search.ends, loader, nodes.left[node])
     # One station cannot be idle for longer than all the stations left together.
-    state.most_idle = min(loader.cycle, stations * loader.cycle - decision.totals[0])
+    state.most_idle = min(loader.cycle, stations * loader.cycle - search.totals[0])
     state.least_idle = state.most_idle
-    state.quota = FIRST_QUOTA << GROWTH_BITS * entry.effort
-    state.most_steps = FIRST_STEPS << GROWTH_BITS * entry.effort
+    state.quota = FIRST_QUOTA << GROWTH_BITS * entry.batches
+    state.most_steps = FIRST_STEPS << GROWTH_BITS * entry.batches
     state.partial = False
     start_loads(network, loader, fronts, count, state.most_idle)
     return True
 
 
 @inline
-def _leaves_too_much(decision: DecisionProblem, loader: Loader, stations: int) -> bool:
+def _leaves_too_much(search: SearchState, loader: Loader, stations: int) -> bool:
     """Tell whether the tasks left after the loader's load need more than `stations`, by some measure."""
-    rest = decision.rest
-    copy_into(rest, decision.totals)
+    rest = search.rest
+    copy_into(rest, search.totals)
     for entry in loader.stack[: loader.state[0].depth]:
-        sizes = decision.measures[loader.candidates[entry.place]]
+        sizes = search.measures[loader.candidates[entry.place]]
         for measure in range(len(rest)):
             rest[measure] -= sizes[measure]
-    return _exceeds(decision, rest, stations)
+    return _exceeds(search, rest, stations)
 
 
 @inline
-def _remove_load(decision: DecisionProblem, loader: Loader, nodes: Nodes, child: int) -> float:
+def _remove_load(search: SearchState, loader: Loader, nodes: Nodes, child: int) -> float:
     """Give the child its parent's tasks without the loader's load, and return its rank."""
-    state = decision.state[0]
+    state = search.state[0]
     rank: float = state.rank
     copy_into(nodes.left[child], nodes.left[state.node])
     for entry in loader.stack[: loader.state[0].depth]:
         clear_bit(nodes.left[child], loader.candidates[entry.place])
-        rank -= decision.rank_weights[loader.candidates[entry.place]]
+        rank -= search.rank_weights[loader.candidates[entry.place]]
     return rank
 
 
 @inline
 def _remember(nodes: Nodes, child: int, level: int) -> bool:
-    """Enter the child in the hash table. Return False instead if its tasks were left before by no more stations.
+    """Enter the child in the hash table. Return False instead if a stored node with the same tasks left is as short.
 
     What can still be done depends only on the tasks left. So of two nodes with the same tasks, the one that has used
     fewer stations can do all that the other can.
@@ -291,15 +293,15 @@ def _count_in_batch(state: Any, idle: int) -> None:
 
 
 @inline
-def _add_child(decision: DecisionProblem, loader: Loader, nodes: Nodes) -> int:
+def _add_child(search: SearchState, loader: Loader, nodes: Nodes) -> int:
     """Make a node of the loader's load, unless it is pruned. Return that node if it is a whole plan, else NO_NODE."""
-    state = decision.state[0]
+    state = search.state[0]
     level = nodes.records[state.node].level + 1
-    if _leaves_too_much(decision, loader, state.stations - level):
+    if _leaves_too_much(search, loader, state.stations - level):
         return NO_NODE
     # The child is drafted in the first free row, and keeps that row only if it passes the remaining tests.
     child = state.count
-    rank = _remove_load(decision, loader, nodes, child)
+    rank = _remove_load(search, loader, nodes, child)
     is_plan = not has_tasks_left(nodes, child)
     # Tasks of no time can pass the bounds, but they too need a station.
     is_out_of_stations = not is_plan and level == state.stations
@@ -309,58 +311,56 @@ def _add_child(decision: DecisionProblem, loader: Loader, nodes: Nodes) -> int:
     new.rank = rank
     new.parent = state.node
     new.level = level
-    new.side = loader.state[0].fronts == 0
+    new.side = loader.state[0].fronts == 0  # With no candidates for the front, the station was added at the BACK.
     state.count += 1
     if is_plan:
         return int(child)
-    push(decision, nodes, child)
+    push(search, nodes, child)
     _count_in_batch(state, loader.state[0].room)
     return NO_NODE
 
 
 @inline
-def _expand(network: Network, decision: DecisionProblem, loader: Loader, nodes: Nodes, until: int) -> None:
+def _expand(network: Network, search: SearchState, loader: Loader, nodes: Nodes, until: int) -> None:
     """Go on to the next load of the node being expanded, to the end of its batch, or to step `until`."""
-    state = decision.state[0]
+    state = search.state[0]
     entry = nodes.records[state.node]
     before = loader.state[0].steps
     outcome = next_load(network, loader, state.most_idle, min(state.most_steps, before + until - state.steps))
     steps = loader.state[0].steps - before + STEPS_A_CHILD * (outcome == FOUND)
     state.steps += steps
     state.credit += CREDIT_A_STEP * steps
-    decision.spent[entry.level] += steps
+    search.spent[entry.level] += steps
     if outcome == FOUND:
-        state.solution = _add_child(decision, loader, nodes)
+        state.solution = _add_child(search, loader, nodes)
     elif outcome == EXHAUSTED or loader.state[0].steps >= state.most_steps:
         # A batch that skipped loads or ran out of steps is followed by a larger one. The children that it finds again
         # are in the hash table, so they do not count against its quota.
         if state.partial or outcome == PAUSED:
-            entry.effort = min(entry.effort + 1, MOST_EFFORT)
+            entry.batches = min(entry.batches + 1, MOST_BATCHES)
             entry.rank += POSTPONEMENT * loader.cycle
-            push(decision, nodes, state.node)
+            push(search, nodes, state.node)
         state.node = NO_NODE
 
 
 @kernel
-def _advance(
-    network: Network, decision: DecisionProblem, loader: Loader, packer: Packer, nodes: Nodes, budget: int
-) -> int:
+def _advance(network: Network, search: SearchState, loader: Loader, packer: Packer, nodes: Nodes, budget: int) -> int:
     """Search for about `budget` steps, and return FOUND, EXHAUSTED, PAUSED or FULL."""
-    state = decision.state[0]
+    state = search.state[0]
     state.solution = NO_NODE
     until = state.steps + budget
     while state.steps < until:
         if state.count == len(nodes.records):
             return FULL
         if state.node:
-            _expand(network, decision, loader, nodes, until)
+            _expand(network, search, loader, nodes, until)
             if state.solution:
                 return FOUND
         elif not state.open:
             return EXHAUSTED
         else:
-            node = pop(decision, nodes)
-            if _open(network, decision, loader, packer, nodes, node):
+            node = pop(search, nodes)
+            if _open(network, search, loader, packer, nodes, node):
                 state.node = node
             else:
                 state.level -= 1  # A pruned node does not use up its level's turn.
@@ -418,7 +418,7 @@ class Tree:
         self.packer = make_packer(times, cycle)
         blanks = LEARNED if len(self.packer.sizes) else 0
         capacities = np.pad(capacities, (0, blanks))
-        self.decision = DecisionProblem(
+        self.search = SearchState(
             ends,
             np.pad(measures, ((0, 0), (0, blanks))),
             capacities,
@@ -436,41 +436,41 @@ class Tree:
 
     @property
     def steps(self) -> int:
-        return int(self.decision.state["steps"][0])
+        return int(self.search.state["steps"][0])
 
     @property
     def open_share(self) -> float:
         """This is the share of the nodes that are still to be expanded. It falls as a search nears its end."""
-        state = self.decision.state[0]
+        state = self.search.state[0]
         return float(state["open"] / state["count"])
 
     def lower_to(self, stations: int) -> None:
         """Go on with a lower limit on the stations. A node that cannot meet the old limit cannot meet this one."""
-        self.decision.state["stations"] = stations
+        self.search.state["stations"] = stations
 
     def advance(self, budget: int) -> int:
         """Search for about `budget` steps. Return FOUND, EXHAUSTED, PAUSED, or FULL if the memory is used up.
 
-        After FOUND, the tree skips every plan that has as many stations as the one found, or more. So a later
-        EXHAUSTED proves only that there is none with fewer.
+        The budget starts anew each time that the node store grows. A plan is remembered as the node with no tasks left,
+        so after FOUND the tree skips all plans that are no shorter. A later EXHAUSTED rules out only shorter ones.
         """
-        while (outcome := _advance(self.network, self.decision, self.loader, self.packer, self.nodes, budget)) == FULL:
+        while (outcome := _advance(self.network, self.search, self.loader, self.packer, self.nodes, budget)) == FULL:
             if bytes_of(self.nodes) > MOST_BYTES // 2:
                 break
-            self.nodes = enlarged(self.nodes, int(self.decision.state["count"][0]))
+            self.nodes = enlarged(self.nodes, int(self.search.state["count"][0]))
         return outcome
 
     def solution(self) -> Ints:
         """Return each task's station, counted from 0, in the plan just found."""
         records = self.nodes.records
-        node = int(self.decision.state["solution"][0])
+        node = int(self.search.state["solution"][0])
         from_front: list[Ints] = []
         from_back: list[Ints] = []
         while parent := int(records["parent"][node]):
             load = tasks_taken(self.nodes, parent, node)
-            (from_back if records["side"][node] and self.decision.ends != BOTH else from_front).append(load)
+            (from_back if records["side"][node] and self.search.ends != BOTH else from_front).append(load)
             node = parent
-        stations = np.empty(len(self.decision.rank_weights), np.int64)
+        stations = np.empty(len(self.search.rank_weights), np.int64)
         # The loads were collected from the leaf up, so both lists start in the middle of the line.
         for station, load in enumerate(from_front[::-1] + from_back):
             stations[load] = station
