@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from taktline.models.base import Model
 from taktline.models.description import Description
 from taktline.problems.base import Values
-from taktline.problems.instance import Instance
 from taktline.problems.result import Objective
 
 
@@ -37,7 +36,6 @@ class Removal:
 class Inspection:
     """The model of one stage, with its description and the strength of each formulation that was compared."""
 
-    instance: Instance
     stage: Objective
     limits: Values
     """The earlier stages set these limits on their objectives."""

@@ -15,7 +15,6 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from taktline.experiments.peers.cpsat_rules import Literals, SimpleModel, add_rules
-from taktline.experiments.peers.declaring import peer
 from taktline.problems.base import Claim, Plan
 from taktline.problems.crewed.line import CrewedLine
 from taktline.problems.exact import Exact, simplest
@@ -139,7 +138,6 @@ def _model_of(line: CrewedLine | SimpleLine, objectives: tuple[str, ...], spare:
     return _Model(line, stations, objectives) if isinstance(line, CrewedLine) else SimpleModel(line, stations)
 
 
-@peer(SUPPORT)
 def cpsat(
     line: CrewedLine | SimpleLine, objectives: tuple[str, ...], time_limit: float, seed: int
 ) -> Iterator[Plan | Claim]:
@@ -188,3 +186,7 @@ def cpsat(
         built.model.clear_hints()
         for index, value in enumerate(solver.response_proto.solution):
             built.model.add_hint(built.model.get_int_var_from_proto_index(index), value)
+
+
+# A peer runs as a user's own heuristic does, so its bounds count only as far as this attribute says.
+cpsat.support = SUPPORT  # type: ignore[attr-defined]

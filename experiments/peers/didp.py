@@ -10,7 +10,6 @@ from collections.abc import Iterator
 import didppy as dp
 import numpy as np
 
-from taktline.experiments.peers.declaring import peer
 from taktline.problems.base import Claim, Plan
 from taktline.problems.packing import rounded_times
 from taktline.problems.simple_line.instance import SimpleLine
@@ -18,7 +17,6 @@ from taktline.problems.simple_line.plans import to_plan
 from taktline.problems.support import Support
 
 
-@peer(Support(objectives="stations", problems="straight"))
 def didp(line: SimpleLine, time_limit: float, threads: int) -> Iterator[Plan | Claim]:
     """Minimise the stations. Yield the bound if the search has proven it, and then the best plan if there is one."""
     scaled = line.scaled.line
@@ -58,3 +56,7 @@ def didp(line: SimpleLine, time_limit: float, threads: int) -> Iterator[Plan | C
             stations[int(transition.name)] = max(0, station)
     if solution.transitions:
         yield to_plan(line, (0,), stations)
+
+
+# A peer runs as a user's own heuristic does, so its bounds count only as far as this attribute says.
+didp.support = Support(objectives="stations", problems="straight")  # type: ignore[attr-defined]

@@ -160,8 +160,9 @@ def run_study(
                     "instance": case.name,
                     "problem": case.instance.problem,
                     "method": design.methods[key.method].name,
+                    "seed": key.seed,
                 }
-                folder.save(str(key), identity | {"seed": key.seed}, outcome)
+                folder.save(str(key), identity, outcome)
                 report(len(folder.done), len(design))
 
 

@@ -39,6 +39,11 @@ class Case:
     """These keywords of `solve` hold for this instance only."""
 
     @property
+    def size(self) -> int:
+        """The number of tasks, which is 0 for part feeding."""
+        return len(getattr(self.instance, "tasks", ()))
+
+    @property
     def fingerprint(self) -> str:
         return digest(dump_json(from_instance(self.instance)))
 

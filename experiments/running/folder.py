@@ -9,6 +9,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -27,14 +28,14 @@ SOLVER_COLUMNS = ("solver", "closed", "solver_value", "solver_bound", "root_boun
 LAST_COLUMNS = ("iterations", *SOLVER_COLUMNS, "nodes", "rows", "columns", "nonzeros", "peak_mb", "peak_of", "notes")
 
 
+@dataclass
 class Folder:
     """This is a study's open folder. `done` holds the ids of the runs that it has."""
 
-    def __init__(self, path: Path, file: io.FileIO, columns: list[str], done: set[str]) -> None:
-        self.path = path
-        self._file = file
-        self.columns = columns
-        self.done = done
+    path: Path
+    file: io.FileIO
+    columns: list[str]
+    done: set[str]
 
     def save(self, run: str, identity: dict[str, Any], outcome: Outcome) -> None:
         """Write a run's result, and then its row, which marks it as done."""
@@ -55,10 +56,10 @@ class Folder:
         data = text.getvalue().encode(errors="backslashreplace")
         try:
             while data:
-                data = data[self._file.write(data) :]
+                data = data[self.file.write(data) :]
         except OSError as error:
             raise InputError(
-                f"{self._file.name}: cannot be written ({error.strerror}); mend that, and run again to resume"
+                f"{self.file.name}: cannot be written ({error.strerror}); mend that, and run again to resume"
             ) from None
 
 

@@ -8,7 +8,7 @@ from functools import cache
 from time import monotonic
 from typing import Any, NamedTuple
 
-from taktline.formats.json_text import dump_json
+from taktline.formats.json_text import dump_json, with_floats
 from taktline.formats.results import from_result
 from taktline.problems.errors import InputError
 from taktline.problems.result import Result
@@ -117,10 +117,6 @@ def _row(result: Result) -> dict[str, Any]:
         "notes": " ".join(sorted(result.notes, key=result.instance.notes.__contains__)),
     }
     for stage in result.objectives:
-        figures = {stage.name: stage.value, f"{stage.name}_bound": stage.bound}
-        row |= {
-            name: figure if figure is None or isinstance(figure, int) else float(figure)
-            for name, figure in figures.items()
-        }
+        row |= with_floats({stage.name: stage.value, f"{stage.name}_bound": stage.bound})
         row[f"{stage.name}_proof"] = stage.proof
     return row

@@ -12,7 +12,6 @@ from taktline.experiments.running.design import Case
 from taktline.experiments.studies.base import Recipe, design
 from taktline.experiments.studies.benchmarks import feeding_cases, multi_manned_cases, scholl_rows, two_sided_cases
 from taktline.models.registry import formulations_of
-from taktline.problems.line import Line
 from taktline.warmstart.milp.solvers.registry import SOLVERS
 
 SIMPLE_SIZES = range(25, 71)
@@ -32,12 +31,8 @@ def _recipe(problem: str, start: str, about: str, cases: Iterable[Case], time_li
     return Recipe(about + lacking, design(cases, methods, time_limit=time_limit))
 
 
-def _size(case: Case) -> int:
-    return len(case.instance.tasks) if isinstance(case.instance, Line) else 0
-
-
 def _simple(problem: str, data: Path | None) -> Recipe:
-    cases = [case for case in scholl_rows(data, problem) if _size(case) in SIMPLE_SIZES][::2]
+    cases = [case for case in scholl_rows(data, problem) if case.size in SIMPLE_SIZES][::2]
     return _recipe(problem, "mdga", "Every second of Scholl's rows of 25 to 70 tasks.", cases, 1)
 
 
@@ -46,7 +41,7 @@ def _multi_manned(data: Path | None) -> Recipe:
 
 
 def _two_sided(data: Path | None) -> Recipe:
-    cases = sorted(two_sided_cases(data), key=_size)[:40]
+    cases = sorted(two_sided_cases(data), key=lambda case: case.size)[:40]
     return _recipe("two-sided", "saa", "The 40 smallest public two-sided instances.", cases, 2)
 
 

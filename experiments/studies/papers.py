@@ -58,7 +58,7 @@ def kellegoz(data: Path | None, full: bool) -> Recipe:
     cases = [kellegoz_case(row, data) for row in rows]
     published = {case.name: {name: row[name] for name in heuristics} for case, row in zip(cases, rows, strict=True)}
     if full:
-        cases = [replace(case, options={"time_limit": 3 * len(vars(case.instance)["tasks"])}) for case in cases]
+        cases = [replace(case, options={"time_limit": 3 * case.size}) for case in cases]
         return Recipe(f"{source} Five seeds of 3 s a task.", design(cases, (*heuristics, "auto"), seeds=5), published)
     methods = (*heuristics, Method("auto", {"method": "auto", "time_limit": 3}, seeds=1))
     return Recipe(

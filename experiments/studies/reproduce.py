@@ -43,7 +43,7 @@ def reproduce(recipe: Recipe, folder: Path, jobs: int, scheduler: str | None, pr
     if {method.name for method in recipe.design.methods} > {"auto"}:
         study = replace(study, tables={"published": _side_by_side(recipe, study.runs, folder), **study.tables})
     if recipe.peer:
-        tasks = {case.name: len(getattr(case.instance, "tasks", ())) for case in recipe.design.cases}
+        tasks = {case.name: case.size for case in recipe.design.cases}
         study = replace(study, tables=study.tables | race_tables(study.runs, recipe.peer, tasks))
     write_study(study, folder)
     return study

@@ -86,7 +86,7 @@ def declare(line: CrewedLine, limits: Values, checkpoint: Checkpoint) -> Model:
     m.tasks = pyo.Set(initialize=ids)
     m.stations = pyo.RangeSet(line.most_stations(limits))
     m.workers = pyo.RangeSet(line.largest_crew)
-    m.arcs = pyo.Set(dimen=2, initialize=[(ids[h], ids[i]) for h, i in scaled.arcs])
+    m.arcs = pyo.Set(dimen=2, initialize=scaled.named_arcs())
     m.unrelated = pyo.Set(
         dimen=2, initialize=[(ids[i], ids[h]) for h, i in np.argwhere(np.tril(~scaled.ancestors, -1))]
     )

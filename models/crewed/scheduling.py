@@ -96,7 +96,7 @@ def extend(m: Model, limits: Values, checkpoint: Checkpoint) -> Model:
     ids = m.line.scaled.ids
     m.name = "tight"
     pairs = [(ids[h], ids[i]) for i, h in np.argwhere(_shared_stations(line, limits))]
-    arcs = [(ids[h], ids[i]) for h, i in line.scaled.arcs]
+    arcs = line.scaled.named_arcs()
     # An arc needs a row on its start times only if its two tasks can share a station.
     m.arcs = pyo.Set(
         dimen=2, initialize=[(h, i) for h, i in arcs if not m.gap[h, i] and m.window[i].start in m.window[h]]

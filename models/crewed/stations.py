@@ -183,11 +183,11 @@ def build(line: CrewedLine, limits: Values, checkpoint: Checkpoint, conflicts: I
     m.line = line
     set_times(m, scaled)
     m.window = {i: range(first, last + 1) for i, first, last in zip(ids, *windows(line, limits), strict=True)}
-    m.to_end = dict(zip(ids, line.stations_to_end.tolist(), strict=True))
+    m.to_end = scaled.by_id(line.stations_to_end)
     m.fewest = {name: definition(line.problem).lower_bound(line, name, {}, {}) for name in line.objectives[:2]}
-    m.rounded = {p: dict(zip(ids, rounded_times(scaled.times, scaled.cycle, p).tolist(), strict=True)) for p in (2, 3)}
+    m.rounded = {p: scaled.by_id(rounded_times(scaled.times, scaled.cycle, p)) for p in (2, 3)}
     too_small = _crews_too_small(line)
-    m.gap = {(ids[h], ids[i]): 0 for h, i in scaled.arcs.tolist()}
+    m.gap = dict.fromkeys(scaled.named_arcs(), 0)
     # Two tasks for which even the largest crew is too small are at least one station apart.
     m.gap |= {(ids[h], ids[i]): 1 for h, i in _innermost(too_small == line.largest_crew, scaled)}
     m.conflict = [*conflicts]
@@ -202,7 +202,7 @@ def build(line: CrewedLine, limits: Values, checkpoint: Checkpoint, conflicts: I
             if len(few) == small
         ]
     m.members = ({NO_CREW: range(0)} if line.may_leave_empty else {}) | dict(enumerate(line.crews, 1))
-    allowed = zip(ids, line.allowed_workers.tolist(), strict=True)
+    allowed = scaled.by_id(line.allowed_workers).items()
     m.may = {i: [w + 1 for w in range(line.largest_crew) if bits >> w & 1] for i, bits in allowed}
     m.candidates = defaultdict(list)
     for i in ids:

@@ -135,7 +135,7 @@ def declare(name: str, line: MixedModelLine, limits: Values, checkpoint: Checkpo
     m = pyo.ConcreteModel(name)
     m.line = line
     m.count = line.part_set
-    m.calls_for = dict(zip(ids, mix.crews.tolist(), strict=True))
+    m.calls_for = mix.whole.by_id(mix.crews)
     m.time = {
         (i, a): time / mix.cycle
         for i, row in zip(ids, mix.times.tolist(), strict=True)
@@ -149,7 +149,7 @@ def declare(name: str, line: MixedModelLine, limits: Values, checkpoint: Checkpo
     m.legs = pyo.Set(initialize=LEGS)
     m.cycles = pyo.RangeSet(0, mix.cycles - 1)
     m.sizes = pyo.Set(initialize=sorted(set(m.calls_for.values())))
-    m.arcs = pyo.Set(dimen=2, initialize=[(ids[h], ids[i]) for h, i in mix.whole.arcs])
+    m.arcs = pyo.Set(dimen=2, initialize=mix.whole.named_arcs())
 
     m.at = pyo.Var(m.tasks, m.stations, m.legs, domain=pyo.Binary, doc="the task is on this leg of the station")
     m.occupied = pyo.Var(m.stations, m.legs, domain=pyo.Binary, doc="the leg has a task")

@@ -121,7 +121,7 @@ def build(
     m.window = window
     m.cycle = line.longest_cycle(limits)
     m.unit = float(scaled.tick)
-    m.time = dict(zip(ids, scaled.times.tolist(), strict=True))
+    m.time = scaled.by_id(scaled.times)
     m.way = {i: pool.names[way] for i, way in zip(ids, pool.alternative_of, strict=True)}
     m.candidates = defaultdict(list)
     for i in ids:
@@ -132,7 +132,7 @@ def build(
     m.stations = pyo.RangeSet(line.most_stations(limits))
     m.legs = pyo.Set(initialize=("front", "back")[: 1 + line.u_shaped])
     m.slots = pyo.Set(dimen=2, initialize=[(i, s) for i in ids for s in window[i]])
-    m.arcs = pyo.Set(dimen=2, initialize=[(ids[h], ids[i]) for h, i in scaled.arcs])
+    m.arcs = pyo.Set(dimen=2, initialize=scaled.named_arcs())
     m.ways = pyo.Set(dimen=2, initialize=optional)
     m.subassemblies = pyo.Set(initialize=list(dict(optional)))
 

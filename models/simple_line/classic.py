@@ -108,7 +108,7 @@ def _build(name: str, families: tuple[Family, ...], line: SimpleLine, limits: Va
     last = line.most_stations(limits) + 1 - to_end
     window = {i: range(first[task], last[task] + 1) for task, i in enumerate(ids)}
     m = assignment.build(name, line, limits, window, checkpoint, in_steps=steps_rise in families)
-    m.to_end = dict(zip(ids, to_end.tolist(), strict=True))
+    m.to_end = line.scaled.line.by_id(to_end)
     m.instant = pyo.Set(initialize=[i for i in ids if not m.time[i]])
     add_families(m, (*families, task_opens_station), checkpoint)
     return m

@@ -76,19 +76,18 @@ def _windows(line: SimpleLine, limits: Values) -> tuple[Ints, Ints]:
 def _close_unreachable_legs(m: Model, scaled: ScaledLine) -> None:
     """On a U, keep a task off the fronts too early for its ancestors, and the backs too early for its descendants."""
     for leg, earliest in zip(m.legs, windows(scaled, m.most_work), strict=True):
-        for i, first in zip(scaled.ids, earliest.tolist(), strict=True):
+        for i, first in scaled.by_id(earliest).items():
             for s in range(m.window[i].start, min(first, m.window[i].stop)):
                 m.at[i, s, leg].setub(0)
 
 
 def _declare_arcs(m: Model, line: SimpleLine) -> None:
     """Find the stations at which each arc could be broken, and sort the arcs into narrow and wide ones."""
-    ids = line.scaled.line.ids
     # Only on a straight line without alternatives must two tasks that do not fit together be a station apart, in order.
     is_plain = not line.u_shaped and not line.scaled.has_choices
     m.gap = {}
     m.shared = {}
-    for h, i in ((ids[before], ids[after]) for before, after in line.scaled.line.arcs.tolist()):
+    for h, i in line.scaled.line.named_arcs():
         m.gap[h, i] = int(is_plain and m.time[h] + m.time[i] > m.most_work)
         # On such a line, the predecessor is surely done by the last station of its window.
         end = min(m.window[i].stop, m.window[h].stop + m.gap[h, i] - is_plain)
@@ -104,7 +103,7 @@ def _declare_packing(m: Model, scaled: ScaledLine) -> None:
     for parts in (2, 3):
         sizes = rounded_times(scaled.times, cycle, parts)
         if sizes.sum() / (parts * (parts - 1)) > WORTH_A_ROW * scaled.times.sum() / cycle:
-            m.rounded[parts] = dict(zip(scaled.ids, sizes.tolist(), strict=True))
+            m.rounded[parts] = scaled.by_id(sizes)
     m.parts = pyo.Set(initialize=list(m.rounded))
 
 
@@ -115,7 +114,7 @@ def build(line: SimpleLine, limits: Values, checkpoint: Checkpoint) -> Model:
     window = {i: range(first[task], last[task] + 1) for task, i in enumerate(scaled.ids)}
     m = assignment.build("tight", line, limits, window, checkpoint)
     m.most_work = line.capacity(limits)
-    m.to_end = dict(zip(scaled.ids, to_end.tolist(), strict=True))
+    m.to_end = scaled.by_id(to_end)
     bounded = [
         name for name in ("stations", "cycle_time", "operators", "spread", EQUIPMENT, TRANSFERS) if name in m.value
     ]

@@ -50,7 +50,7 @@ FAMILIES = (
 
 def build(line: TwoSidedLine, limits: Values, checkpoint: Checkpoint) -> Model:
     m = plain.declare(line, limits, checkpoint)
-    m.sides = dict(zip(line.scaled.ids, line.allowed_workers.tolist(), strict=True))
+    m.sides = line.scaled.by_id(line.allowed_workers)
     m.value["positions"] = sum(m.open.values())
     m.value["stations"] = sum(m.busy.values())
     idle.declare(m)

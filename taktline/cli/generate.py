@@ -17,6 +17,7 @@ from taktline.reports.writers.streams import print_utf8
 
 generate = typer.Typer(no_args_is_help=True, help="Make a random instance that a seed repeats.")
 
+Count = Annotated[int, Option(metavar="N")]
 Seed = Annotated[int, Option(metavar="N", min=0)]
 Rules = Annotated[bool, Option("--rules", help="Add rules of every kind, drawn around a hidden plan.")]
 Today = Annotated[
@@ -34,8 +35,8 @@ def _deliver(instance: Instance, output: Path | None) -> None:
 
 @generate.command()
 def part_feeding(
-    parts: Annotated[int, Option(metavar="N")] = 30,
-    tours: Annotated[int, Option(metavar="N")] = 24,
+    parts: Count = 30,
+    tours: Count = 24,
     train_capacity: Annotated[int | None, Option(metavar="BINS", help="By default, what the first tour needs.")] = None,
     named_set: Annotated[str | None, Option("--set", metavar="NAME", help="table-8: the paper's 29 sizes.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="The folder for a set.")] = None,
@@ -63,7 +64,7 @@ def mixed_model_u(
     line: Annotated[str | None, typer.Argument(metavar="[LINE]", help="Any line. By default a random one.")] = None,
     cycle_time: Annotated[str | None, Option(metavar="TIME", help="Overrides the line's.")] = None,
     tasks: Annotated[int, Option(metavar="N", help="The size of the random line.")] = 20,
-    models: Annotated[int, Option(metavar="N")] = 3,
+    models: Count = 3,
     part_set: Annotated[int | None, Option(metavar="N", help="Its cycles; by default twice the models.")] = None,
     spread: Annotated[float, Option(metavar="SHARE", help="How far a model's time may be from the line's.")] = 0.5,
     rules: Rules = False,
@@ -82,7 +83,7 @@ def mixed_model_u(
 @generate.command("multi-manned")
 def crewed_line(
     context: typer.Context,
-    tasks: Annotated[int, Option(metavar="N")] = 50,
+    tasks: Count = 50,
     cycle_time: Annotated[int, Option(metavar="TIME", help="The tasks take up to 100.")] = 150,
     max_workers: Annotated[int | None, Option(metavar="N", help="Multi-manned: by default 3.")] = None,
     rules: Rules = False,
@@ -113,6 +114,11 @@ def simple_line(
     source = context.get_parameter_source("subassemblies")
     if (rules or today) and source and source.name == "DEFAULT":
         subassemblies = 0
-    sizes = generators.Options(subassemblies=subassemblies, alternatives=alternatives, tasks=tasks)
-    options: generators.Options = {"complexity": complexity, "cycle_time": cycle_time, **sizes}
+    options = generators.Options(
+        subassemblies=subassemblies,
+        alternatives=alternatives,
+        tasks=tasks,
+        complexity=complexity,
+        cycle_time=cycle_time,
+    )
     _deliver(generators.generate(str(context.info_name), seed, rules, today, **options), output)

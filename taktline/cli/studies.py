@@ -20,6 +20,7 @@ MOST_ROWS = 150
 Out = Annotated[
     Path, Option(metavar="DIR", help="The study's folder. The same command resumes it.", show_default=False)
 ]
+EachForMilp = Annotated[list[str] | None, Option(metavar="NAME", help="Run milp with each of these.")]
 Jobs = Annotated[int, Option(metavar="N", help="The runs at once on this machine.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
 
@@ -34,8 +35,8 @@ def compare(
     method: Annotated[
         list[str] | None, Option(metavar="M", help="A name, NAME,KEY=VALUE or MODULE:FUNCTION. Repeat it.")
     ] = None,
-    formulation: Annotated[list[str] | None, Option(metavar="NAME", help="Run milp with each of these.")] = None,
-    warm_start: Annotated[list[str] | None, Option(metavar="NAME", help="Run milp with each of these.")] = None,
+    formulation: EachForMilp = None,
+    warm_start: EachForMilp = None,
     solver: Annotated[list[str] | None, Option(metavar="NAME", help="Run milp and auto with each of these.")] = None,
     seeds: Annotated[int, Option(metavar="N", help="Run with seeds 0 to N − 1.")] = 1,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 60,

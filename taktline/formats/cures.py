@@ -110,10 +110,10 @@ def _as_choice(error: Undecided, cures: list[Cure], keywords: Keywords) -> dict[
     return {"question": error.cause, "words": "; ".join(cure.in_words() for cure in cures), "keywords": keywords}
 
 
+@dataclass
 class _Trials:
-    def __init__(self, attempt: Callable[[Keywords], object]) -> None:
-        self.attempt = attempt
-        self.left = MOST_TRIALS
+    attempt: Callable[[Keywords], object]
+    left: int = MOST_TRIALS
 
     def outcome(self, cure: Cure, keywords: Keywords, settled: Undecided) -> list[Cure] | InputError:
         """Try a cure. Give it with any other that must go with it, or else the error in which it ends."""

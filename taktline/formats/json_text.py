@@ -1,12 +1,14 @@
 """JSON text in which decimals keep their exact value."""
 
 import json
+from collections.abc import Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from taktline.formats.draft import Document, Misread
 from taktline.problems.errors import InputError
-from taktline.problems.exact import Exact, to_exact
+from taktline.problems.exact import Exact, exact_or_none
 
 FORMAT = 1
 """This is the version of the JSON format that is read and written."""
@@ -42,14 +44,12 @@ def number(value: Exact) -> int | float | str:
     """Give a JSON value that reads back exactly: a number for a decimal, or else text such as "1/3"."""
     if value.denominator == 1:
         return int(value)
-    return float(value) if _is_exact(float(value), value) else str(value)
+    return float(value) if exact_or_none(float(value)) == value else str(value)
 
 
-def _is_exact(candidate: float, value: Exact) -> bool:
-    try:
-        return to_exact(candidate) == value
-    except ValueError:
-        return False
+def with_floats(figures: Mapping[str, Any]) -> Document:
+    """Copy named figures, with each fraction as the nearest float."""
+    return {name: float(value) if isinstance(value, Fraction) else value for name, value in figures.items()}
 
 
 def _number(text: str) -> float | Decimal:

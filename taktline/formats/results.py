@@ -11,7 +11,7 @@ from taktline.formats.draft import Document
 from taktline.formats.encodings import decode
 from taktline.formats.files import read_bytes
 from taktline.formats.instances import Source, from_instance, naming, to_instance
-from taktline.formats.json_text import FORMAT, check_format, parse_json
+from taktline.formats.json_text import FORMAT, check_format, parse_json, with_floats
 from taktline.formats.registry import format_of
 from taktline.problems.base import Plan
 from taktline.problems.errors import InputError
@@ -32,7 +32,7 @@ def from_result(result: Result) -> Document:
         "status": result.status,
         "seconds": result.seconds,
         "interrupted": result.interrupted,
-        "objectives": [_plain(objective) for objective in result.objectives],
+        "objectives": [with_floats(vars(objective)) for objective in result.objectives],
         "notes": list(result.notes),
         **({"input_notes": list(result.instance.notes)} if result.instance.notes else {}),
         "plan": None if result.plan is None else format_of(problem).from_plan(result.plan),
@@ -42,7 +42,7 @@ def from_result(result: Result) -> Document:
         "settings": dict(result.settings),
         "versions": dict(result.versions),
         "passes": [{**vars(one), "closed": one.closed} for one in result.passes],
-        "trace": [_plain(point) for point in result.trace],
+        "trace": [with_floats(vars(point)) for point in result.trace],
     }
 
 
@@ -87,7 +87,7 @@ def _to_result(document: Document) -> Result:
 
 
 def _from_point(problem: str, point: FrontPoint) -> Document:
-    objectives = [_plain(objective) for objective in point.objectives]
+    objectives = [with_floats(vars(objective)) for objective in point.objectives]
     return {"objectives": objectives, "proven": point.proven, "plan": format_of(problem).from_plan(point.plan)}
 
 
@@ -109,10 +109,6 @@ def _checked(
     saved = {objective.name: objective.value or 0 for objective in objectives if objective.name in unchecked}
     values = {name: value for name, value in verdict.values.items() if isclose(value, saved.get(name, value))}
     return tuple(_recomputed(objective, values) for objective in objectives)
-
-
-def _plain(record: Objective | TracePoint) -> Document:
-    return {name: float(value) if isinstance(value, Fraction) else value for name, value in vars(record).items()}
 
 
 def _exact(kind: type[Figures], entry: Document) -> Figures:

@@ -8,7 +8,7 @@ from typing import Any
 from taktline.formats.draft import Document
 from taktline.formats.values import parse_demand
 from taktline.problems.errors import InputError
-from taktline.problems.exact import MOST_PLACES, Exact, simplest, to_exact
+from taktline.problems.exact import MOST_PLACES, Exact, exact_or_none, simplest, to_exact
 
 PLACES_OF_SHARES = 6
 """The cycle time keeps this many decimal places where a load may be a mean over models, or an operator's share."""
@@ -61,8 +61,5 @@ def _places(value: Any, is_time: bool = False) -> Iterator[int]:
     if isinstance(value, dict | list | tuple):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _places(item, is_time or key == "time")
-    elif is_time:
-        try:
-            yield next((n for n in range(MOST_PLACES) if 10**n % to_exact(value).denominator == 0), MOST_PLACES)
-        except ValueError:
-            return
+    elif is_time and (time := exact_or_none(value)) is not None:
+        yield next((n for n in range(MOST_PLACES) if 10**n % time.denominator == 0), MOST_PLACES)

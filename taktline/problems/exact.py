@@ -43,6 +43,14 @@ def to_exact(value: object) -> Exact:
     return simplest(number)
 
 
+def exact_or_none(value: object) -> Exact | None:
+    """Read a number as `to_exact` does, but return None for what that refuses."""
+    try:
+        return to_exact(value)
+    except ValueError:
+        return None
+
+
 def common_unit(values: Iterable[Exact]) -> Fraction:
     """Find the largest number of which every value is a whole multiple. It is 1 if all the values are zero."""
     distinct = set(values)

@@ -33,6 +33,14 @@ class ScaledLine:
     def size(self) -> int:
         return len(self.ids)
 
+    def by_id(self, figures: Ints) -> dict[str, int]:
+        """Map each task's id to its entry in an array that has one for each task."""
+        return dict(zip(self.ids, figures.tolist(), strict=True))
+
+    def named_arcs(self) -> list[tuple[str, str]]:
+        """Return the arcs as pairs of ids."""
+        return [(self.ids[before], self.ids[after]) for before, after in self.arcs.tolist()]
+
     def arcs_in_order(self) -> Iterator[tuple[int, int]]:
         """Yield each arc after all those that lead to its predecessor.
 

@@ -38,7 +38,7 @@ def row_of(step: Step, task: str) -> Document:
 def _called(step: Step, station: int) -> str:
     """Name a station as the chart does, such as "station 3" or "station Main 1"."""
     line = line_as_charted(step)
-    if line.station_names and station > max(row[line.place] for row in step.rows):
+    if line.station_names and station > step.last_station:
         return f"a new {line.place}"
     return f"{line.place} {line.short_name(station)}"
 
@@ -48,7 +48,7 @@ def move(step: Step, task: str, station: int, seat: Seat) -> Step:
     line = step.line
     place = line.place
     origin = row_of(step, task)[place]
-    if not 1 <= station <= 1 + max(row[place] for row in step.rows) or seat not in seats_at(step, station):
+    if not 1 <= station <= 1 + step.last_station or seat not in seats_at(step, station):
         raise InputError(f"there is no such place at {place} {station}; reload the page")
     if task in step.pins and station != origin:
         raise InputError(f"task {task} is pinned to {_called(step, origin)}; unpin it first")

@@ -75,7 +75,7 @@ def _curve_solves(step: Step, line: Line[Any]) -> Iterator[tuple[Document, str]]
     people for a cycle time.
     """
     if isinstance(line, SimpleLine) and not line.parallel:
-        now = max(row["station"] for row in step.rows)
+        now = step.last_station
         for stations in range(max(1, now - PEOPLE_AROUND), min(len(step.tasks), now + PEOPLE_AROUND) + 1):
             yield {"stations": stations}, "cycle_time"
         return

@@ -23,9 +23,7 @@ def line_as_charted(step: Step) -> Line[Any]:
 
 
 def _names(step: Step) -> tuple[str, ...]:
-    line = step.line
-    at = {row["task"]: row[line.place] for row in step.rows}
-    return names_in_plan(line, at, _matching(step) if step.rebalances else None)
+    return names_in_plan(step.line, step.station_of, _matching(step) if step.rebalances else None)
 
 
 def _matching(step: Step) -> dict[int, int]:

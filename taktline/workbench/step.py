@@ -53,6 +53,16 @@ class Step:
         return list(self.plan["assignments"])
 
     @cached_property
+    def station_of(self) -> dict[str, int]:
+        """The station of each task in the plan."""
+        place = self.line.place
+        return {row["task"]: row[place] for row in self.rows}
+
+    @property
+    def last_station(self) -> int:
+        return max(self.station_of.values())
+
+    @cached_property
     def tasks(self) -> dict[str, Task[Any]]:
         """Return the tasks that the plan does, by id, with the predecessors that follow from their subassemblies."""
         line = self.line

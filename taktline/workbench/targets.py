@@ -72,7 +72,7 @@ def _in_order(step: Step, task: str) -> list[tuple[int, Seat]]:
     at = {row["task"]: along(row[place], row.get("leg")) for row in step.rows}
     first = max((at[before] for before in step.tasks[task].predecessors), default=(0, 0))
     last = min((at[other.id] for other in step.tasks.values() if task in other.predecessors), default=(2, 0))
-    stations = range(1, 2 + max(row[place] for row in step.rows))
+    stations = range(1, 2 + step.last_station)
     return [
         (station, seat)
         for station in stations

@@ -28,8 +28,7 @@ def figures(step: Step) -> dict[str, str]:
     rows = [row | {field: seat_of(step, row)} for row in step.rows] if field else step.rows
     found = figures_of(line, staffing_of(line, loads_of(line, step.tasks.values(), rows)))
     if line.has_today:
-        at = {row["task"]: row[line.place] for row in step.rows}
-        found["Tasks that move"] = str(count_transfers(step.tasks.values(), at))
+        found["Tasks that move"] = str(count_transfers(step.tasks.values(), step.station_of))
     return found
 
 

@@ -4,12 +4,13 @@ They are found by halving, as in Junker (2004), "QuickXplain: preferred explanat
 over-constrained problems".
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Any
 
 import numpy as np
 
+from taktline.formats.stations import in_brief
 from taktline.problems.exact import show
 from taktline.problems.line import Line
 from taktline.problems.registry import definition
@@ -28,21 +29,20 @@ One that runs out counts as having a plan. The answer may then hold more rules t
 ANY_VALUE = 10**15
 """Every plan meets this target, so a solve that has it ends at its first plan."""
 MOST_LISTED = 12
-"""A note lists at most this many rules, or tasks."""
+"""A note lists at most this many rules."""
 LENGTH = "stations"
 """The field of a simple line that limits its length."""
 
 
+@dataclass
 class _Trials:
     """Tries whether the line has a plan under various subsets of its rules."""
 
-    def __init__(self, run: Run, toolbox: Toolbox, line: Line[Any]) -> None:
-        self.run = run
-        self.toolbox = toolbox
-        self.line = line
-        self.are_decided = True
-        """This says whether every trial so far has ended with a plan or a proof, and none was left out for lack of
-        time."""
+    run: Run
+    toolbox: Toolbox
+    line: Line[Any]
+    are_decided: bool = True
+    """This says whether every trial so far has ended with a plan or a proof, and none was left out for lack of time."""
 
     def line_with(self, rules: list[Rule]) -> Line[Any]:
         """Give the line with only these rules. A simple line's limit on its stations counts as one of them."""
@@ -132,14 +132,11 @@ def _forced_work(line: Line[Any], conflict: list[Rule]) -> list[str]:
     facts = []
     for unit in np.flatnonzero(np.bincount(ruled.unit_of) > 1).tolist():
         members = [ruled.tasks.ids[task] for task in np.flatnonzero(ruled.unit_of == unit)]
-        listed = ", ".join(members[:MOST_LISTED]) + " and more" * (len(members) > MOST_LISTED)
         work = show(int(ruled.units.times[unit]) * ruled.tasks.tick)
-        facts.append(f"tasks {listed} then share a {line.place} and take {work}")
+        facts.append(f"tasks {in_brief(members)} then share a {line.place} and take {work}")
     for kind in (rule.key for rule in conflict if rule.field == "equipment"):
         needing = {task.id for task in line.tasks if kind in task.equipment}
-        ticks = sum(
-            time for task, time in zip(ruled.tasks.ids, ruled.tasks.times.tolist(), strict=True) if task in needing
-        )
+        ticks = sum(time for task, time in ruled.tasks.by_id(ruled.tasks.times).items() if task in needing)
         facts.append(f"the tasks that need {kind} take {show(ticks * ruled.tasks.tick)}")
     return facts
 

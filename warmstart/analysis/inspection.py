@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite
 
-import numpy as np
 import pyomo.environ as pyo
 
 from taktline.formats.registry import format_of
@@ -67,7 +66,7 @@ def inspect_stage(
     fixed = {name: problem.signed(name, cap) for name, cap in list(caps.items())[:-1] if cap != UNLIMITED}
     description = describe(model)
     removal = _remove(model, instance, without, stages[-1], time_limit) if without else None
-    return Inspection(instance, stages[-1], fixed, model, description, strengths, removal)
+    return Inspection(stages[-1], fixed, model, description, strengths, removal)
 
 
 def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
@@ -100,7 +99,7 @@ def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | N
     point, status = wait_for_highs(arrays, {"time_limit": float(time_limit), "mip_rel_gap": 0.0}, watchdog.left)
     if point is not None and not relaxed:
         matrix.assign(point)
-    value = None if point is None else sign * float(np.dot(matrix.arrays["cost"], point) + matrix.arrays["offset"])
+    value = None if point is None else sign * matrix.cost(point)
     rows, columns, nonzeros = matrix.shape
     size = Strength(model.name, rows, columns, int(integer.sum()), nonzeros)
     rounded = None if value is None or not isfinite(value) else round(value, 6) + 0.0

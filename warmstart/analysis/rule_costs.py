@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from taktline.problems.exact import Exact
+from taktline.formats.json_text import with_floats
 from taktline.problems.line import RULES, Line
 from taktline.problems.rules.listing import rules_of, with_only
 from taktline.warmstart.aside import solve_aside
@@ -30,10 +30,6 @@ def find_rule_costs(run: Run) -> list[dict[str, Any]]:
         deadline = run.clock.share(1 / (len(cases) - done))
         ledger = solve_aside(run, toolbox_for(freer, [objective]), freer, [objective], deadline, run.ledger.plan)
         stage = ledger.shown(ledger.stage(objective))
-        figures = {"value": _as_in_json(stage.value), "bound": _as_in_json(stage.bound)}
+        figures = with_floats({"value": stage.value, "bound": stage.bound})
         costs.append({"without": field, "status": ledger.status, **figures})
     return costs
-
-
-def _as_in_json(figure: Exact | None) -> float | None:
-    return figure if figure is None or isinstance(figure, int) else float(figure)

@@ -9,7 +9,7 @@ import numpy as np
 
 from taktline.warmstart.custom.conditioning import without_residues
 from taktline.warmstart.custom.domains import Domain
-from taktline.warmstart.milp.matrix import Floats, Matrix, held, linear_terms
+from taktline.warmstart.milp.matrix import Floats, Matrix, held, linear_row
 
 _TOLERANCE = 1e-8
 """A row may be missed by this much, times its smallest coefficient if that is under 1."""
@@ -73,13 +73,11 @@ class Admission:
     def _miss_as_written(self, row: int) -> float:
         """Work out by how much a row is missed, with its integers put in first, so that M (1 - y) costs no digits."""
         a = self.matrix.arrays
-        constraint = self.matrix.constraints[row]
         columns = a["columns"][a["starts"][row] : a["starts"][row + 1]]
         integers = [self.matrix.variables[column] for column in columns if a["integer"][column]]
         with held(integers, [variable.value for variable in integers]):
-            low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-            terms = linear_terms(body, constraint)
+            terms, low, high = linear_row(self.matrix.constraints[row])
         rest = sum(factor * one.value for factor, one in zip(terms.linear_coefs, terms.linear_vars, strict=True))
-        under = 0 if low is None else low - terms.constant - rest
-        over = 0 if high is None else rest - (high - terms.constant)
+        under = 0 if low is None else low - rest
+        over = 0 if high is None else rest - high
         return float(max(under, over))

@@ -5,7 +5,7 @@ from math import isfinite
 
 import numpy as np
 
-from taktline.warmstart.milp.matrix import INFINITE, Floats, Matrix, held, linear_terms
+from taktline.warmstart.milp.matrix import INFINITE, Floats, Matrix, held, linear_row
 
 BIG = 1e4
 """An integer variable's coefficient is a big-M if it exceeds this, or this many times its row's smallest."""
@@ -95,10 +95,9 @@ def _tighten(matrix: Matrix, row: int, lower: Floats, upper: Floats) -> None:
     if not switches.any() or (np.abs(strictest) >= INFINITE).any():
         return
     # Pyomo is asked for the limit, since the one in the arrays, such as 1e12 - 0.3, has lost digits.
-    constraint = matrix.constraints[row]
     with held([matrix.variables[column] for column in columns[switches]], strictest[switches].tolist()):
-        low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-        room = sign * ((low if high is None else high) - linear_terms(body, constraint).constant)
+        _, low, high = linear_row(matrix.constraints[row])
+    room = sign * (low if high is None else high)
     excess = entries[~switches] @ strictest[~switches] - room
     # Any larger coefficient serves too. A whole one keeps whole data whole, and one more is safe from rounding.
     needed = np.ceil(max(excess, 0)) + 1

@@ -93,6 +93,10 @@ class Matrix:
         for variable, value in zip(self.variables, rounded.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 
+    def cost(self, point: Floats) -> float:
+        """Return the value of the objective at a point."""
+        return float(self.arrays["cost"] @ point + self.arrays["offset"])
+
     def admits(self, point: Floats) -> bool:
         """Say whether a point meets every row and bound. HiGHS would silently drop a start that does not."""
         a = self.arrays
@@ -112,12 +116,11 @@ def to_matrix(model: Model, objective: Any, checkpoint: Checkpoint) -> Matrix:
     row_bounds = []
     for constraint in constraints:
         checkpoint()
-        low, body, high = _sides(constraint)
-        terms = linear_terms(body, constraint)
+        terms, *limits = linear_row(constraint)
         columns += columns_of(terms, column, constraint)
         entries += terms.linear_coefs
         starts.append(len(columns))
-        row_bounds.append([None if limit is None else limit - terms.constant for limit in (low, high)])
+        row_bounds.append(limits)
     terms = linear_terms(objective, "the objective")
     cost = np.zeros(len(variables))
     cost[columns_of(terms, column, "the objective")] = terms.linear_coefs
@@ -178,15 +181,17 @@ def held(variables: Sequence[Any], values: Sequence[float]) -> Iterator[None]:
             variable.set_value(old, skip_validation=True)
 
 
-def _sides(constraint: Any) -> Any:
-    """Give a constraint's lower limit, body and upper limit."""
+def linear_row(constraint: Any) -> tuple[Any, ...]:
+    """Return a constraint's linear terms, and its lower and upper limit less their constant. None is no limit."""
     try:
-        return constraint.to_bounded_expression(evaluate_bounds=True)
+        low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
     except (ArithmeticError, ValueError):
         raise InputError(
             f"{constraint} has a limit that is not a finite number; check its data, and write a limit that holds "
             "variables as a constraint of its own"
         ) from None
+    terms = linear_terms(body, constraint)
+    return terms, *(None if limit is None else limit - terms.constant for limit in (low, high))
 
 
 def _bounds(pairs: Iterable[Any]) -> tuple[Floats, Floats]:

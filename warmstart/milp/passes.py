@@ -284,14 +284,11 @@ class _SolverRun:
         has_moved_on = not ledger.is_open(objective) or ledger.limits(objective) != self.job.limits
         return self.run.settings.method == "auto" and has_moved_on
 
-    def _cost(self, point: Floats) -> float:
-        return float(self.matrix.arrays["cost"] @ point + self.matrix.arrays["offset"])
-
     def _as_pass(self, outcome: str, seconds: float, build_seconds: float) -> Pass:
         taken = None
         if self.start is not None:
-            given = self._cost(self.start)
-            taken = bool(self.solutions) and self._cost(self.solutions[0]) <= given + 1e-6 * max(1, abs(given))
+            given = self.matrix.cost(self.start)
+            taken = bool(self.solutions) and self.matrix.cost(self.solutions[0]) <= given + 1e-6 * max(1, abs(given))
         findings = self.findings
         return Pass(
             self.job.objective,
@@ -302,7 +299,7 @@ class _SolverRun:
             seconds,
             taken,
             solver=self.run.settings.solver,
-            value=findings.in_units(self._cost(self.solutions[-1]) if self.solutions else None),
+            value=findings.in_units(self.matrix.cost(self.solutions[-1]) if self.solutions else None),
             bound=findings.in_units(findings.own_bound),
             root_bound=findings.in_units(findings.root_bound),
             build_seconds=build_seconds,

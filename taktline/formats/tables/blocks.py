@@ -3,14 +3,16 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from taktline.formats.account import Account
 from taktline.formats.cures import Cure, Undecided
 from taktline.formats.draft import Misread
 from taktline.formats.fields import PAIR_FIELDS, STATION_FIELDS
-from taktline.formats.tables.cells import Notation, looks_numeric, numbers
+from taktline.formats.tables.cells import Notation, looks_numeric, numbers, refuse_if_uncomputed
 from taktline.formats.tables.options import Options
+from taktline.formats.tables.references import References
 from taktline.formats.tables.sheets import Sheet, is_blank
 from taktline.formats.tables.vocabulary import LISTS, key_of
 from taktline.problems.errors import InputError
@@ -44,6 +46,15 @@ class Block:
         cells = self.sheet.rows[row]
         return cells[column] if column is not None and column < len(cells) else ""
 
+    def computed(self, row: int, column: int | None) -> Any:
+        """Return a cell, but refuse a formula without a saved value."""
+        refuse_if_uncomputed(cell := self.cell(row, column), partial(self.sheet.place, row, column))
+        return cell
+
+    def listed(self, row: int, column: int | None, references: References) -> list[str]:
+        """Return the ids that a cell lists."""
+        return references.read(self.cell(row, column), partial(self.sheet.place, row, column))
+
     def columns(self, *names: str) -> list[int]:
         """Return the columns that hold any of the named fields."""
         return [column for column, name in enumerate(self.fields) if name in names]
@@ -76,8 +87,7 @@ class Block:
 
     def numeric_columns(self) -> list[int]:
         """Return the columns that hold mostly numbers under a heading that is not known."""
-        unknown = (column for column, name in enumerate(self.fields) if name is None)
-        return [column for column in unknown if (cells := self.filled(column)) and _mostly_numeric(cells)]
+        return [column for column in self.columns_without_field() if _mostly_numeric(self.filled(column))]
 
     def choice(self, name: str, column: int) -> Cure:
         """Return the `--column` option that would give a field to this column."""

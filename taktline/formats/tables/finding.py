@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from numbers import Real
 from typing import Any
 
 from taktline.formats.draft import Misread
@@ -150,7 +149,7 @@ def _is_lone_time_heading(sheet: Sheet, row: int) -> bool:
 
 def _holds_figures(cells: list[Any]) -> bool:
     """Tell whether a first row is data. A lone cell is data only if it begins with a digit, as "1;2" does."""
-    if any(isinstance(cell, Real) or looks_numeric(cell) for cell in cells[1:]):
+    if any(map(looks_numeric, cells[1:])):
         return True
     return all(map(is_blank, cells[1:])) and str(cells[0])[0].isdigit()
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -122,10 +121,7 @@ def column_arcs(block: Block, before: int, after: int, references: References) -
     for row in block.rows:
         place = block.sheet.place(row)
         cells = [block.cell(row, column) for column in (before, after)]
-        befores, afters = (
-            references.read(block.cell(row, column), partial(block.sheet.place, row, column))
-            for column in (before, after)
-        )
+        befores, afters = (block.listed(row, column, references) for column in (before, after))
         if is_pair and cells[1] == "" and len(befores) == 2:  # Both were typed into the first cell.
             afters = [befores.pop()]
         if is_pair and "0" in map(to_id, cells) and bool(befores) != bool(afters):

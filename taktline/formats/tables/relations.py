@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -71,14 +70,11 @@ class Relations:
                 pairs = [
                     Arc(task.get("id", ""), other, block.sheet.place(row, zoning_column))
                     for row, task in zip(rows, tasks, strict=True)
-                    for other in self._tasks_in(block, row, zoning_column)
+                    for other in block.listed(row, zoning_column, self.references)
                 ]
                 if name == "together":
                     _refuse_groups(pairs, block, zoning_column)
                 self._add(pairs, name, "", Origin(block.place(zoning_column), block.handle(zoning_column)))
-
-    def _tasks_in(self, block: Block, row: int, column: int) -> list[str]:
-        return self.references.read(block.cell(row, column), partial(block.sheet.place, row, column))
 
     def _spread_headings(self, block: Block) -> None:
         """Let a heading of relations cover the unheaded columns after it, if they hold only tasks."""
@@ -98,7 +94,7 @@ class Relations:
         if cells or not self.sources:
             self.sources.append(f"{block.fields[column]} in '{block.named(column)}'")
         for row, task in zip(rows, tasks, strict=True):
-            found = self._tasks_in(block, row, column)
+            found = block.listed(row, column, self.references)
             if block.fields[column] == "predecessors":
                 task["predecessors"] += found
                 self.listed += len(found)

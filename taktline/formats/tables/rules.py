@@ -11,7 +11,7 @@ from taktline.formats.draft import Document, Misread
 from taktline.formats.fields import STATION_LISTS
 from taktline.formats.stations import Stations
 from taktline.formats.tables.blocks import IGNORED, Block
-from taktline.formats.tables.cells import amounts_in, looks_numeric, refuse_if_uncomputed, to_id, unpacked
+from taktline.formats.tables.cells import amounts_in, looks_numeric, to_id, unpacked
 from taktline.formats.tables.limits import Figure, figures_beside, read_figures
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.references import References, is_none
@@ -127,7 +127,7 @@ class RuleReader:
             by_id[task.get("id")].append(task)
         owners = []
         for row in block.rows:
-            named = references.read(block.cell(row, labels[0]), partial(block.sheet.place, row, labels[0]))
+            named = block.listed(row, labels[0], references)
             for task_id in named or [""]:
                 if task_id not in by_id:
                     cure = "correct the id or add that task"
@@ -143,8 +143,7 @@ class RuleReader:
             self.sources.append(f"{what.replace('_', ' ')} in '{block.named(column)}'")
 
     def _add_kinds(self, block: Block, row: int, column: int, task: Document) -> None:
-        cell = unpacked(block.cell(row, column))
-        refuse_if_uncomputed(cell, partial(block.sheet.place, row, column))
+        cell = unpacked(block.computed(row, column))
         is_list = isinstance(cell, list | tuple)
         names = cell if is_list else re.split(KIND_SEPARATOR, cell if isinstance(cell, str) else to_id(cell))
         for name in map(to_id, names):

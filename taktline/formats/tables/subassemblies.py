@@ -1,6 +1,5 @@
 """This module groups a table's tasks by its columns of subassembly and alternative."""
 
-from functools import partial
 from typing import NamedTuple
 
 from taktline.formats.draft import Document, Misread
@@ -29,7 +28,7 @@ def group_into_subassemblies(block: Block, rows: list[int], tasks: list[Document
                 outside = {one: references.find(one) for one in task["predecessors"] if one not in own}
                 task["predecessors"] = [one for one in task["predecessors"] if not outside.get(one)]
                 predecessors += filter(None, outside.values())
-                predecessors += references.read(block.cell(row, column), partial(block.sheet.place, row, column))
+                predecessors += block.listed(row, column, references)
         listed = [{"id": way, "tasks": [member.task for member in members]} for way, members in alternatives.items()]
         documents.append({"id": name, "predecessors": list(dict.fromkeys(predecessors)), "alternatives": listed})
     order = [member.row for alternatives in grouped.values() for members in alternatives.values() for member in members]

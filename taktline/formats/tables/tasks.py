@@ -1,14 +1,13 @@
 """This module reads a line from a table of tasks."""
 
 from collections import Counter
-from functools import partial
 from typing import Any
 
 from taktline.formats.account import Account
 from taktline.formats.draft import Document, Draft, Misread
 from taktline.formats.stations import in_brief
 from taktline.formats.tables.blocks import Block
-from taktline.formats.tables.cells import Notation, refuse_if_uncomputed, to_id, to_side
+from taktline.formats.tables.cells import Notation, to_id, to_side
 from taktline.formats.tables.columns import guess_columns, time_columns
 from taktline.formats.tables.ids import id_column
 from taktline.formats.tables.leftovers import Audit, block_waiver
@@ -141,9 +140,7 @@ def _listed_tasks(
     tasks: list[Document] = []
     number = 0
     for row in rows:
-        for column in (ids, sides):
-            refuse_if_uncomputed(block.cell(row, column), partial(block.sheet.place, row, column))
-        label = block.cell(row, names if ids is None else ids)
+        label = block.cell(row, names) if ids is None else block.computed(row, ids)
         # A row with neither an id nor a time goes on with the relations of the task above.
         continues = bool(tasks) and is_blank(label) and all(is_blank(block.cell(row, i)) for i in times.values())
         number += not continues
@@ -151,7 +148,7 @@ def _listed_tasks(
         task: Document = {
             "id": tasks[-1].get("id") if continues else own_id or None,
             "name": str(block.cell(row, names)) or None,
-            "side": None if sides is None else to_side(block.cell(row, sides)),
+            "side": None if sides is None else to_side(block.computed(row, sides)),
             "predecessors": [],
         }
         tasks.append({name: value for name, value in task.items() if value is not None})

@@ -13,7 +13,7 @@ from taktline.formats.tables.cells import Notation, to_id
 from taktline.formats.tables.columns import ONE_TIME
 from taktline.formats.tables.durations import figures_named
 from taktline.formats.tables.vocabulary import key_of, unit_of
-from taktline.problems.exact import Exact, to_exact
+from taktline.problems.exact import exact_or_none
 
 FAR_LONGER = 20
 """A whole number that is this many times the median of decimal times has more likely lost its point than not."""
@@ -60,12 +60,12 @@ def _warn_of_lost_points(
 ) -> None:
     """Warn of a time that may lack its decimal mark: among 0.52 and 0.38, a typed 045 or 45 likely means 0.45."""
     # The schema reads each time again, and a long table has few different ones, so here each text is read only once.
-    of_text = cache(_exact)
+    of_text = cache(exact_or_none)
     times = {
         (row, column): time
         for row, amounts in zip(rows, by_row, strict=True)
         for column, amount in zip(columns, amounts, strict=True)
-        if (time := of_text(amount) if isinstance(amount, str) else _exact(amount))
+        if (time := of_text(amount) if isinstance(amount, str) else exact_or_none(amount))
     }
     decimals = [time for time in times.values() if time.denominator > 1]
     if not decimals:
@@ -76,10 +76,3 @@ def _warn_of_lost_points(
         if re.fullmatch(r"0\d+", text) or (text.isdecimal() and far_longer and time >= far_longer):
             doubt = "but other times have decimals, so it may have lost its decimal mark"
             account.warn(f"{block.sheet.place(*place)}: the time {text} was read as {time}, {doubt}")
-
-
-def _exact(amount: Any) -> Exact | None:
-    try:
-        return to_exact(amount)
-    except ValueError:  # The schema refuses it, with the task's name.
-        return None

@@ -9,7 +9,7 @@ from taktline.formats.account import Account
 from taktline.formats.draft import Document, Misread
 from taktline.formats.stations import Stations, in_brief, listed_names, position_and_side, stations_of
 from taktline.formats.tables.blocks import Block
-from taktline.formats.tables.cells import refuse_if_date, refuse_if_uncomputed, to_id
+from taktline.formats.tables.cells import refuse_if_date, to_id
 from taktline.formats.tables.options import Options
 from taktline.formats.tables.settings import setting_columns
 from taktline.formats.tables.vocabulary import NONE, key_of, terms, words_of
@@ -46,10 +46,8 @@ def _stated(block: Block, options: Options) -> Stations:
 
 
 def _label(block: Block, row: int, column: int, stated: Stations) -> str | None:
-    cell = block.cell(row, column)
-    place = partial(block.sheet.place, row, column)
-    refuse_if_uncomputed(cell, place)
-    refuse_if_date(cell, place, "this station")
+    cell = block.computed(row, column)
+    refuse_if_date(cell, partial(block.sheet.place, row, column), "this station")
     label = to_id(cell)
     if stated.place_of(label):
         return label

@@ -1,13 +1,12 @@
 """This module reads a parts list that says which task takes how much of each part."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
 
 from taktline.formats.account import Account
 from taktline.formats.draft import Misread
 from taktline.formats.tables.blocks import Block
-from taktline.formats.tables.cells import Notation, refuse_if_uncomputed, to_id
+from taktline.formats.tables.cells import Notation, to_id
 from taktline.formats.tables.finding import block_under
 from taktline.formats.tables.leftovers import leave_out_the_rest
 from taktline.formats.tables.references import References
@@ -36,8 +35,8 @@ MOST_ROWS_ABOVE = 20
 class PartsList:
     """A parts list holds each use of a part by a task, and where in the file that stands."""
 
-    uses: list[Use] = field(default_factory=list)
-    places: list[str] = field(default_factory=list)
+    uses: list[Use]
+    places: list[str]
 
 
 def read_uses(sheets: Sequence[Sheet], tasks: References, models: Sequence[str], account: Account) -> PartsList:
@@ -143,11 +142,9 @@ class _Reader:
         return figure
 
     def _id(self, row: int, name: str) -> str:
-        cell = self.block.cell(row, self.columns[name])
-        place = partial(self.sheet.place, row, self.columns[name])
-        refuse_if_uncomputed(cell, place)
-        if not (text := to_id(cell)):
-            raise Misread(place(), f"the {name} is missing; add it, or remove the row")
+        column = self.columns[name]
+        if not (text := to_id(self.block.computed(row, column))):
+            raise Misread(self.sheet.place(row, column), f"the {name} is missing; add it, or remove the row")
         return self.tasks.id_of(text) if name == "task" else text
 
     def _pieces(self, row: int) -> dict[str, Exact]:

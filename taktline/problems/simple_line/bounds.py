@@ -1,5 +1,6 @@
 """What can be said of a simple line without a solver. Efficiency is negated here, as in all the solver's code."""
 
+from bisect import bisect_left
 from fractions import Fraction
 from functools import lru_cache
 
@@ -54,10 +55,8 @@ def shortest_cycle(pool: Pool, stations: int) -> int:
     # The models with the most work come first. Most others then fit the cycle that those need, at one try each.
     for times in certain[np.argsort(-certain.sum(axis=1), kind="stable")]:
         high = low if fewest_bins(times, max(1, low)) <= stations else int(times.sum())
-        while low < high:
-            # A cycle that the packing bound rules out is too short, and so is every shorter one.
-            middle = (low + high) // 2
-            low, high = (middle + 1, high) if fewest_bins(times, max(1, middle)) > stations else (low, middle)
+        # A cycle that the packing bound rules out is too short, and so is every shorter one.
+        low = bisect_left(range(high), True, low, key=lambda cycle: fewest_bins(times, max(1, cycle)) <= stations)
     return low
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 
 from taktline.formats.registry import format_of
-from taktline.problems.exact import show
 from taktline.problems.line import Line
 from taktline.problems.part_feeding.instance import PartFeeding
 from taktline.problems.result import Result
 from taktline.reports.contents.loads import Load, figures_of, loads_of, staffing_of
-from taktline.reports.contents.table import Table
+from taktline.reports.contents.table import Table, as_text
 from taktline.reports.contents.today import places_of, tasks_that_move
 
 NO_UNIT = "The input names no unit of time. For the output an hour, give one, as in --time-unit s."
@@ -29,7 +28,7 @@ def _figures(result: Result) -> dict[str, str]:
         moving = {"Tasks that move": str(len(tasks_that_move(result)))} if places_of(result) else {}
         return figures_of(instance, staffing) | moving
     if not isinstance(instance, PartFeeding):
-        return {name: show(value) for name, value in result.values.items()}
+        return {name: as_text(value) for name, value in result.values.items()}
     loads = [load for load in result.metrics["train_loads"] if load]
     return {
         "Tours that run": f"{len(loads)} of {instance.tours}",

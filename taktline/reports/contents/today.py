@@ -76,10 +76,8 @@ def names_of_stations(result: Result) -> dict[int, str]:
     return dict(enumerate(names_in_plan(line, line.stations_of(result.plan), matching), 1))
 
 
-def _keeps_names(result: Result) -> bool:
+def _keeps_names(result: Result, line: Line[Any]) -> bool:
     """Tell whether the stations have names, and each that stays has the one that it has today."""
-    line = result.instance
-    assert isinstance(line, Line)
     names = names_of_stations(result)
     if not names or not is_rebalanced(result):
         return bool(names)
@@ -129,63 +127,57 @@ def called(result: Result) -> Callable[[int | None, int | None], tuple[str, str]
 
 def today_tables(result: Result) -> list[Table]:
     """Tabulate the loads of both lines, the rules that today's breaks, and the tasks that move."""
-    if not (places := places_of(result)):
+    if not places_of(result):
         return []
+    line = result.instance
+    assert isinstance(line, Line)
     faults = [violation.message for violation in result.broken_today]
     broken = Table("What today's line breaks", ("Rule broken",), [(fault,) for fault in faults or ["Nothing."]])
-    if _keeps_names(result):
-        loads, moves = _by_name(result)
+    if _keeps_names(result, line):
+        loads, moves = _by_name(result, line)
     else:
-        loads, moves = _by_matching(result, places) if is_rebalanced(result) else _by_number(result)
+        loads, moves = _by_matching(result, line) if is_rebalanced(result) else _by_number(result, line)
     return [loads, broken, moves]
 
 
-def _labels(result: Result) -> dict[str, str]:
-    assert isinstance(result.instance, Line)
-    return labels_of(result.instance, result.plan)
+def _work_headings(line: Line[Any]) -> tuple[str, str]:
+    return timed(line, "Work today"), timed(line, "New work")
 
 
-def _work_headings(result: Result) -> tuple[str, str]:
-    return timed(result.instance, "Work today"), timed(result.instance, "New work")
-
-
-def _by_number(result: Result) -> tuple[Table, Table]:
+def _by_number(result: Result, line: Line[Any]) -> tuple[Table, Table]:
     """Tabulate the loads and the moves where a station is known by its number on both lines."""
     loads = [(row.new, row.work_today, row.new_work) for row in loads_side_by_side(result)]
-    labels = _labels(result)
+    labels = labels_of(line, result.plan)
     moves = [(labels[place.task], place.today, place.new) for place in tasks_that_move(result)]
     return (
-        Table("Today's line beside the new one", ("Station", *_work_headings(result)), loads),
+        Table("Today's line beside the new one", ("Station", *_work_headings(line)), loads),
         Table(f"Tasks that move: {len(moves)}", ("Task", "From station", "To station"), moves),
     )
 
 
-def _by_name(result: Result) -> tuple[Table, Table]:
+def _by_name(result: Result, line: Line[Any]) -> tuple[Table, Table]:
     """Tabulate the loads and the moves where a station that stays keeps its name on both lines."""
-    assert isinstance(result.instance, Line)
-    place = result.instance.place
+    place = line.place
     in_words = called(result)
-    in_use = set(result.instance.stations_of(result.plan).values())
+    in_use = set(line.stations_of(result.plan).values())
     loads: list[list[Cell]] = []
     for row in loads_side_by_side(result):
         today, new = in_words(row.today, row.new)
         is_staffed = row.new in in_use
         loads.append([new if is_staffed else f"{today} (closes)", row.work_today, row.new_work if is_staffed else None])
-    labels = _labels(result)
+    labels = labels_of(line, result.plan)
     moves = [(labels[one.task], *in_words(one.today, one.new)) for one in tasks_that_move(result)]
     title = f"Tasks that {'change hands' if is_rebalanced(result) else 'move'}: {len(moves)}"
     return (
-        Table("Today's line beside the new one", (place.capitalize(), *_work_headings(result)), loads),
+        Table("Today's line beside the new one", (place.capitalize(), *_work_headings(line)), loads),
         Table(title, ("Task", f"From {place}", f"To {place}"), moves),
     )
 
 
-def _by_matching(result: Result, places: list[Place]) -> tuple[Table, Table]:
+def _by_matching(result: Result, line: Line[Any]) -> tuple[Table, Table]:
     """Tabulate the loads and the moves where a station may have another number on the new line."""
-    line = result.instance
-    assert isinstance(line, Line)
     place = line.place
-    matching = _matching(result, places)
+    matching = today_of_stations(result)
 
     def shown(station: int | None) -> Cell:
         return line.station_name(station) if station and line.station_names else station
@@ -199,7 +191,7 @@ def _by_matching(result: Result, places: list[Place]) -> tuple[Table, Table]:
         ]
         for row in loads_side_by_side(result)
     ]
-    labels = _labels(result)
+    labels = labels_of(line, result.plan)
     moves = [
         (
             labels[one.task],
@@ -211,7 +203,7 @@ def _by_matching(result: Result, places: list[Place]) -> tuple[Table, Table]:
         for one in tasks_that_move(result)
     ]
     return (
-        Table("Today's line beside the new one", (f"Today's {place}", f"New {place}", *_work_headings(result)), loads),
+        Table("Today's line beside the new one", (f"Today's {place}", f"New {place}", *_work_headings(line)), loads),
         Table(f"Tasks that change hands: {len(moves)}", ("Task", f"From today's {place}", f"To new {place}"), moves),
     )
 

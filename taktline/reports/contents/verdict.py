@@ -1,17 +1,17 @@
 """This module gives what `check` says of a plan, as JSON or on a terminal."""
 
 from dataclasses import asdict
-from fractions import Fraction
 
 from rich.console import Console
 
 from taktline.formats.draft import Document
-from taktline.formats.json_text import FORMAT
+from taktline.formats.json_text import FORMAT, with_floats
 from taktline.formats.registry import format_of
 from taktline.formats.results import from_result
 from taktline.problems.base import Verdict
 from taktline.problems.instance import Instance
 from taktline.problems.line import Line
+from taktline.problems.rules.listing import counted
 from taktline.reports.contents.gaps import gaps_table, standing_of
 from taktline.reports.contents.loads import loads_of, loads_table
 from taktline.reports.contents.station_names import as_the_plan_names_it
@@ -21,18 +21,14 @@ from taktline.reports.writers.terminal import render
 
 def verdict_document(instance: Instance, verdict: Verdict) -> Document:
     """Return a verdict as plain values, in the shape of its JSON."""
-
-    def plain(fields: Document) -> Document:
-        return {name: float(value) if isinstance(value, Fraction) else value for name, value in fields.items()}
-
     return {
         "format": FORMAT,
         "problem": instance.problem,
         "valid": verdict.valid,
         "violations": [asdict(violation) for violation in verdict.violations],
         **({"notes": list(instance.notes)} if instance.notes else {}),
-        "values": plain(dict(verdict.values)),
-        "gaps": [plain(vars(gap)) for gap in verdict.gaps],
+        "values": with_floats(verdict.values),
+        "gaps": [with_floats(vars(gap)) for gap in verdict.gaps],
         "metrics": dict(verdict.metrics),
         "plan": verdict.plan and format_of(instance.problem).from_plan(verdict.plan),
         "best": verdict.best and from_result(verdict.best),
@@ -51,8 +47,7 @@ def print_verdict(instance: Instance, verdict: Verdict, console: Console) -> Non
     for violation in verdict.violations:
         console.print(f"- {violation}", soft_wrap=True)
     if not verdict.valid:
-        count = len(verdict.violations)
-        console.print(f"The plan is not valid: {count} violation{'s' * (count > 1)}.", style="bold")
+        console.print(f"The plan is not valid: {counted(len(verdict.violations), 'violation')}.", style="bold")
         return
     console.print(render(gaps_table(verdict)), "")
     console.print(f"The plan is valid, {standing_of(verdict)}.", style="bold")

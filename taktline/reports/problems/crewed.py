@@ -12,26 +12,21 @@ from taktline.reports.contents.table import Job, Lane, Report, Table
 from taktline.reports.contents.wording import as_time, labels_of, separator_for, timed
 
 
-def _agenda(place: str, doer: str) -> Callable[[CrewedLine, Any], list[Table]]:
-    """Return the function that tabulates plans whose assignments are a task, a place, a worker or side, and a start."""
-
-    def tables(line: CrewedLine, plan: Any) -> list[Table]:
-        times = {task.id: task.time for task in line.tasks}
-        agendas = defaultdict(list)
-        for task, *seat, start in map(astuple, plan.assignments):
-            agendas[tuple(seat)].append((start, start + times[task], task))
-        labels = labels_of(line, plan)
-        separator = separator_for(labels)
-        rows = []
-        for key, tasks in sorted(agendas.items()):
-            work = sum(end - start for start, end, _ in tasks)
-            listed = separator.join(
-                f"{labels[task]}\xa0({show(start)}–{show(end)})" for start, end, task in sorted(tasks)
-            )
-            rows.append((*key, work, line.cycle_time - work, listed))
-        return [Table("Plan", (place, doer, timed(line, "Work"), timed(line, "Idle"), "Tasks (start–end)"), rows)]
-
-    return tables
+def _tables(line: CrewedLine, plan: Any) -> list[Table]:
+    """Tabulate a plan whose assignments are a task, a place, a worker or side, and a start."""
+    times = {task.id: task.time for task in line.tasks}
+    agendas = defaultdict(list)
+    for task, *seat, start in map(astuple, plan.assignments):
+        agendas[tuple(seat)].append((start, start + times[task], task))
+    labels = labels_of(line, plan)
+    separator = separator_for(labels)
+    rows = []
+    for key, tasks in sorted(agendas.items()):
+        work = sum(end - start for start, end, _ in tasks)
+        listed = separator.join(f"{labels[task]}\xa0({show(start)}–{show(end)})" for start, end, task in sorted(tasks))
+        rows.append((*key, work, line.cycle_time - work, listed))
+    headings = (line.place.capitalize(), line.seat.capitalize(), timed(line, "Work"), timed(line, "Idle"))
+    return [Table("Plan", (*headings, "Tasks (start–end)"), rows)]
 
 
 def _lanes(line: CrewedLine, plan: Any) -> list[Lane]:
@@ -51,18 +46,10 @@ def _lanes(line: CrewedLine, plan: Any) -> list[Lane]:
     ]
 
 
-def crewed_report(describe: Callable[[Any], str], place: str, doer: str) -> Report:
-    """Return the report of a line with crews. `place` and `doer` are headings, such as "Position" and "Side"."""
+def crewed_report(describe: Callable[[Any], str], lane_name: str) -> Report:
+    """Return the report of a line with crews. `lane_name` is a heading, such as "Position and side"."""
     plots = ("yamazumi", "gantt", "precedence")
-    return Report(
-        describe,
-        _agenda(place, doer),
-        _efficiency,
-        lambda line: plots,
-        _lanes,
-        f"{place} and {doer.lower()}",
-        has_starts=True,
-    )
+    return Report(describe, _tables, _efficiency, lambda line: plots, _lanes, lane_name, has_starts=True)
 
 
 def _efficiency(result: Result) -> str:

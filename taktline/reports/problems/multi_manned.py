@@ -9,4 +9,4 @@ def _describe(line: MultiMannedLine) -> str:
     return f"{len(line.tasks)} tasks, cycle time {as_time(line, line.cycle_time)}, crews of up to {line.max_workers}"
 
 
-REPORT = crewed_report(_describe, "Station", "Worker")
+REPORT = crewed_report(_describe, "Station and worker")

@@ -10,4 +10,4 @@ def _describe(line: TwoSidedLine) -> str:
     return f"{len(line.tasks)} tasks, {either} of them for either side, cycle time {as_time(line, line.cycle_time)}"
 
 
-REPORT = crewed_report(_describe, "Position", "Side")
+REPORT = crewed_report(_describe, "Position and side")
