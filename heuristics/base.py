@@ -24,7 +24,7 @@ class SearchSettings:
     """Gives each objective's proven bound, given the incumbent's earlier values. A bound can rise during the run."""
     incumbent: Callable[[], Plan | None] = lambda: None
     """Gives the best plan so far, from any source."""
-    stage: Callable[[str], tuple[Objective, Values]] = lambda name: (Objective(name, None, None, "bound"), {})
+    stage: Callable[[str], tuple[Objective, Values]] = lambda name: (Objective(name, None, None, None), {})
     """Gives an objective's standing, and the limits that the stages before it have set."""
     threads: int = 1
     solve_by_milp: Callable[[Instance, str], Plan | None] = lambda instance, objective: None

@@ -48,9 +48,9 @@ def _in_words(share: Share, above: dict[str, Share]) -> str:
     """Describe a share, given those of the engines that run above it."""
     words = "all the time left" if share.fraction == 1 else f"at most {share.fraction:.0%} of the time left"
     if share.turn < inf:
-        words = f"turns that begin at {share.turn:g} s and double"
+        words = f"a turn of {share.turn:g} s, doubled each time that its row comes up"
     if share.beside:
-        words += ", once they are long enough to build its model"
+        words += ", once that is enough to build its model"
     if share.least_rest:
         words += f", or all of it if under {share.least_rest:g} s would remain"
     # An engine that takes all the time keeps those below it waiting, just as if they named it.
