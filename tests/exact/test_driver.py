@@ -33,6 +33,7 @@ class Listed(DecisionSearch):
         self.values = values
         self.probe = probe
         self.effort = effort
+        self.spent = 0
         self.ending = ending
 
     def probes(self, objective):
@@ -40,8 +41,10 @@ class Listed(DecisionSearch):
 
     def decide(self, request, budget):
         yield 1
-        if budget < self.effort:
+        self.spent += budget
+        if self.spent < self.effort:
             return None
+        self.spent = 0
         most = self.upper_limits(request).get("stations", np.inf)
         if fitting := [value for value in self.values if value <= most]:
             yield Valued(max(fitting))

@@ -45,6 +45,8 @@ class Probe(Enum):
     """Ask for a plan halfway between the two."""
     BISECTION = auto()
     """Ask at the bound, and then bisect up to the incumbent. A request that stays open counts as a no meanwhile."""
+    UNTIL_ANSWERED = auto()
+    """Ask for any better plan, and keep asking until the answer comes. While an earlier stage is open, ask once."""
 
 
 class DecisionSearch:

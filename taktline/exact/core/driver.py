@@ -89,9 +89,13 @@ class Driver:
             outcomes.add(outcome)
             if outcome == NONE_EXISTS:
                 yield Claim(objective, limits, under, "search")
-            if probe == Probe.BISECTION and self._standing(objective) == before:
+            is_unchanged = self._standing(objective) == before
+            if probe == Probe.UNTIL_ANSWERED:
+                if outcome or not is_unchanged or not all(self.settings.stage(name)[0].proof for name in limits):
+                    break
+            elif probe == Probe.BISECTION and is_unchanged:
                 low = under
-            elif outcome != NONE_EXISTS and self._standing(objective) == before:
+            elif outcome != NONE_EXISTS and is_unchanged:
                 break
         return outcomes
 
@@ -125,7 +129,7 @@ class Driver:
 def _value_to_beat(probe: Probe, stage: Objective, grid: Grid, low: Exact | None) -> Exact:
     """Choose the value under which a plan is sought. `low` is the highest that a bisection has tried in vain."""
     assert stage.value is not None
-    if probe == Probe.BELOW_INCUMBENT or not grid.regular or stage.bound is None:
+    if probe in (Probe.BELOW_INCUMBENT, Probe.UNTIL_ANSWERED) or not grid.regular or stage.bound is None:
         return stage.value
     step = grid.step
     # A plan at the target is as good as any. But a target may lie between two values: if no plan has 7.5 stations

@@ -36,8 +36,11 @@ class SimpleLineSearch(DecisionSearch):
         self.deciders: dict[tuple[Choice, str], Decider] = {}
 
     def probes(self, objective: str) -> dict[Probe, int]:
-        # A priority rule comes within a station or two of the optimum, but may be hundreds of ticks from it.
-        return {Probe.BISECTION if objective == "cycle_time" else Probe.BELOW_INCUMBENT: 1}
+        if objective != "cycle_time":
+            return {Probe.BELOW_INCUMBENT: 1}
+        # A priority rule comes within a station or two of the optimum, but may be hundreds of ticks from it. The trees
+        # serve one cycle time only, so those of the bisection's last request are kept at work, if there is one choice.
+        return {Probe.BISECTION: 1} | ({Probe.UNTIL_ANSWERED: 1} if len(self.choices.by_work) == 1 else {})
 
     def begin_round(self) -> None:
         self.choices.resample()
