@@ -7,7 +7,7 @@ import numpy as np
 from taktline.exact.core.packing_lp import packing_refutes
 from taktline.exact.crewed.completion import complete
 from taktline.exact.crewed.sequencing import sequence
-from taktline.exact.multi_manned.decide import SUPPORT, Decider, can_decide
+from taktline.exact.multi_manned.decide import MOST_TASKS, SUPPORT, Decider, can_decide
 from taktline.heuristics.crewed.search import SEARCH
 from taktline.heuristics.multi_manned.vns import RVNS, VNDS, VNS
 from taktline.heuristics.uncompiled import crewed_plan
@@ -19,6 +19,7 @@ from taktline.warmstart.methods.table import Engine, Share
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.run import Prover, Run
 
+_TOO_LARGE = f"the line has over {MOST_TASKS:,} tasks, or times with too many digits"
 _SAMPLE = MultiMannedLine(cycle_time=3, max_workers=2, tasks=(Task("a", 2), Task("b", 2, ("a",)), Task("c", 1)))
 
 
@@ -33,7 +34,7 @@ ENGINES = (
         BRANCH_AND_BOUND,
         _branch_and_bound,
         SUPPORT,
-        lambda line, _: None if can_decide(line) else "the line has over 1,000 tasks, or times with too many digits",
+        lambda line, _: None if can_decide(line) else _TOO_LARGE,
         lambda *_: TREE_SHARE,
     ),
     DECOMPOSITION,

@@ -9,7 +9,7 @@ import numpy as np
 
 from taktline.exact.crewed.completion import complete
 from taktline.exact.crewed.sequencing import sequence
-from taktline.exact.two_sided.decide import SUPPORT, Decider, can_decide
+from taktline.exact.two_sided.decide import MOST_TASKS, SUPPORT, Decider, can_decide
 from taktline.heuristics.crewed.search import SEARCH
 from taktline.heuristics.two_sided.fronts import EHA, SAA
 from taktline.heuristics.uncompiled import crewed_plan
@@ -48,7 +48,7 @@ ENGINES = (
         BRANCH_AND_BOUND,
         _branch_and_bound,
         SUPPORT,
-        lambda line, _: None if can_decide(line) else "the line has over 1,000 tasks",
+        lambda line, _: None if can_decide(line) else f"the line has over {MOST_TASKS:,} tasks",
         _share_of_tree,
     ),
     DECOMPOSITION,

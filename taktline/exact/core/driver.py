@@ -75,7 +75,11 @@ class Driver:
         return outcome
 
     def _probe(self, objective: str, probe: Probe, budget: int) -> Generator[Finding, None, set[str | None]]:
-        """Ask again for as long as each request brings a better plan or bound. Return how the requests ended."""
+        """Make one probe's requests, and return how they ended.
+
+        Most probes ask again for as long as each request brings a better plan or bound. A bisection also goes on
+        after one that brings neither, with a higher value. UNTIL_ANSWERED repeats its request until it is answered.
+        """
         outcomes = set()
         low = None
         while self.can_improve(objective) and self._has_iterations_left():
