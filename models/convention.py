@@ -67,22 +67,50 @@ def read_document(instance: Instance, model: Model) -> Document:
 def values_for(instance: Instance, model: Model, plan: Plan) -> list[tuple[Any, float]]:
     """Return the variables that a plan settles, each with its value.
 
-    On a line, those are the zeros that keep each task from other stations. Workers, legs and starts stay free, since a
-    model may break their symmetry.
+    On a line, those are the zeros that keep each task from other stations, and the one at its own station if that has
+    no third index to choose. Workers, legs and starts stay free, since a model may break their symmetry.
     """
+    needed = _needed(instance, plan)
+    values: list[tuple[Any, float]] = []
+    for key, members in _by_first_indices(instance, model).items():
+        if key not in needed or len(members) == 1:
+            values += [(member, needed.get(key, 0)) for member in members]
+        elif all(member.value == 0 if member.fixed else member.ub == 0 for member in members):
+            values.append((members[0], 1))  # One of them has to be 1, and none can, so any shows the fault.
+    return values
+
+
+def missing_for(instance: Instance, model: Model, plan: Plan) -> list[str]:
+    """Name the members of `at` or `bins` that a plan needs and the model lacks."""
     variable = plan_variable(instance, model)
+    present = _by_first_indices(instance, model)
+    third = ",*" * (variable.dim() - 2)
+    return [f"{variable.name}[{key[0]},{key[1]}{third}]" for key in _needed(instance, plan) if key not in present]
+
+
+def _needed(instance: Instance, plan: Plan) -> dict[tuple[str, int], int]:
+    """Give the plan's values that are not 0, by task and station or by part and tour."""
     document = format_of(instance.problem).from_plan(plan)
-    if not isinstance(instance, Line):
-        bins = {(row["part"], row["tour"]): row["bins"] for row in document["deliveries"]}
-        return [(member, bins.get((str(part), tour), 0)) for (part, tour), member in variable.items()]
-    station_of = {row["task"]: row[instance.place] for row in document["assignments"]}
-    return [(member, 0) for (task, station, *_), member in variable.items() if station_of.get(str(task)) != station]
+    if isinstance(instance, Line):
+        return {(row["task"], row[instance.place]): 1 for row in document["assignments"]}
+    return {(row["part"], row["tour"]): row["bins"] for row in document["deliveries"] if row["bins"]}
+
+
+def _by_first_indices(instance: Instance, model: Model) -> dict[tuple[str, int], list[Any]]:
+    """Group the members of `at` or `bins` by their first two indices."""
+    groups: dict[tuple[str, int], list[Any]] = {}
+    for (item, place, *_), member in plan_variable(instance, model).items():
+        groups.setdefault((str(item), place), []).append(member)
+    return groups
 
 
 def in_brief(document: Document) -> str:
     """Write a plan on one line, for a note."""
     if "deliveries" in document:
-        return "; ".join(f"tour {row['tour']}: {row['bins']} of {row['part']}" for row in document["deliveries"])
+        tours: dict[int, list[str]] = {}
+        for row in document["deliveries"]:
+            tours.setdefault(row["tour"], []).append(f"{row['bins']} of {row['part']}")
+        return "; ".join(f"tour {tour}: {', '.join(loads)}" for tour, loads in sorted(tours.items())) or "no deliveries"
     stations: dict[int, list[str]] = {}
     for row in document["assignments"]:
         stations.setdefault(row.get("station", row.get("position")), []).append(str(row["task"]))

@@ -85,7 +85,8 @@ def _ids_of(instance: Instance) -> References:
 
 def _from_rows(rows: list[Any], places: list[str], instance: Instance) -> Draft:
     if not all(isinstance(row, Mapping) for row in rows):
-        raise InputError("each row of a plan is a dict, such as {'task': 'a', 'station': 1}")
+        example = {"task": "a", "station": 1} if isinstance(instance, Line) else {"tour": 1, "part": "a", "bins": 2}
+        raise InputError(f"each row of a plan is a dict, such as {example}")
     if not rows and isinstance(instance, Line):
         raise InputError("the plan has no rows; give each task a station")
     if not rows or any("tour" in row for row in rows):

@@ -4,27 +4,8 @@ import pyomo.environ as pyo
 import pytest
 
 import taktline
-from support.lines import small_line, tasks_of
-
-# The priority rules take 4 stations, and 3 are enough.
-LINE = taktline.build(tasks_of([5, 4, 4, 3, 3, 3, 3, 5], [(1, 8)]), cycle_time=10)
-
-
-def plain(line, stations, precedence=True):
-    m = pyo.ConcreteModel()
-    ids, places = [task.id for task in line.tasks], range(1, stations + 1)
-    m.at = pyo.Var(ids, places, domain=pyo.Binary)
-    m.used = pyo.Var(places, domain=pyo.Binary)
-    m.once = pyo.Constraint(ids, rule=lambda m, i: sum(m.at[i, s] for s in places) == 1)
-    m.fits = pyo.Constraint(
-        places, rule=lambda m, s: sum(float(t.time) * m.at[t.id, s] for t in line.tasks) <= line.cycle_time * m.used[s]
-    )
-    m.order = pyo.ConstraintList()
-    for task in line.tasks if precedence else ():
-        for before in task.predecessors:
-            m.order.add(sum(s * (m.at[task.id, s] - m.at[before, s]) for s in places) >= 0)
-    m.length = pyo.Objective(expr=sum(m.used.values()))
-    return m
+from support.formulations import LINE, plain
+from support.lines import small_line
 
 
 def backwards(line, stations):

@@ -4,9 +4,8 @@ Nothing is known of such a model, so its bounds prove nothing by themselves: a w
 plans are checked, it must admit the start, and a stage that it closes counts only once `auto` agrees.
 """
 
-import inspect
-import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,26 +18,24 @@ from taktline.models import convention
 from taktline.models.base import UNLIMITED, Model
 from taktline.problems.base import Claim, Impossible, Plan, Values
 from taktline.problems.errors import InputError
-from taktline.problems.line import Line
 from taktline.problems.support import Support
 from taktline.warmstart.analysis.judging import judge
 from taktline.warmstart.aside import solve_aside
-from taktline.warmstart.clock import OutOfTime
-from taktline.warmstart.custom.domains import check_variables, written_as_rows
-from taktline.warmstart.custom.own_model import refuse_what_is_not_linear
+from taktline.warmstart.custom.domains import written_as_rows
+from taktline.warmstart.custom.own_function import OwnFunction
+from taktline.warmstart.custom.rejection import SLACK, Rejection, Trial, try_plan
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.milp.findings import Job, with_ceiling
-from taktline.warmstart.milp.matrix import held, to_matrix
 from taktline.warmstart.milp.passes import solve_job
-from taktline.warmstart.milp.solvers.waiting import wait_for_highs
 from taktline.warmstart.run import Run
 
 LONGEST_NOTE = 600
 """A note shows at most this many characters of a plan. The result's metrics hold all of it."""
 START_SHARE = 0.3
 """At most this share of a stage's time goes into finding the other variables' values for the start."""
-SLACK = 1e-5
-"""A figure from the solver may be off by this much."""
+CONFIRMING_SHARE = 0.9
+"""`auto` gets this share of the time that the stages leave. The rest is for finding what rejects a better plan."""
+HINT = "A constraint that is meant belongs in an extension (`extend=`)."
 
 
 def solve_own_formulation(run: Run, function: Callable[..., Any], toolbox: Toolbox) -> None:
@@ -57,8 +54,10 @@ class _Stages:
     def __init__(self, run: Run, function: Callable[..., Any]) -> None:
         self.run = run
         self.ledger = run.ledger
-        self.function = function
         self.name = str(run.settings.formulation)
+        self.function = OwnFunction(function, self.name, run.ledger.instance)
+        self.caps: dict[str, Values] = {}
+        """The limits for which each stage's model was built."""
         self.claims: list[Claim] = []
         """The bounds that the model would prove, if it were right."""
 
@@ -67,9 +66,11 @@ class _Stages:
         run = self.run
         limits = self.ledger.limits(objective)
         ceiling = run.ceiling(objective)
-        model = self._build(with_ceiling(limits, objective, ceiling))
+        self.caps[objective] = with_ceiling(limits, objective, ceiling)
+        model = self.function.build(self.caps[objective])
         with written_as_rows(model):
-            has_start = self._load_start(model, objective, run.clock.share(START_SHARE, deadline))
+            with run.clock.until(run.clock.share(START_SHARE, deadline)):
+                has_start = self._load_start(model, objective)
             job = Job(
                 objective,
                 limits,
@@ -95,77 +96,44 @@ class _Stages:
             value = self.ledger.stage(objective).value
             bound = value if outcome == "optimal" and value is not None else grid.round_up(steps - SLACK, None)
             self.claims.append(Claim(objective, limits, bound, "milp"))
+            enough = run.ceiling(objective)
+            if self.ledger.plan and enough is not None and grid.round_up(steps - SLACK, None) > enough:
+                # The model's own bound is beyond the plan's true value, so it has not counted that plan rightly.
+                with run.clock.until(run.clock.share(START_SHARE)):
+                    self._examine_loss(objective, self.ledger.plan, self.ledger.verdict.values)
 
-    def _build(self, caps: Values) -> Model:
-        """Call the user's function, check the model, and put each objective into `value` with the sign to minimise."""
-        try:
-            model = self.function(self.ledger.instance, **self._keywords(caps))
-        except (Exception, SystemExit) as error:
-            _, *frames = traceback.extract_tb(error.__traceback__)
-            place = f"in {frames[-1].name}, line {frames[-1].lineno}" if frames else "as it was called"
-            raise InputError(f"{self.name} raised {type(error).__name__}: {error} ({place}); correct it") from None
-        if not convention.is_model(model):
-            raise InputError(f"{self.name} returned a {type(model).__name__}; return a Pyomo ConcreteModel")
-        convention.plan_variable(self.ledger.instance, model)
-        refuse_what_is_not_linear(model)
-        check_variables(model)
-        values = self._objectives_of(model, list(caps))
-        model.del_component("value")
-        model.value = pyo.Expression(pyo.Any)
-        for name, expression in values.items():
-            model.value[name] = self.ledger.problem.signed(name, expression)
-        model.name = self.name
-        return model
-
-    def _keywords(self, caps: Values) -> dict[str, Any]:
-        """Give those of the keywords `objectives`, `limits` and `stations` that the user's function takes."""
-        instance = self.ledger.instance
-        offered: dict[str, Any] = {
-            "objectives": tuple(caps),
-            "limits": {name: self.ledger.problem.signed(name, cap) for name, cap in caps.items() if cap != UNLIMITED},
-        }
-        if isinstance(instance, Line):
-            offered["stations"] = instance.most_stations(caps)
-        wanted = inspect.signature(self.function).parameters
-        return {name: value for name, value in offered.items() if name in wanted}
-
-    def _objectives_of(self, model: Model, names: list[str]) -> dict[str, Any]:
-        """Give each objective's expression from `value[name]`. Without `value`, a lone Objective is the first."""
-        given = getattr(model, "value", None)
-        own = list(model.component_data_objects(pyo.Objective, active=True))
-        values = {names[0]: own[0].expr} if len(own) == 1 and given is None else {}
-        is_maximised = names[0] in self.ledger.problem.maximised
-        if values and (own[0].sense == pyo.maximize) != is_maximised:
-            sense = "maximize" if is_maximised else "minimize"
-            raise InputError(f"the Objective of {self.name} stands for {names[0]}; give it sense={sense}")
-        values |= {
-            name: getattr(given[name], "expr", given[name]) for name in names if given is not None and name in given
-        }
-        for name in names:
-            if name not in values:
-                earlier = ",".join(names[: names.index(name)])
-                cure = f", or give --objectives {earlier}" if earlier else ""
-                raise InputError(f"{self.name} has no value['{name}']; add it{cure}")
-        return values
-
-    def _load_start(self, model: Model, objective: str, deadline: float) -> bool:
-        """Fix the variables that the incumbent decides, have HiGHS find the others, and say whether it did."""
+    def _load_start(self, model: Model, objective: str) -> bool:
+        """Put the incumbent into the model's variables, and say whether that could be done. If not, report why."""
         plan = self.ledger.plan
         if plan is None:
             return False
-        settled = [pair for pair in convention.values_for(self.ledger.instance, model, plan) if not pair[0].fixed]
-        clock = self.run.clock
-        try:
-            with held([variable for variable, _ in settled], [value for _, value in settled]):
-                matrix = to_matrix(model, model.value[objective], partial(clock.check, clock.limit))
-        except OutOfTime:
-            return False
-        answer = wait_for_highs(matrix.arrays, {"time_limit": clock.left(deadline)}, clock.left)
-        if answer.status == "kInfeasible":
-            self._report("cuts_off", "cuts off this valid plan", self._document(plan))
-        if answer.point is not None:
-            matrix.assign(answer.point)
-        return answer.point is not None
+        is_loaded, rejection = self._try(model, objective, plan, self.ledger.verdict.values)
+        if rejection:
+            self._report_loss(plan, rejection)
+        return is_loaded
+
+    def _examine_loss(self, objective: str, plan: Plan, values: Values, is_certain: bool = False) -> None:
+        """Try a plan that the stage has missed, and report what rejects it. A certain loss is reported in any case."""
+        rejection = None
+        if self.run.counterexample is None and self.run.clock.left():
+            model = self.function.build(self.caps[objective])  # The stage's own has the stage's limits in it.
+            with written_as_rows(model):
+                rejection = self._try(model, objective, plan, values).rejection
+        if rejection or is_certain:
+            self._report_loss(plan, rejection, ", which beats its bound" * is_certain)
+
+    def _try(self, model: Model, objective: str, plan: Plan, values: Values) -> Trial:
+        """Hold a plan in a stage's model, which must count the objectives so far as the checker does."""
+        caps = self.caps[objective]
+        attempt = partial(try_plan, self.ledger.instance, plan=plan, clock=self.run.clock)
+        values = {name: values[name] for name in caps}
+        trial = attempt(model, values=values)
+        if trial.rejection and trial.rejection.cause == "constraint" and self.function.takes("limits"):
+            # The row may be the user's own limit on an objective that is counted too high.
+            with suppress(InputError), written_as_rows(free := self.function.build(caps, gives_limits=False)):
+                if (other := attempt(free, values=values).rejection) and other.cause == "objective":
+                    return Trial(False, other)
+        return trial
 
     def _examine(self, objective: str, model: Model) -> bool:
         """Check a solution's plan and the value that the model gives it. Return False if either is faulty."""
@@ -190,11 +158,13 @@ class _Stages:
         if not self.claims or run.fault == "invalid" or not run.clock.left():
             return
         ledger = self.ledger
-        found = solve_aside(run, toolbox, ledger.instance, ledger.objectives, run.clock.limit, ledger.plan)
+        deadline = run.clock.share(CONFIRMING_SHARE)
+        found = solve_aside(run, toolbox, ledger.instance, ledger.objectives, deadline, ledger.plan)
         support = Support(self.ledger.instance.features, self.ledger.objectives)
-        if found.plan and any(claim.refuted_by(found.verdict.values) for claim in self.claims):
-            self._report("cuts_off", "cuts off this valid plan, which beats its bound", self._document(found.plan))
-            return
+        for claim in self.claims:
+            if found.plan and claim.refuted_by(found.verdict.values):
+                self._examine_loss(claim.objective, found.plan, found.verdict.values, is_certain=True)
+                return
         for claim in self.claims:
             if claim.bound == UNLIMITED and found.infeasible:
                 run.record(Impossible(f"{run.solver.title} proved that no plan meets all the rules."), support)
@@ -205,14 +175,20 @@ class _Stages:
                     f"No other method could confirm the bound of {self.name} on {claim.objective} in time."
                 )
 
-    def _document(self, plan: Plan) -> Document:
-        return format_of(self.ledger.instance.problem).from_plan(plan)
+    def _report_loss(self, plan: Plan, rejection: Rejection | None, remark: str = "") -> None:
+        """Record that the model cuts off a valid plan, and what does so if that is known."""
+        reasons = []
+        if rejection and self.run.counterexample is None:
+            self.run.extra_metrics |= {"cause": rejection.cause, "rejected_by": rejection.names}
+            reasons = [rejection.words, *[HINT] * (rejection.cause == "constraint")]
+        document = format_of(self.ledger.instance.problem).from_plan(plan)
+        self._report("cuts_off", f"cuts off this valid plan{remark}", document, *reasons)
 
-    def _report(self, fault: str, what: str, document: Document) -> None:
+    def _report(self, fault: str, what: str, document: Document, *reasons: str) -> None:
         """Record a fault with the plan that shows it. Only the first is kept, since others mostly follow from it."""
         if self.run.counterexample is None:
             self.run.fault = fault
             self.run.counterexample = plain(document)
             plan = convention.in_brief(document)
             shown = plan if len(plan) <= LONGEST_NOTE else f"{plan[:LONGEST_NOTE]} …"
-            self.ledger.note(f"The formulation {self.name} {what}: {shown}.")
+            self.ledger.note(" ".join([f"The formulation {self.name} {what}: {shown}.", *reasons]))

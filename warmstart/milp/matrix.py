@@ -69,6 +69,24 @@ class Matrix:
     def with_arrays(self, **arrays: Any) -> "Matrix":
         return replace(self, arrays=self.arrays | arrays)
 
+    def with_rows(
+        self,
+        owners: Sequence[Any],
+        columns: Sequence[Sequence[int]],
+        entries: Sequence[Sequence[float]],
+        limits: Sequence[tuple[float, float]],
+    ) -> "Matrix":
+        """Add rows at the end. Each has a stand-in for its constraint, its columns and entries, and its two limits."""
+        a = self.arrays
+        lower, upper = _bounds(limits)
+        return replace(self, constraints=[*self.constraints, *owners]).with_arrays(
+            starts=np.r_[a["starts"], a["starts"][-1] + np.cumsum([*map(len, columns)])].astype(np.int32),
+            columns=np.concatenate([a["columns"], *columns]).astype(np.int32),
+            entries=np.concatenate([a["entries"], *entries]).astype(float),
+            row_lower=np.r_[a["row_lower"], lower],
+            row_upper=np.r_[a["row_upper"], upper],
+        )
+
     def row_sums(self, terms: Floats) -> Floats:
         """Add up one number for each entry, row by row."""
         return np.bincount(self.row_of_entry, terms, minlength=self.shape[0]).astype(float)
