@@ -1,6 +1,7 @@
 """Takes one stage's model apart, reads the table of `auto`, and hands both to the report that explains them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
@@ -9,8 +10,8 @@ from taktline.warmstart.analysis.auto import engines_of
 
 
 def explain(
-    instance: Instance,
-    formulation: str = "tight",
+    instance: Instance | Any,
+    formulation: str | Callable[..., Any] = "tight",
     *,
     stage: str | None = None,
     objectives: str | Sequence[str] | None = None,
@@ -23,19 +24,34 @@ def explain(
     It also lists the engines that `auto` would run on the instance, in their order, and why any is left out.
 
     Args:
-        instance: From `read`, `build` or `generate`.
-        formulation: The one to describe: "tight", "textbook", or one from the literature.
+        instance: From `read`, `build` or `generate`; or a Pyomo model from `model`, which is explained as it stands
+            and is left as it was.
+        formulation: The one to describe: "tight", "textbook", one from the literature, or your own as a function or
+            as "file.py:function".
         stage: The objective; by default the first of `objectives`. Earlier ones are fixed at their best values.
         without: Constraint families to switch off, to see which bound is lost or which rule is then broken.
         time_limit: For each of the solves that this takes.
         auto: List only those engines. That solves nothing and builds no model, so it suits a line of any size.
+
+    Raises:
+        InputError: If an argument cannot be used, or your formulation cannot be built or is not linear.
     """
-    engines = engines_of(instance, objectives)
+    is_model = not isinstance(instance, Instance)
+    if is_model and not (hasattr(instance, "families") and hasattr(instance, "instance")):
+        raise InputError(
+            f"explain takes an instance or a model from taktline.model, not a {type(instance).__name__}; "
+            "for a model of your own, give the instance, and the function that builds it as the formulation"
+        )
+    if is_model and (auto or formulation != "tight"):
+        raise InputError("a model is explained as it stands, and auto never runs on it; leave out formulation and auto")
+    engines = [] if is_model else engines_of(instance, objectives)
     if auto:
         if without or stage or formulation != "tight":
             raise InputError("with auto, no model is explained; leave out the formulation, the stage and without")
         return Explanation(instance, engines)
-    from taktline.warmstart.analysis.inspection import inspect_stage  # Pyomo is slow to import.
+    from taktline.warmstart.analysis import sources  # Pyomo is slow to import.
+    from taktline.warmstart.analysis.inspection import inspect_stage
 
+    source = sources.of_model(instance) if is_model else sources.of_formulation(instance, formulation)
     families = [without] if isinstance(without, str) else without
-    return Explanation(instance, engines, inspect_stage(instance, formulation, stage, objectives, families, time_limit))
+    return Explanation(source.instance, engines, inspect_stage(source, stage, objectives, families, time_limit))

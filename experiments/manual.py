@@ -73,7 +73,7 @@ def _additions(larger: Any, level: int, also: set[str]) -> Iterator[str]:
     parts: dict[str, Any] = {}
     for part in ("sets", "data", "variables", "shorthands", "constraints"):
         known = {entry.name for entry in getattr(plain, part)} - also
-        parts[part] = [entry for entry in getattr(whole, part) if entry.name not in known]
+        parts[part] = [entry for entry in getattr(whole, part) if entry.name not in known and not entry.own]
     return markdown_sections(replace(whole, **parts), level, counts=False)
 
 

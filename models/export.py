@@ -13,6 +13,12 @@ import pyomo.environ as pyo
 from taktline.models.base import Model
 
 ENDINGS = (".lp", ".mps")
+_MISREAD = re.compile(
+    r"[\d.].*|inf.*|nan.*|(min|max)(imi[sz]e|imum)?|st|s\.t\.|st\.|subject|such|bounds?|free|end"
+    r"|bin(ary|aries)?|gen(erals?)?|integers?|semis?|sos",
+    re.IGNORECASE,
+)
+"""A reader of LP files would take such a name for a number or a keyword."""
 
 
 def exported(model: Model, ending: str) -> bytes:
@@ -30,7 +36,9 @@ def exported(model: Model, ending: str) -> bytes:
             inside = ",".join(
                 re.sub(r"[^A-Za-z0-9_.]", "_", part.replace("-", "m") if part == "-1" else part)[:40] for part in parts
             )
-            name = component.parent_component().local_name + (f"({inside})" if inside else "")
+            name = re.sub(r"[^A-Za-z0-9_.]", "_", component.parent_component().local_name)[:80]
+            name += f"({inside})" if inside else ""
+            name = f"_{name}" if _MISREAD.fullmatch(name) else name
             labels[id(component)] = name if name not in taken else f"{name}_{len(labels)}"
             taken.add(name)
         return labels[id(component)]
@@ -48,7 +56,7 @@ def exported(model: Model, ending: str) -> bytes:
 @contextmanager
 def _minimising(model: Model) -> Iterator[bool]:
     """Make the model minimise for a while, since GLPK reads no OBJSENSE section. Yield whether that negates it."""
-    objective = model.objective
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
     expression = objective.expr
     sense = objective.sense
     if is_negated := not objective.is_minimizing():

@@ -19,6 +19,8 @@ class Strength:
     nonzeros: int | None = None
     lp_bound: float | None = None
     integrality_gap: float | None = None
+    changed: bool = False
+    """This says whether the model has the user's change in it."""
 
 
 @dataclass(frozen=True)
@@ -43,3 +45,8 @@ class Inspection:
     description: Description
     strengths: tuple[Strength, ...]
     removal: Removal | None
+    is_maximised: bool
+    is_sized: bool
+    """This says whether the model was built for the best value, and so may be smaller for it."""
+    remarks: tuple[str, ...]
+    """These sentences say what to know when reading the comparison, such as a fault in a user's formulation."""

@@ -20,7 +20,9 @@ STYLES = ("text", "markdown", "latex")
 @takes_instance
 def explain(
     instance: Instance,
-    formulation: Annotated[str, Option(metavar="NAME", help="tight, textbook, or a published one.")] = "tight",
+    formulation: Annotated[
+        str, Option(metavar="NAME", help="tight, textbook, a published one, or FILE.py:FUNCTION.")
+    ] = "tight",
     stage: Annotated[str | None, Option(metavar="OBJECTIVE", help="By default the first.")] = None,
     objectives: Objectives = None,
     without: Annotated[list[str] | None, Option(metavar="FAMILY", help="Switch a constraint family off.")] = None,

@@ -21,7 +21,6 @@ from taktline.experiments.running import worker
 from taktline.heuristics import cache
 from taktline.heuristics.kernel import kernel
 from taktline.warmstart import clock
-from taktline.warmstart.analysis import inspection
 from taktline.warmstart.compiling import compiler, first_run, loading, waiting
 from taktline.warmstart.methods.registry import toolbox_of
 
@@ -166,7 +165,8 @@ def test_compile_reports_each_part_and_needs_a_folder(command, monkeypatch):
 
 def test_explain_gives_no_figures_against_a_solve_that_was_interrupted(command, monkeypatch):
     monkeypatch.setattr(
-        inspection, "solve", lambda *given, **options: replace(taktline.solve(*given, **options), interrupted=True)
+        "taktline.warmstart.analysis.sources.solve",
+        lambda *given, **options: replace(taktline.solve(*given, **options), interrupted=True),
     )
     assert command("explain", "example:p19")[:2] == (130, "")
 

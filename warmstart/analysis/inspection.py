@@ -3,96 +3,154 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
 
-from taktline.formats.registry import format_of
 from taktline.models.base import UNLIMITED, Model
 from taktline.models.description import describe
 from taktline.models.inspection import Inspection, Removal, Strength
-from taktline.models.registry import formulation_of
-from taktline.problems.base import Values
+from taktline.problems.base import Problem, Values
 from taktline.problems.errors import InputError, unknown_name
-from taktline.problems.instance import Instance
-from taktline.problems.registry import definition
+from taktline.problems.exact import Exact
 from taktline.problems.result import Objective
+from taktline.warmstart.analysis.sources import Source
 from taktline.warmstart.choices import choose_objectives
 from taktline.warmstart.clock import Clock
+from taktline.warmstart.custom.blame import listed
+from taktline.warmstart.custom.domains import written_as_rows
 from taktline.warmstart.milp.matrix import to_matrix
 from taktline.warmstart.milp.solvers.waiting import wait_for_highs
-from taktline.warmstart.preparing import load_code
-from taktline.warmstart.solve import solve
 
-MOST_NONZEROS = 2_000_000
-"""A model with more nonzeros than this is not built for inspection."""
+_LP_FAULTS = {
+    "kInfeasible": "has no solution",
+    "kUnbounded": "is unbounded",
+    "kUnboundedOrInfeasible": "is unbounded or has no solution",
+}
 
 
 def inspect_stage(
-    instance: Instance,
-    formulation: str,
-    stage: str | None,
-    objectives: str | Sequence[str] | None,
-    without: Sequence[str],
-    time_limit: float,
+    source: Source, stage: str | None, objectives: str | Sequence[str] | None, without: Sequence[str], time_limit: float
 ) -> Inspection:
     """Describe one stage's model, compare LP bounds, and solve the model without the families in `without`.
 
     The model is the one that a warm-started solve builds: the incumbent sizes it, and earlier stages are fixed.
     """
-    problem = definition(instance.problem)
-    order = choose_objectives(instance, objectives, "milp")
-    formulation_of(instance.problem, formulation)
-    if stage is not None and stage not in order:
-        raise unknown_name("stage", stage, order)
-    order = order[: order.index(stage or order[0]) + 1]
-    # Every figure is measured against this solve, so it has to have its searches and all of its time.
-    load_code(instance, {"objectives": order, "time_limit": time_limit})
-    best = solve(instance, objectives=order, time_limit=time_limit)
+    problem = source.problem
+    best = source.best(_order(source, stage, objectives), time_limit)
     if best.interrupted:
         raise KeyboardInterrupt
-    stages = best.objectives
-    caps = {
-        one.name: UNLIMITED if one.value is None else max(problem.signed(one.name, one.value), one.target or -UNLIMITED)
-        for one in stages
-    }
-    models = {name: _posed(instance, name, caps) for name in dict.fromkeys(("textbook", "tight", formulation))}
-    if (model := models[formulation]) is None:
-        raise InputError(f"the {formulation} model of this instance is too large to explain; use a smaller one")
-    for name in {*without} - {family.name for family in model.families}:
-        raise unknown_name(f"{formulation} constraint family", name, (family.name for family in model.families))
-    strengths = tuple(
-        Strength(name) if one is None else _strength(one, stages[-1], time_limit) for name, one in models.items()
+    last = best.objectives[-1]
+    caps = {one.name: _cap(problem, one) for one in best.objectives}
+    if (model := source.builders[source.name](caps)) is None:
+        raise InputError(f"the {source.name} model of this instance is too large to explain; use a smaller one")
+    description = describe(model, source.name, problem.maximised)
+    names = [entry.name for entry in description.constraints]
+    for name in {*without} - {*names}:
+        raise unknown_name(f"{source.name} constraint family", name, names)
+    _keep_domains_as_rows(model)
+    remarks = [*source.faults(model, best, time_limit), *_about_change(source, last.name)]
+    _pose(model, problem, caps)
+    strengths = []
+    for name in source.builders:
+        lacks_change = bool(source.changed) and name not in source.changed
+        if lacks_change and last.name in source.own_objectives:
+            continue
+        one = model if name == source.name else _other(source, name, caps, lacks_change)
+        strength, status = (Strength(name), None) if one is None else _strength(source, name, one, last, time_limit)
+        # The best value is that of the changed model, so it says nothing of the gap of one without the change.
+        strengths.append(replace(strength, integrality_gap=None) if lacks_change else strength)
+        if status in _LP_FAULTS:
+            remarks.append(f"The LP relaxation of {name} {_LP_FAULTS[status]}.")
+    return Inspection(
+        last,
+        {name: problem.signed(name, cap) for name, cap in list(caps.items())[:-1] if cap != UNLIMITED},
+        model,
+        description,
+        tuple(strengths),
+        _remove(source, model, without, last, time_limit) if without else None,
+        is_maximised=last.name in problem.maximised,
+        is_sized=source.is_sized,
+        remarks=tuple(remarks),
     )
-    fixed = {name: problem.signed(name, cap) for name, cap in list(caps.items())[:-1] if cap != UNLIMITED}
-    description = describe(model)
-    removal = _remove(model, instance, without, stages[-1], time_limit) if without else None
-    return Inspection(stages[-1], fixed, model, description, strengths, removal)
 
 
-def _posed(instance: Instance, name: str, caps: Values) -> Model | None:
-    """Build the model that optimises the last objective in `caps` within the earlier ones, or None if too large."""
-    formulation = formulation_of(instance.problem, name)
-    *earlier, objective = caps
-    if formulation.nonzeros(instance, caps) > MOST_NONZEROS:
-        return None
-    model = formulation.build(instance, caps, lambda: None)
-    model.earlier_stage = pyo.Constraint(
-        [one for one in earlier if caps[one] != UNLIMITED], rule=lambda m, one: m.value[one] <= float(caps[one])
-    )
-    sign = definition(instance.problem).signed(objective, 1)
-    model.objective = pyo.Objective(
-        expr=sign * model.value[objective].expr, sense=pyo.minimize if sign > 0 else pyo.maximize
-    )
+def _order(source: Source, stage: str | None, objectives: str | Sequence[str] | None) -> tuple[str, ...]:
+    """Give the objectives up to the stage. As in `solve`, the user's own come after the problem's by default."""
+    order = choose_objectives(source.instance, objectives, "milp", source.problem)
+    order += source.own_objectives if objectives is None else ()
+    if stage is not None and stage not in order:
+        raise unknown_name("stage", stage, order)
+    return order[: order.index(stage or order[0]) + 1]
+
+
+def _cap(problem: Problem[Any, Any], stage: Objective) -> Exact:
+    """Give the worst value that a stage accepts, with the sign to minimise: its best value, or its target if worse."""
+    if stage.value is None:
+        return UNLIMITED
+    return max(problem.signed(stage.name, one) for one in (stage.value, stage.target) if one is not None)
+
+
+def _about_change(source: Source, objective: str) -> list[str]:
+    """Say which figures are with the user's change, if there is one."""
+    if not source.changed:
+        return []
+    remark = f"The best value, and the size and LP bound of {listed(source.changed)}, are with your change."
+    if not (others := [name for name in source.builders if name not in source.changed]):
+        return [remark]
+    if objective in source.own_objectives:
+        return [f"{remark} Without it there is no {objective}, so {listed(others)} are not compared."]
+    return [f"{remark} Those of {listed(others)} are without it, so they have no gap."]
+
+
+def _other(source: Source, name: str, caps: Values, lacks_change: bool) -> Model | None:
+    """Build and pose a model to compare with. One without the user's change has none of their objectives to limit."""
+    caps = {one: cap for one, cap in caps.items() if not (lacks_change and one in source.own_objectives)}
+    if (model := source.builders[name](caps)) is not None:
+        _keep_domains_as_rows(model)
+        _pose(model, source.problem, caps)
     return model
 
 
-def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | None, bool, Strength]:
-    """Solve the model or its LP relaxation. Give the value found, whether it is optimal, and the model's size.
+def _keep_domains_as_rows(model: Model) -> None:
+    """Put rows in the place of each domain that is no interval, for good, since no model file can hold it."""
+    with written_as_rows(model) as domains:
+        blocks = domains[0].block.parent_component() if domains else None
+    if blocks is not None:
+        model.add_component(unique_component_name(model, "domain_of"), blocks)
+    for domain in domains:
+        bounds = domain.variable.bounds
+        domain.variable.domain = pyo.Reals
+        domain.variable.bounds = bounds
 
-    Unless the model is relaxed, the solution is left in its variables.
-    """
-    sign = 1 if model.objective.is_minimizing() else -1
-    matrix = to_matrix(model, sign * model.objective.expr, lambda: None)
+
+def _pose(model: Model, problem: Problem[Any, Any], caps: Values) -> None:
+    """Make the model optimise the last objective in `caps`, and no other, within the limits on the earlier ones."""
+    *earlier, objective = caps
+    for other in model.component_data_objects(pyo.Objective, active=True):
+        other.deactivate()
+    limited = [one for one in earlier if caps[one] != UNLIMITED]
+    rows = pyo.Constraint(limited, rule=lambda m, one: m.value[one] <= float(caps[one]))
+    sign = problem.signed(objective, 1)
+    goal = pyo.Objective(expr=sign * model.value[objective].expr, sense=pyo.minimize if sign > 0 else pyo.maximize)
+    # A user's model may have taken either name.
+    model.add_component(unique_component_name(model, "earlier_stage"), rows)
+    model.add_component(unique_component_name(model, "objective"), goal)
+
+
+class _Solved(NamedTuple):
+    value: float | None
+    status: str | None
+    sizes: tuple[int, int, int, int]
+    """The numbers of rows, columns, integer columns and nonzeros."""
+
+
+def _optimise(model: Model, relaxed: bool, time_limit: float) -> _Solved:
+    """Solve a posed model or its LP relaxation. Unless it is relaxed, the solution is left in its variables."""
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    sign = 1 if objective.is_minimizing() else -1
+    matrix = to_matrix(model, sign * objective.expr, lambda: None)
     integer = matrix.arrays["integer"]
     watchdog = Clock(2 * time_limit + 30)  # HiGHS is killed only if it overruns its own limit by far.
     arrays = matrix.arrays | {"integer": integer * (not relaxed)}
@@ -101,29 +159,29 @@ def _optimise(model: Model, relaxed: bool, time_limit: float) -> tuple[float | N
         matrix.assign(point)
     value = None if point is None else sign * matrix.cost(point)
     rows, columns, nonzeros = matrix.shape
-    size = Strength(model.name, rows, columns, int(integer.sum()), nonzeros)
     rounded = None if value is None or not isfinite(value) else round(value, 6) + 0.0
-    return rounded, status == "kOptimal", size
+    return _Solved(rounded, status, (rows, columns, int(integer.sum()), nonzeros))
 
 
-def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
-    """Give the model's size and, if its LP relaxation is solved in time, its LP bound and integrality gap."""
-    bound, solved, size = _optimise(model, True, time_limit)
-    if not solved or bound is None:
-        return size
-    best = None if stage.value is None else float(max(stage.value, stage.target or stage.value))
-    gap = None if best is None else abs(best - bound) / abs(best) if best else 0.0
-    return replace(size, lp_bound=bound, integrality_gap=gap)
+def _strength(
+    source: Source, name: str, model: Model, stage: Objective, time_limit: float
+) -> tuple[Strength, str | None]:
+    """Give the model's size and, if its LP relaxation is solved in time, its LP bound and gap; and HiGHS's status."""
+    bound, status, sizes = _optimise(model, True, time_limit)
+    size = Strength(name, *sizes, changed=name in source.changed)
+    if status != "kOptimal" or bound is None:
+        return size, status
+    best = None if stage.value is None else float(source.problem.signed(stage.name, _cap(source.problem, stage)))
+    gap = None if best is None else abs(best - bound) / abs(best) if best else None if bound else 0.0
+    return replace(size, lp_bound=bound, integrality_gap=gap), status
 
 
-def _remove(model: Model, instance: Instance, families: Sequence[str], stage: Objective, time_limit: float) -> Removal:
+def _remove(source: Source, model: Model, families: Sequence[str], stage: Objective, time_limit: float) -> Removal:
     """Solve the model without some constraint families, and list the rules that its solution then breaks."""
-    for name in families:
-        model.component(name).deactivate()
-    strength = _strength(model, stage, time_limit)
-    value, solved, _ = _optimise(model, False, time_limit)
-    violations: tuple[str, ...] = ()
-    if value is not None:
-        plan = format_of(instance.problem).to_plan(formulation_of(instance.problem, model.name).literal(model))
-        violations = tuple(map(str, definition(instance.problem).check(instance, plan).violations))
-    return Removal(tuple(families), strength, value, solved, violations)
+    for constraint in model.component_objects(pyo.Constraint):
+        if constraint.name in families:
+            constraint.deactivate()
+    strength, _ = _strength(source, source.name, model, stage, time_limit)
+    value, status, _ = _optimise(model, False, time_limit)
+    violations = () if value is None else tuple(map(str, source.violations(model)))
+    return Removal(tuple(families), strength, value, status == "kOptimal", violations)

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from taktline.models.inspection import Inspection
 
 ENGINES = "What auto runs"
+NAMED = ("Constraints", "Objectives")
+"""An entry of these sections is headed by its name, and has its formula below."""
 PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
 \setlength{\textwidth}{16cm}\setlength{\oddsidemargin}{0cm}\setlength{\parindent}{0cm}\setlength{\parskip}{1ex}
@@ -32,31 +34,38 @@ PREAMBLE = r"""\documentclass{article}
 
 
 def sections(description: "Description") -> list[tuple[str, list["Entry"]]]:
-    names = ("sets", "data", "variables", "shorthands", "constraints")
+    names = ("sets", "data", "variables", "shorthands", "constraints", "objectives")
     return [(name.capitalize(), getattr(description, name)) for name in names if getattr(description, name)]
 
 
 def _remarks(entry: "Entry", section: str, counts: bool) -> str:
-    unit = {"Sets": "members", "Variables": "columns"}.get(section, "rows")
-    remarks = [f"Eq. {entry.equation}"] * bool(entry.equation) + [f"{entry.count} {unit}"] * (
-        counts and entry.count is not None
-    )
+    remarks = [f"Eq. {entry.equation}"] * bool(entry.equation)
+    if counts and entry.count is not None:
+        unit = {"Sets": "member", "Variables": "column", "Objectives": "term"}.get(section, "row")
+        remarks.append(f"{entry.count} {unit}{'s' * (entry.count != 1)}")
+    if counts and entry.inactive:
+        share = "" if entry.inactive == entry.count else f"{entry.inactive} "
+        remarks.append(share + ("fixed" if section == "Variables" else "switched off"))
     return f" ({', '.join(remarks)})" if remarks else ""
+
+
+def _said(entry: "Entry", section: str, counts: bool = True) -> str:
+    """Give what follows the formula of a set, a piece of data or a variable. A user's may have no meaning."""
+    return f": {entry.meaning}" * bool(entry.meaning) + _remarks(entry, section, counts)
 
 
 def markdown_sections(description: "Description", level: int, counts: bool = True) -> Iterator[str]:
     for section, entries in sections(description):
         yield f"{'#' * level} {section}\n"
         for entry in entries:
-            if section == "Constraints":
-                yield f"**`{entry.name}`**{_remarks(entry, section, counts)}. {entry.meaning}\n"
+            if section in NAMED:
+                meaning = _plain_markdown(entry.meaning) if entry.own else entry.meaning
+                yield f"**`{entry.name}`**{_remarks(entry, section, counts)}. {meaning}".rstrip() + "\n"
                 yield f"```math\n{entry.formula.latex}\n```\n"
             elif section == "Shorthands":
                 yield f"```math\n{entry.formula.latex}\n```\n"
             else:
-                yield f"- `{entry.formula.text}`: {entry.meaning}{_remarks(entry, section, counts)}" + "\n" * (
-                    entry is entries[-1]
-                )
+                yield f"- `{entry.formula.text}`{_said(entry, section, counts)}" + "\n" * (entry is entries[-1])
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,13 +107,14 @@ class Explanation:
             "fixed": {name: float(value) for name, value in found.limits.items()},
             "comparison": {strength.formulation: asdict(strength) for strength in found.strengths},
             "without": found.removal and asdict(found.removal),
+            "remarks": list(found.remarks),
         }
 
     def text(self) -> str:
         """Give the explanation as `taktline explain` prints it."""
         lines = [self._heading(), *_wrapped(" ".join(self._introduction()), 0, 0)]
         if self._inspection:
-            lines += [*self._model_as_text(), "", ENGINES]
+            lines += [*self._model_as_text(), *["", ENGINES] * bool(self._engines)]
         for heading, engines in engine_lists(self._engines):
             lines += [f"  {heading}", *(line for engine in engines for line in _wrapped(engine, 4, 7))]
         return "\n".join(lines) + "\n"
@@ -113,10 +123,11 @@ class Explanation:
         """Give the explanation as Markdown, with the formulas in `math` blocks."""
         lines = [f"# {_plain_markdown(self._heading())}\n", _plain_markdown(" ".join(self._introduction())) + "\n"]
         if self._inspection:
-            head, *rows = (f"| {' | '.join(row)} |" for row in self._comparison())
+            head, *rows = (f"| {' | '.join(map(_cell, row))} |" for row in self._comparison())
             lines += [*markdown_sections(self._found.description, 2), "## Size and strength\n"]
-            lines += [head, "|---" + "|--:" * (head.count("|") - 2) + "|", *rows, ""]
-            lines += [*(_plain_markdown(line) + "\n" for line in self._consequences()), f"## {ENGINES}\n"]
+            lines += [head, "|---" + "|--:" * (len(self._comparison()[0]) - 1) + "|", *rows, ""]
+            lines += [_plain_markdown(line) + "\n" for line in (*self._found.remarks, *self._consequences())]
+            lines += [f"## {ENGINES}\n"] * bool(self._engines)
         for heading, engines in engine_lists(self._engines):
             lines += [_plain_markdown(line) + "\n" for line in (f"{heading}:", *engines)]
         return "\n".join(lines)
@@ -125,7 +136,7 @@ class Explanation:
         """Give the explanation as a whole LaTeX document, for which pdflatex needs only amsmath."""
         lines = [PREAMBLE, rf"\section*{{{escaped(self._heading())}}}", escaped(" ".join(self._introduction()))]
         if self._inspection:
-            lines += [*self._model_as_latex(), rf"\subsection*{{{ENGINES}}}"]
+            lines += [*self._model_as_latex(), *[rf"\subsection*{{{ENGINES}}}"] * bool(self._engines)]
         for heading, engines in engine_lists(self._engines):
             lines += [rf"\subsubsection*{{{escaped(heading)}}}", *(escaped(line) + "\n" for line in engines)]
         return "\n".join([*lines, r"\end{document}"]) + "\n"
@@ -140,14 +151,18 @@ class Explanation:
         for section, entries in sections(self._found.description):
             yield from ("", section)
             for entry in entries:
-                remarks = _remarks(entry, section, True)
-                if section == "Constraints":
-                    yield from _wrapped(f"{entry.name}{remarks}: {entry.meaning}", 2, 4)
+                if section in NAMED:
+                    said = _remarks(entry, section, True) + f": {entry.meaning}" * bool(entry.meaning)
+                    yield from _wrapped(entry.name + said, 2, 4)
                     yield from _wrapped(entry.formula.text, 6, 8)
                 else:
-                    yield from _wrapped(entry.formula.text + f": {entry.meaning}{remarks}" * bool(entry.meaning), 2, 4)
+                    yield from _wrapped(entry.formula.text + _said(entry, section), 2, 4)
         yield from ("", "Size and strength")
-        yield from (f"  {row[0]:<18}" + "".join(f"{cell:>20}" for cell in row[1:]) for row in self._comparison())
+        table = self._comparison()
+        widths = [max(20, len(label) + 2) for label in table[0][1:]]
+        yield from (f"  {row[0]:<18}" + "".join(map(str.rjust, row[1:], widths)) for row in table)
+        for remark in self._found.remarks:
+            yield from ("", *_wrapped(remark, 0, 0))
         yield from ("", *self._consequences()) if self._found.removal else ()
 
     def _model_as_latex(self) -> Iterator[str]:
@@ -157,11 +172,12 @@ class Explanation:
                 formula = rf"$\displaystyle {entry.formula.latex}$"
                 said = escaped(entry.meaning + _remarks(entry, section, True))
                 named = rf"\textbf{{{escaped(entry.name)}}}. {said}\nopagebreak\begin{{quote}}{formula}\end{{quote}}"
-                yield named if section == "Constraints" else formula + f": {said}" * bool(said) + "\n"
-        head, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in self._comparison())
-        yield from (r"\subsection*{Size and strength}", r"\begin{tabular}{l" + "r" * head.count("&") + "}")
+                yield named if section in NAMED else formula + escaped(_said(entry, section)) + "\n"
+        table = self._comparison()
+        head, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in table)
+        yield from (r"\subsection*{Size and strength}", r"\begin{tabular}{l" + "r" * (len(table[0]) - 1) + "}")
         yield from (head + r" \hline", *rows, r"\end{tabular}", "")
-        yield from (escaped(line) + "\n" for line in self._consequences())
+        yield from (escaped(line) + "\n" for line in (*self._found.remarks, *self._consequences()))
 
     def _heading(self) -> str:
         subject = f"The {self._found.description.formulation} model of" if self._inspection else f"{ENGINES} on"
@@ -174,17 +190,20 @@ class Explanation:
         stage = self._found.stage
         model = self._found.model
         fixed = "".join(f", with {name} kept at {show(value)}" for name, value in self._found.limits.items())
-        best = f"The {'optimum' if stage.proof else 'best found'} is {as_text(stage.value)}, and it sizes the model."
+        sizing = ", and it sizes the model" * self._found.is_sized
+        best = f"The {'optimum' if stage.proof else 'best found'} is {as_text(stage.value)}{sizing}."
         best = "No plan was found." if stage.value is None else best
-        unit = f" Times are in units of {show(float(model.unit))}." if getattr(model, "unit", 1) != 1 else ""
-        sense = "Minimise" if model.objective.is_minimizing() else "Maximise"
+        # In a user's own formulation, `unit` may be anything.
+        scale = getattr(model, "unit", 1) if hasattr(model, "families") else 1
+        unit = f" Times are in units of {show(float(scale))}." if scale != 1 else ""
+        sense = "Maximise" if self._found.is_maximised else "Minimise"
         return f"{sense} {stage.name}{fixed}. {best}{unit}"
 
     def _comparison(self) -> list[list[str]]:
         found = self._found
         columns = [["", "rows", "columns", "integer columns", "nonzeros", "LP bound", "integrality gap"]]
         for strength in (*found.strengths, *([found.removal.strength] if found.removal else [])):
-            name, *sizes, bound, gap = astuple(strength)
+            name, *sizes, bound, gap, _ = astuple(strength)
             label = name if len(columns) <= len(found.strengths) else f"{name} without"
             figures = ["too large" if size is None else f"{size:,}" for size in sizes]
             columns.append(
@@ -200,7 +219,9 @@ class Explanation:
         name = self._found.stage.name
         change = (
             "is not known"
-            if before is None or after is None
+            if after is None
+            else f"is {show(after)}"
+            if before is None
             else "stays the same"
             if abs(before - after) < 1e-5
             else f"goes from {show(before)} to {show(after)}"
@@ -217,6 +238,10 @@ class Explanation:
 
 def _wrapped(text: str, indent: int, later_indent: int) -> list[str]:
     return textwrap.wrap(text, 118, initial_indent=" " * indent, subsequent_indent=" " * later_indent)
+
+
+def _cell(text: str) -> str:
+    return _plain_markdown(text).replace("|", r"\|")
 
 
 def _plain_markdown(text: str) -> str:
