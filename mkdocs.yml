@@ -46,6 +46,7 @@ nav:
       - From a workbook to a fed line: tutorials/rebalance-and-feed.md
       - The gap of your own heuristic: tutorials/your-heuristic.md
       - Your own formulation: tutorials/your-formulation.md
+      - Your own methods for part feeding: tutorials/your-feeding-methods.md
   - Kinds of problem:
       - simple-line.md
       - multi-manned.md
