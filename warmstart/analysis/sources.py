@@ -19,11 +19,11 @@ from taktline.problems.registry import definition
 from taktline.problems.result import Result
 from taktline.warmstart.analysis.judging import judge
 from taktline.warmstart.clock import Clock
+from taktline.warmstart.custom.cuts_off import try_plan
 from taktline.warmstart.custom.outside import label, load_function
 from taktline.warmstart.custom.own_function import OwnFunction
 from taktline.warmstart.custom.own_model import add_on_request, extended, own_objectives
 from taktline.warmstart.custom.own_objectives import to_minimise
-from taktline.warmstart.custom.rejection import try_plan
 from taktline.warmstart.preparing import load_code
 from taktline.warmstart.settings import is_own
 from taktline.warmstart.solve import solve

@@ -21,9 +21,9 @@ from taktline.problems.errors import InputError
 from taktline.problems.support import Support
 from taktline.warmstart.analysis.judging import judge
 from taktline.warmstart.aside import solve_aside
+from taktline.warmstart.custom.cuts_off import SLACK, Rejection, Trial, try_plan
 from taktline.warmstart.custom.domains import written_as_rows
 from taktline.warmstart.custom.own_function import OwnFunction
-from taktline.warmstart.custom.rejection import SLACK, Rejection, Trial, try_plan
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.milp.findings import Job, with_ceiling
 from taktline.warmstart.milp.passes import solve_job
