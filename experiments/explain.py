@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
+from taktline.problems.registry import definition
 from taktline.reports.contents.explanation import Explanation
 from taktline.warmstart.analysis.auto import engines_of
+from taktline.warmstart.choices import check_targets
 
 
 def explain(
@@ -31,6 +33,7 @@ def explain(
         auto: List only those engines. That solves nothing and builds no model, so it suits a line of any size.
     """
     engines = engines_of(instance, objectives)
+    check_targets(instance, definition(instance.problem))
     if auto:
         if without or stage or formulation != "tight":
             raise InputError("with auto, no model is explained; leave out the formulation, the stage and without")

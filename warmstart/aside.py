@@ -1,25 +1,14 @@
 """Solves a changed line within a solve, such as the line without some of its rules."""
 
 from collections.abc import Sequence
-from copy import copy
-from typing import TypeVar
 
-from taktline.problems.base import Plan, Values
+from taktline.problems.base import Plan
 from taktline.problems.instance import Instance
 from taktline.warmstart.ledger import Ledger
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.run import Run
 from taktline.warmstart.seeding import seed
 from taktline.warmstart.stages import solve_by_auto
-
-InstanceT = TypeVar("InstanceT", bound=Instance)
-
-
-def with_targets(instance: InstanceT, targets: Values) -> InstanceT:
-    """Give a copy of the instance that has these targets in place of its own."""
-    aimed = copy(instance)  # A copy keeps what the instance has computed and cached.
-    object.__setattr__(aimed, "targets", targets)
-    return aimed
 
 
 def solve_aside(

@@ -7,6 +7,7 @@ from typing import Any
 
 from taktline.problems.base import Problem
 from taktline.problems.errors import InputError, unknown_name
+from taktline.problems.exact import show
 from taktline.problems.instance import Instance
 from taktline.problems.line import EQUIPMENT, TRANSFERS, Line
 from taktline.problems.registry import definition
@@ -37,6 +38,38 @@ def choose_objectives(
     if not names or len(set(names)) < len(names):
         raise InputError(f"name at least one objective, and none twice; choose from {', '.join(problem.objectives)}")
     return names
+
+
+def check_targets(instance: Instance, problem: Problem[Any, Any]) -> None:
+    """Raise InputError if a target names no objective that the instance has, or is out of that objective's range.
+
+    Reading cannot tell, since `problem` may have objectives of the user's own. Those may have any target.
+    """
+    built_in = definition(instance.problem)
+    # A user's objective may take the name of an optional one, and then loses that one's bounds.
+    taken = {*built_in.bounds_support.objectives} - {*problem.bounds_support.objectives}
+    for name, target in instance.targets.items():
+        place = ", ".join(filter(None, (instance.name, f"targets.{name}")))
+        available = [one for one in problem.objectives if not problem.why_unavailable(instance, one)]
+        if name not in problem.objectives:
+            raise InputError(f"{place}: {unknown_name('objective', name, available)}")
+        if reason := problem.why_unavailable(instance, name):
+            raise InputError(f"{place}: {reason}, or choose from {', '.join(available)}")
+        if name not in built_in.objectives or name in taken:
+            continue
+        if target < 0:
+            raise InputError(f"{place}: the target is {show(target)}; give 0 or more")
+        if name == "efficiency" and target > 1:
+            raise InputError(f"{place}: the target is {show(target)}; give a share from 0 to 1, such as 0.9 for 90%")
+
+
+def notes_on_idle_targets(instance: Instance, objectives: Sequence[str]) -> list[str]:
+    """Point out each target whose objective is not among the stages, since it has no effect."""
+    return [
+        f"The target for {name} had no effect, since {name} is not among the objectives; add it to --objectives."
+        for name in instance.targets
+        if name not in objectives
+    ]
 
 
 def with_transfers(instance: Instance, objectives: str | Sequence[str] | None, method: str, pareto: bool) -> list[str]:

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from taktline.problems.base import Claim, Plan, Problem, Values, Verdict
-from taktline.problems.exact import Exact, show
-from taktline.problems.instance import Instance
+from taktline.problems.exact import Exact, show, simplest
+from taktline.problems.instance import Instance, with_targets
 from taktline.problems.registry import definition
 from taktline.problems.result import Objective, Status, TracePoint
 from taktline.warmstart.clock import Clock
@@ -40,6 +40,8 @@ class Ledger:
         self.clock = clock
         self.watcher = watcher
         self.problem = problem or definition(instance.problem)
+        self.targets: Values = self.problem.all_signed(instance.targets)
+        """The targets in the ledger's sign: all values at or under one are equally good."""
         self.plan: Plan | None = None
         self.verdict = Verdict((), {}, {})
         self.notes: list[str] = []
@@ -121,16 +123,21 @@ class Ledger:
             self._refresh("proof")
         return self.infeasible
 
-    def reorder(self, instance: Instance, objectives: tuple[str, ...]) -> None:
-        """Turn to another order of the objectives, or other targets. All that is proven stays."""
-        self.instance = instance
+    def reorder(self, objectives: tuple[str, ...], targets: Values) -> None:
+        """Turn to another order of the objectives, and other targets in the ledger's sign. All that is proven stays."""
         self.objectives = objectives
+        self.targets = targets
         if self.archive:
             _, plan = min(self.archive, key=lambda entry: self.rank(entry[0]))
             if plan is not self.plan:
                 self.plan = plan
-                self.verdict = self._signed(self.problem.check(instance, plan))
+                self.verdict = self._signed(self.problem.check(self.instance, plan))
         self.standing = tuple(self._judge(name) for name in objectives)
+
+    @property
+    def aimed_instance(self) -> Instance:
+        """Give the instance with the targets that hold now, for a heuristic or another ledger to read."""
+        return with_targets(self.instance, self.problem.all_signed(self.targets))
 
     def best_claim(self, objective: str, limits: Values) -> Claim:
         """Give the strongest bound on an objective over the plans within the limits.
@@ -151,7 +158,17 @@ class Ledger:
     def limits(self, objective: str) -> dict[str, Exact]:
         """Give the limits that earlier stages put on this one: their incumbent values, or their targets if higher."""
         earlier = self.objectives[: self.objectives.index(objective)]
-        return dict(zip(earlier, self.rank(self.verdict.values), strict=False)) if self.plan else {}
+        return {name: self.worst_alike(name, self.verdict.values[name]) for name in earlier} if self.plan else {}
+
+    def worst_alike(self, objective: str, value: Exact) -> Exact:
+        """Give the limit that admits all values as good as this one: the value itself, or a target that it meets.
+
+        The target is rounded down to the objective's grid, so no method is ever given a limit of 7.5 stations.
+        """
+        target = self.targets.get(objective, value)
+        if target <= value:
+            return value
+        return max(value, self.problem.grid(self.instance, objective, {}).round_down(target))
 
     def stage(self, objective: str) -> Objective:
         return self.standing[self.objectives.index(objective)]
@@ -191,7 +208,8 @@ class Ledger:
             stage = replace(stage, bound=None)
         if stage.name not in self.problem.maximised:
             return stage
-        return replace(stage, value=stage.value and -stage.value, bound=stage.bound and -stage.bound)
+        value, bound, target = (figure and -figure for figure in (stage.value, stage.bound, stage.target))
+        return replace(stage, value=value, bound=bound, target=target)
 
     def note(self, text: str) -> None:
         """Add a sentence to the result's notes, unless it is there already."""
@@ -205,14 +223,11 @@ class Ledger:
             self.watcher(tuple(map(self.shown, self.standing)), activity)
 
     def _signed(self, verdict: Verdict) -> Verdict:
-        return replace(
-            verdict, values={name: self.problem.signed(name, value) for name, value in verdict.values.items()}
-        )
+        return replace(verdict, values=self.problem.all_signed(verdict.values))
 
     def rank(self, values: Values) -> tuple[Exact, ...]:
         """Give the key by which plans are compared, the lowest being best. A value under its target counts as that."""
-        targets = self.instance.targets
-        return tuple(max(values[name], targets.get(name, values[name])) for name in self.objectives)
+        return tuple(max(values[name], self.targets.get(name, values[name])) for name in self.objectives)
 
     def _covers(self, values: Values, others: Values) -> bool:
         """Say whether the first values are at least as good as the others in both objectives of the front."""
@@ -231,16 +246,16 @@ class Ledger:
 
     def _judge(self, objective: str) -> Objective:
         """Work out a stage's value, bound and proof from the incumbent and the claims."""
+        target = self.targets.get(objective)
         if self.infeasible:
-            return Objective(objective, None, None, None)
+            return Objective(objective, None, None, None, target)
         best = self.best_claim(objective, self.limits(objective))
         value = self.verdict.values.get(objective)
-        target = self.instance.targets.get(objective)
+        deviation = None if value is None or target is None else simplest(max(0, value - target))
         if self.plan and not self._stands(best, [self.verdict.values]):
-            return Objective(objective, value, None, None, target)
-        met = value is not None and target is not None and value <= target
-        proof = best.proof if value == best.bound else "target" if met else None
-        return Objective(objective, value, best.bound, proof, target)
+            return Objective(objective, value, None, None, target, deviation)
+        proof = best.proof if value == best.bound else "target" if deviation == 0 else None
+        return Objective(objective, value, best.bound, proof, target, deviation)
 
     def _refresh(self, source: str) -> None:
         """Judge every stage again, add those that have changed to the trace, and tell the watcher."""

@@ -16,7 +16,6 @@ from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
 from taktline.problems.registry import definition
 from taktline.problems.result import FrontPoint, Objective
-from taktline.warmstart.aside import with_targets
 from taktline.warmstart.ledger import Ledger
 from taktline.warmstart.run import Run
 
@@ -57,24 +56,23 @@ def trace_front(run: Run, work: Callable[[], None]) -> None:
     ledger = run.ledger
     clock = run.clock
     settings = run.settings
-    instance = run.ledger.instance
     count, other = ledger.axes
     tries: Counter[str] = Counter()
     while clock.left() and not ledger.infeasible:
-        waiting = [one for one in _subproblems(ledger, count, other) if _is_open(ledger, instance, one)]
+        waiting = [one for one in _subproblems(ledger, count, other) if _is_open(ledger, one)]
         untried = [one for one in waiting if repr(one) not in tries]
         repeats = settings.method in ("auto", "search") and settings.iterations is None and clock.left() > 0.05
         if not (queue := untried or waiting * repeats):
             break
         chosen = min(queue, key=lambda one: tries[repr(one)])
         tries[repr(chosen)] += 1
-        _pose(ledger, instance, chosen)
+        ledger.reorder(chosen.order, chosen.targets)
         run.settings = replace(settings, objectives=chosen.order)
         # While only the ends have been tried, one share is kept for the points between. A fourth try gets all the time.
         with clock.until(clock.share(1 / (len(queue) + (len(tries) < 3)) if tries[repr(chosen)] < 4 else 1)):
             work()
     run.settings = settings
-    _pose(ledger, instance, _Subproblem(settings.objectives, {}))
+    ledger.reorder(settings.objectives, {})
 
 
 def front_of(ledger: Ledger) -> tuple[tuple[FrontPoint, ...], bool]:
@@ -117,11 +115,6 @@ def _subproblems(ledger: Ledger, count: str, other: str) -> list[_Subproblem]:
     return ends + [_Subproblem((count, other), {count: cap}) for cap in caps]
 
 
-def _is_open(ledger: Ledger, instance: Instance, subproblem: _Subproblem) -> bool:
-    _pose(ledger, instance, subproblem)
+def _is_open(ledger: Ledger, subproblem: _Subproblem) -> bool:
+    ledger.reorder(subproblem.order, subproblem.targets)
     return not ledger.closed
-
-
-def _pose(ledger: Ledger, instance: Instance, subproblem: _Subproblem) -> None:
-    """Set the ledger to a subproblem's order and targets."""
-    ledger.reorder(with_targets(instance, subproblem.targets) if subproblem.targets else instance, subproblem.order)

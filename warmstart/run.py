@@ -57,7 +57,7 @@ class Run:
 
     def aside(self, **changes: Any) -> "Run":
         """Give a run from the same incumbent and on the same clock, whose findings do not count for this one."""
-        ledger = Ledger(self.ledger.instance, self.ledger.objectives, self.clock)
+        ledger = Ledger(self.ledger.aimed_instance, self.ledger.objectives, self.clock)
         if self.ledger.plan:
             ledger.offer(self.ledger.plan, "start")
         return Run(replace(self.settings, **changes), self.clock, ledger)
@@ -66,7 +66,7 @@ class Run:
         """Give the worst value that a stage's model must admit, or None if no plan is known."""
         stage = self.ledger.stage(objective)
         value = self.upper_bounds.get(objective) if stage.value is None else stage.value
-        return None if value is None else max(value, stage.target or value)
+        return None if value is None else self.ledger.worst_alike(objective, value)
 
     def record(self, proof: Claim | Impossible, support: Support) -> bool:
         """Hand a proof to the ledger, and return False if a checked plan contradicts it.
@@ -99,7 +99,7 @@ class Run:
             threads=settings.threads,
             solve_by_milp=solve_by_milp,
         )
-        self.steps = heuristic.run(ledger.instance, search_settings)
+        self.steps = heuristic.run(ledger.aimed_instance, search_settings)
         self.support = heuristic.support
         self.iterations = 0
 

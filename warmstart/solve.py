@@ -17,7 +17,7 @@ from taktline.warmstart.analysis.conflicts import explain_conflict
 from taktline.warmstart.analysis.judging import judge
 from taktline.warmstart.analysis.rule_costs import find_rule_costs
 from taktline.warmstart.analysis.today import offer_today, with_today
-from taktline.warmstart.choices import choose_objectives, with_transfers
+from taktline.warmstart.choices import check_targets, choose_objectives, notes_on_idle_targets, with_transfers
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.custom.outside import label, load_function
 from taktline.warmstart.ledger import Ledger, Watcher
@@ -92,6 +92,7 @@ def solve(
             )
         return _solve_model(instance, options, start, progress)
     settings, toolbox = prepare(instance, method, formulation=formulation, pareto=pareto, **options)
+    check_targets(instance, definition(instance.problem))
     if rule_costs and not _has_rules(instance):
         raise InputError("this instance has no rules whose cost could be found; leave out --rule-costs")
     with clock.catching_interrupts():
@@ -174,6 +175,7 @@ def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watc
 
     instance = model.instance
     problem = extended(definition(model.instance.problem), model)
+    check_targets(instance, problem)
     order = choose_objectives(instance, options["objectives"], "milp", problem)
     order += tuple(own_objectives(model)) if options["objectives"] is None else ()
     ours = [name for name in order if name not in own_objectives(model)] or None
@@ -233,7 +235,7 @@ def _result(run: Run) -> Result:
         instance=ledger.instance,
         seconds=run.clock.now(),
         interrupted=run.clock.interrupted,
-        notes=(*ledger.instance.notes, *ledger.notes),
+        notes=(*ledger.instance.notes, *notes_on_idle_targets(ledger.instance, ledger.objectives), *ledger.notes),
         metrics={
             **ledger.verdict.metrics,
             "iterations": run.iterations,

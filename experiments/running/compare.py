@@ -17,9 +17,11 @@ from taktline.experiments.running.design import Case, Design, Method, RunKey, di
 from taktline.experiments.running.folder import open_folder
 from taktline.experiments.studies.factorial import vary
 from taktline.formats.instances import naming
+from taktline.formats.json_text import with_floats
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
-from taktline.warmstart.choices import available_cores, choose_objectives
+from taktline.problems.registry import definition
+from taktline.warmstart.choices import available_cores, check_targets, choose_objectives
 from taktline.warmstart.custom.outside import load_function
 from taktline.warmstart.preparing import prepare
 from taktline.warmstart.settings import is_own
@@ -180,6 +182,7 @@ def _checked(design: Design) -> Design:
     cases = []
     problems = set()
     for number, case in enumerate(design.cases):
+        check_targets(case.instance, definition(case.instance.problem))
         with naming(case.name):
             order = choose_objectives(
                 case.instance, case.options.get("objectives") or design.options.get("objectives"), style
@@ -243,7 +246,7 @@ def _settings(design: Design) -> dict[str, Any]:
             "problem": case.instance.problem,
             "fingerprint": case.fingerprint,
             "known": dict(case.known),
-            "targets": dict(case.instance.targets),
+            "targets": with_floats(case.instance.targets),
             **plain(case.options),
         }
         for case in design.cases

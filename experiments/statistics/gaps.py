@@ -81,7 +81,8 @@ class Standard:
     def _signed(self, i: int, value: float | None) -> float:
         if value is None or isnan(value):
             return inf
-        return round(max(self.signs[i] * value, self.case["targets"].get(self.names[i], -inf)), 10)
+        target = self.case["targets"].get(self.names[i], value)
+        return round(max(self.signs[i] * value, self.signs[i] * target), 10)
 
     def _history(self, trace: list[Document]) -> tuple[list[float], list[Key]]:
         """Return the times at which a run's trace has values, and the run's key at each."""

@@ -4,6 +4,8 @@ As printed, it counts idle workers and empty stations once a target leaves slack
 equation number repair that.
 """
 
+from math import floor
+
 import pyomo.environ as pyo
 
 from taktline.models.base import Checkpoint, Formulation, Model, Row, add_families, family, set_values
@@ -64,8 +66,9 @@ def one_shortfall(m: Model, j: int) -> Row:
 
 @family(equation=20)
 def smoothness_goal(m: Model) -> Row:
-    """The squared shortfalls add up to the deviation from a target of zero."""
-    return sum(k * k * m.short[j, k] for j, k in m.short) + m.under["smoothness"] - m.over["smoothness"] == 0
+    """The squared shortfalls add up to their target, which is zero in the paper, plus or minus a deviation."""
+    squares = sum(k * k * m.short[j, k] for j, k in m.short)
+    return squares + m.under["smoothness"] - m.over["smoothness"] == m.target["smoothness"]
 
 
 @family("stations", "workers")
@@ -98,7 +101,7 @@ FAMILIES = (
 
 def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Model:
     m = plain.declare(line, limits, checkpoint)
-    m.target = {name: line.targets.get(name, 0) for name in OBJECTIVES}
+    m.target = {name: floor(line.targets.get(name, 0)) for name in OBJECTIVES}
     m.goals = pyo.Set(initialize=OBJECTIVES)
 
     m.crew = pyo.Var(m.stations, domain=pyo.NonNegativeIntegers, doc="w: the workers at the station")
@@ -111,8 +114,9 @@ def build(line: MultiMannedLine, limits: Values, checkpoint: Checkpoint) -> Mode
     add_families(m, FAMILIES, checkpoint)
     if not line.may_leave_empty:
         add_families(m, (plain.no_empty_station,), checkpoint)
+    # A stage stops at its target, and so minimises d+. The value counts d- too, since a limit may lie under the target.
     for goal in m.goals:
-        m.value[goal] = m.target[goal] + m.over[goal]
+        m.value[goal] = m.target[goal] + m.over[goal] - m.under[goal]
     return m
 
 

@@ -181,8 +181,9 @@ def write_alb(document: Document) -> str:
     tasks = document.get("tasks", [])
     if document["problem"] not in ("straight", "u-line", "two-sided") or not tasks:
         raise InputError("an .alb file holds only a plain or two-sided line; use .json, .csv or .xlsx")
-    if "station_names" in document:
-        raise InputError("an .alb file cannot hold the names of stations; use .json, .csv or .xlsx")
+    for field, words in (("station_names", "the names of stations"), ("targets", "targets")):
+        if field in document:
+            raise InputError(f"an .alb file cannot hold {words}; use .json, .csv or .xlsx")
     for task in tasks:
         if re.search(r"[\s,;:<>]", task["id"]) or task.keys() & {"name", "current_station"}:
             raise InputError(

@@ -6,11 +6,8 @@ columns that tables are read from and written to all follow from it. A field's d
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import AfterValidator
-
-from taktline.formats.schema import Record
 from taktline.formats.values import (
     Amounts,
     Counts,
@@ -25,6 +22,7 @@ from taktline.formats.values import (
     Side,
     SomeStations,
     Stations,
+    Targets,
     TaskSide,
     Weights,
     Whole,
@@ -66,15 +64,6 @@ class Field:
     """This says whether a table gives the field as a list of other tasks in each task's row."""
 
 
-class _Targets(Record):
-    stations: Whole | None = None
-    workers: Whole | None = None
-
-
-def _given_targets(targets: _Targets) -> dict[str, int]:
-    return {name: target for name, target in targets if target is not None}
-
-
 def _with_option(name: str, kind: Any, problems: Collection[str], *option: Any, by_task: bool = False) -> Field:
     """Make a field that is set by one option of its own name."""
     return Field(name, kind, problems, (Option(name, *option),), by_task)
@@ -92,9 +81,11 @@ FIELDS = (
                  "Straight or U: the most stations. Without --cycle-time, find the shortest cycle."),
     _with_option("max_workers", Whole, MULTI_MANNED, int, "N",
                  "The most workers who may share a station. Makes the line multi-manned."),
-    Field("targets", Annotated[_Targets, AfterValidator(_given_targets)], MULTI_MANNED, (
-        Option("target_stations", int, "N", "Any number of stations up to this is equally good.", key="stations"),
-        Option("target_workers", int, "N", "Any number of workers up to this is equally good.", key="workers"),
+    Field("targets", Targets, (*LINES, *FEEDING), (
+        Option("target", list[str], "NAME=VALUE", "An objective's value that is good enough. May be repeated.",
+               heading="objective_targets"),
+        Option("target_stations", int, "N", "Short for --target stations=N.", key="stations"),
+        Option("target_workers", int, "N", "Short for --target workers=N.", key="workers"),
     )),
     Field("demand", Demand, (*MIXED, "straight"), (
         Option("demand", str, "A=2,B=1", "Each model's demand; or the units to make in --available-time.",
@@ -166,7 +157,7 @@ PAIR_FIELDS = tuple(field.name for field in FIELDS if field.by_task)
 STATION_LISTS = ("allowed_stations", "excluded_stations")
 STATION_FIELDS = ("current_station", *STATION_LISTS)
 """These fields of a task hold stations."""
-RULE_TABLES = ("station_limits", "equipment")
+JOINED_FIELDS = ("station_limits", "equipment", "targets")
 """An option adds to the entries of these fields, so that naming one limit does not lift the others."""
 
 

@@ -15,7 +15,7 @@ from taktline.formats.bundled import PREFIX, example_path
 from taktline.formats.cures import Keywords, Undecided, ignoring, with_working_cures
 from taktline.formats.draft import Document, Draft, Misread
 from taktline.formats.drafting import draft_of_values, drafter
-from taktline.formats.fields import PAIR_FIELDS, RULE_TABLES, SETTING_COLUMNS, options_of
+from taktline.formats.fields import JOINED_FIELDS, PAIR_FIELDS, SETTING_COLUMNS, options_of
 from taktline.formats.files import read_bytes
 from taktline.formats.json_text import FORMAT, check_format
 from taktline.formats.keywords import Overrides
@@ -24,11 +24,11 @@ from taktline.formats.sequence import has_relations, put_in_order
 from taktline.formats.stations import with_numbered_stations
 from taktline.formats.tables.options import Options
 from taktline.formats.takt import cycle_from_demand
-from taktline.formats.values import parse_amounts
+from taktline.formats.values import parse_amounts, parse_targets
 from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.instance import Instance
 from taktline.problems.line import Line
-from taktline.problems.registry import DEFAULT_PROBLEM, PROBLEMS, module_of
+from taktline.problems.registry import DEFAULT_PROBLEM, PROBLEMS, definition, module_of
 
 log = logging.getLogger("taktline")
 
@@ -137,7 +137,7 @@ def instance_of(draft: Draft, overrides: Mapping[str, object]) -> Instance:
         if name == "cycle_time" and isinstance(value, str) and re.fullmatch(r"\d+,\d\d?", value):
             value = value.replace(",", ".")
         if name != "problem" or value in tuple(PROBLEMS):
-            document = _with_field(document, SETTING_COLUMNS.get(name, (name,)), value)
+            document = _with_field(document, SETTING_COLUMNS.get(name, (name,)), value, name)
     return to_instance(document, overrides, draft)
 
 
@@ -151,6 +151,7 @@ def to_instance(document: Document, overrides: Mapping[str, object], draft: Draf
     layout = format_of(problem)
     options = options_of(problem)
     aside = {layout.replaces.get(option) for option in given} | _foreign_fields(document, problem, draft.account)
+    document = _without_foreign_targets(document, problem, draft.account)
     document = {**{name: value for name, value in document.items() if name not in aside}, "problem": problem}
     _refuse_what_the_problem_lacks(document, draft)
     if "name" in given:
@@ -159,11 +160,9 @@ def to_instance(document: Document, overrides: Mapping[str, object], draft: Draf
         if option not in options and (option,) not in options.values():
             raise _foreign_option(problem, option)
         path = options.get(option, (option,))
-        if path[0] in RULE_TABLES and document.get(path[0]):
-            value = _joined(document[path[0]], value, option)
-        elif path[0] in PAIR_FIELDS and document.get(path[0]):
+        if path[0] in PAIR_FIELDS and document.get(path[0]):
             draft.account.leave_out("field", f"'{option}' of the file, which --{option} replaces")
-        document = _with_field(document, path, value)
+        document = _with_field(document, path, value, option)
     instance: Instance = layout.to_instance(with_numbered_stations(document))
     return instance
 
@@ -174,10 +173,10 @@ def _foreign_option(problem: str, option: str) -> InputError:
     return unknown_name(f"{problem} option", option, options_of(problem))
 
 
-def _joined(of_file: object, given: object, option: str) -> object:
+def _joined(field: str, of_file: object, given: object, option: str) -> object:
     """Add an option's entries to those of the file. The option wins where both have one."""
     try:
-        first, second = map(parse_amounts, (of_file, given))
+        first, second = map(parse_targets if field == "targets" else parse_amounts, (of_file, given))
     except ValueError as error:
         raise InputError(f"{option}: {error}") from None
     return {**first, **second} if isinstance(first, Mapping) and isinstance(second, Mapping) else given
@@ -194,6 +193,17 @@ def _foreign_fields(document: Document, problem: str, account: Account) -> set[s
     for name in sorted(foreign & document.keys()):
         account.leave_out("field", f"'{name}'")
     return foreign
+
+
+def _without_foreign_targets(document: Document, problem: str, account: Account) -> Document:
+    """When a file of one problem is solved as another, leave out the targets of objectives that only the first has."""
+    stated_problem = str(document.get("problem", problem))
+    if stated_problem == problem or not isinstance(targets := document.get("targets"), Mapping):
+        return document
+    foreign = {*definition(stated_problem).objectives} - {*definition(problem).objectives}
+    for name in sorted(foreign & targets.keys()):
+        account.leave_out("field", f"'targets.{name}'")
+    return {**document, "targets": {name: target for name, target in targets.items() if name not in foreign}}
 
 
 def _refuse_what_the_problem_lacks(document: Document, draft: Draft) -> None:
@@ -256,9 +266,11 @@ def _problem_of(document: Document, given: Mapping[str, object]) -> object:
     return document.get("problem") or next(claimed, DEFAULT_PROBLEM)
 
 
-def _with_field(document: Document, path: tuple[str, ...], value: object) -> Document:
-    inner = document.get(path[0])
-    return {
-        **document,
-        path[0]: _with_field(inner if isinstance(inner, dict) else {}, path[1:], value) if path[1:] else value,
-    }
+def _with_field(document: Document, path: tuple[str, ...], value: object, option: str) -> Document:
+    """Set a field, or the entry of it that the path names."""
+    field, *keys = path
+    if keys:
+        value = {keys[0]: value}
+    if field in JOINED_FIELDS:
+        value = _joined(field, document.get(field) or {}, value, option)
+    return {**document, field: value}

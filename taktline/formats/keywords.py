@@ -24,7 +24,8 @@ class Overrides(TypedDict, total=False):
     station_names: Sequence[str | int] | None
     stations: Whole | None
     max_workers: Whole | None
-    targets: Mapping[str, Whole] | None
+    targets: Mapping[str, Number] | Sequence[str] | None
+    target: Mapping[str, Number] | Sequence[str] | None
     target_stations: Whole | None
     target_workers: Whole | None
     demand: Mapping[str, Whole] | Number | None

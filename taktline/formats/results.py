@@ -112,8 +112,8 @@ def _checked(
 
 
 def _exact(kind: type[Figures], entry: Document) -> Figures:
-    figures = {name: entry[name] for name in ("value", "bound", "target") if isinstance(entry.get(name), float)}
-    exact: Document = {name: _fraction(x) for name, x in figures.items()}
+    figures = ("value", "bound", "target", "deviation")
+    exact: Document = {name: _fraction(entry[name]) for name in figures if isinstance(entry.get(name), float)}
     return kind(**entry | exact)
 
 
@@ -128,4 +128,9 @@ def _recomputed(objective: Objective, values: Mapping[str, Exact]) -> Objective:
         return objective  # The user added it to a model, and the checker does not know it.
     if objective.value is None or not isclose(value, objective.value):
         raise InputError(f"the saved value of {objective.name} is not that of the saved plan; solve the instance again")
-    return replace(objective, value=value, bound=value if objective.bound == objective.value else objective.bound)
+    objective = replace(objective, value=value, bound=value if objective.bound == objective.value else objective.bound)
+    if objective.target is None:
+        return objective
+    # Results that were saved without deviations have targets on minimised objectives only.
+    is_missed = value > objective.target if objective.deviation is None else objective.deviation > 0
+    return replace(objective, deviation=simplest(abs(Fraction(value - objective.target))) if is_missed else 0)

@@ -63,6 +63,24 @@ def parse_amounts(value: object) -> object:
     return _entries(value, "measure one figure", "space=12,energy=5")
 
 
+def parse_targets(value: object) -> object:
+    return _entries(value, "objective one target", "stations=5,cycle_time=42.5")
+
+
+def _targets(value: object) -> dict[str, Exact]:
+    """Read targets under any names, since an objective of the user's own is known only at the solve."""
+    if not isinstance(entries := parse_targets(value), Mapping):
+        raise ValueError(f"{value!r} names no objective; give each target by name, as in stations=5")
+    targets = {}
+    for name, figure in entries.items():
+        try:
+            targets[_text(name)] = to_exact(figure)
+        except ValueError as error:
+            cure = "; give a share, such as 0.9 for 90%" if str(figure).endswith("%") else ""
+            raise ValueError(f"for {name}, {error}{cure}") from None
+    return targets
+
+
 def _listed(value: object) -> object:
     """Let one item stand for a list that holds just that item."""
     return (value,) if isinstance(value, str | Real) else value
@@ -117,6 +135,7 @@ Kinds = Annotated[Ids, BeforeValidator(_listed)]
 Stations = Annotated[tuple[Whole, ...], BeforeValidator(_listed), AfterValidator(_each_once)]
 SomeStations = Annotated[Stations, AfterValidator(_some_stations)]
 Amounts = Annotated[dict[Id, Number], BeforeValidator(parse_amounts)]
+Targets = Annotated[dict[str, Exact], PlainValidator(_targets)]
 Counts = Annotated[dict[Id, Whole], BeforeValidator(lambda value: _entries(value, "kind one count", "press=2,jig=1"))]
 Pairs = Annotated[tuple[tuple[Id, Id], ...], BeforeValidator(_pairs)]
 Weights = Annotated[tuple[Exact, Exact], PlainValidator(_weights)]

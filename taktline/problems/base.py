@@ -7,7 +7,7 @@ from math import ceil, floor, inf
 from typing import Any, Generic, TypeVar
 
 from taktline.problems.exact import Exact, simplest
-from taktline.problems.instance import Instance
+from taktline.problems.instance import InstanceT
 from taktline.problems.support import Support
 
 Values = Mapping[str, Exact]
@@ -93,6 +93,10 @@ class Grid:
         """Express a value as a number of steps from the offset."""
         return Fraction(value - self.offset) / self.step
 
+    def round_down(self, limit: Exact) -> Exact:
+        """Tighten a limit without losing a value: at most 7.5 stations are at most 7. An irregular grid cannot."""
+        return simplest(self.offset + floor(self.steps(limit)) * self.step) if self.regular else limit
+
     def round_up(self, steps: float, known: Exact | None) -> Exact:
         """Turn a solver's bound, a float in steps, into the best exact bound that follows from it.
 
@@ -130,7 +134,6 @@ class Impossible:
     reason: str
 
 
-InstanceT = TypeVar("InstanceT", bound=Instance)
 PlanT = TypeVar("PlanT", bound=Plan)
 
 
@@ -167,6 +170,10 @@ class Problem(Generic[InstanceT, PlanT]):
     def signed(self, objective: str, value: Exact) -> Exact:
         """Convert a value from the user's sign to the solver's, or back."""
         return -value if objective in self.maximised else value
+
+    def all_signed(self, values: Values) -> dict[str, Exact]:
+        """Convert each objective's value from the user's sign to the solver's, or back."""
+        return {name: self.signed(name, value) for name, value in values.items()}
 
     def check(self, instance: InstanceT, plan: PlanT) -> Verdict:
         """Judge a plan, and recompute its figures from the plan alone."""

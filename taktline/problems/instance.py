@@ -1,9 +1,10 @@
 """What the instances of all problems have in common."""
 
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from taktline.problems.exact import Exact
 
@@ -20,7 +21,7 @@ class Instance:
     name: str = ""
     """Reports have this name in their titles. By default it is the name of the file."""
     targets: Mapping[str, Exact] = field(default_factory=dict)
-    """For an objective named here, all values at or under the target are equally good."""
+    """For an objective named here, all values at or under the target are equally good; if maximised, at or over it."""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """These say what was left out or guessed when the instance was read. Every result and report repeats them."""
 
@@ -28,6 +29,18 @@ class Instance:
     def features(self) -> frozenset[str]:
         """Name the fields that are set beyond the plain problem. A method must declare each to prove anything."""
         return fields_in_use([self], self.plain_fields)
+
+
+InstanceT = TypeVar("InstanceT", bound=Instance)
+
+
+def with_targets(instance: InstanceT, targets: Mapping[str, Exact]) -> InstanceT:
+    """Give the instance with these targets, in the user's sign, in place of its own."""
+    if targets == instance.targets:
+        return instance
+    aimed = copy(instance)  # A copy keeps what the instance has computed and cached.
+    object.__setattr__(aimed, "targets", targets)
+    return aimed
 
 
 def defaults_of(kind: Any) -> dict[str, Any]:

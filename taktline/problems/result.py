@@ -26,7 +26,9 @@ class Objective:
     proof: str | None
     """This says how the value was proven best, if it was: "bound", "relaxation", "milp", "search" or "target"."""
     target: Exact | None = None
-    """All values at or under the target are equally good."""
+    """All values at or under the target are equally good; for a maximised objective, all at or over it."""
+    deviation: Exact | None = None
+    """The value misses the target by this much, which is 0 if it meets it. It is None without a target or a plan."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ from taktline.formats.registry import format_of
 from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.instance import Instance
 from taktline.problems.line import Line
+from taktline.problems.registry import definition
+from taktline.warmstart.choices import check_targets
 from taktline.warmstart.methods.registry import toolbox_of
 from taktline.workbench.edits import closed_up, takt_in
 from taktline.workbench.step import Step, json_of
@@ -53,6 +55,7 @@ def first_step(
         raise InputError("the workbench is for lines; for part feeding, use taktline solve FILE --output plan.pdf")
     if len(line.all_tasks) > MOST_TASKS:
         raise InputError(f"the workbench shows up to {MOST_TASKS:,} tasks; for this line, use taktline solve")
+    check_targets(line, definition(line.problem))
 
     def with_plan(plan: Document, origin: str) -> Step:
         reading = f"Read {name}{': ' * bool(summary)}{summary}. The first plan is {origin}."

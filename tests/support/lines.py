@@ -64,15 +64,20 @@ def key(values, order, targets=None):
     return tuple(max(values[name], (targets or {}).get(name, values[name])) for name in order)
 
 
+def signed(values):
+    """The values as they are minimised, and back."""
+    return {name: -value if name == "efficiency" else value for name, value in values.items()}
+
+
 def assert_optimal(result, outcomes, order):
     """The result is proven, and matches the best of all the outcomes that enumeration found."""
-    targets = result.instance.targets
+    targets = signed(result.instance.targets)
     assert result.status == ("optimal" if outcomes else "infeasible")
     if not outcomes:
         return
-    assert not [note for note in result.notes if "not linear" not in note and "takes no start" not in note]
-    signed = {name: -value if name == "efficiency" else value for name, value in result.values.items()}
-    assert key(signed, order, targets) == min(key(values, order, targets) for values in outcomes)
+    expected = ("not linear", "takes no start", *(f"target for {name} had" for name in targets.keys() - {*order}))
+    assert not [note for note in result.notes if not any(words in note for words in expected)]
+    assert key(signed(result.values), order, targets) == min(key(values, order, targets) for values in outcomes)
     assert taktline.check(result.instance, result).valid
 
 

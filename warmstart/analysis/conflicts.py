@@ -12,12 +12,13 @@ import numpy as np
 
 from taktline.formats.stations import in_brief
 from taktline.problems.exact import show
+from taktline.problems.instance import with_targets
 from taktline.problems.line import Line
 from taktline.problems.registry import definition
 from taktline.problems.rules.listing import Rule, counted, rules_of, with_only
 from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.tasks import MOST_TASKS, Task
-from taktline.warmstart.aside import solve_aside, with_targets
+from taktline.warmstart.aside import solve_aside
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.run import Run
 

@@ -9,6 +9,7 @@ from taktline.problems.instance import Instance
 from taktline.problems.registry import definition
 from taktline.problems.result import Result
 from taktline.warmstart.analysis.judging import judge
+from taktline.warmstart.choices import check_targets
 from taktline.warmstart.ledger import Watcher
 from taktline.warmstart.solve import solve
 
@@ -32,6 +33,8 @@ def check(
         time_limit: If given, a valid plan seeds an exact solve of this many seconds, which gives `gaps`.
         objectives: As for `solve`, and so are `threads` and `progress`.
     """
+    if time_limit is not None and isinstance(instance, Instance):
+        check_targets(instance, definition(instance.problem))
     verdict = judge(instance, plan)
     if time_limit is None or not verdict.valid:
         return verdict
@@ -56,7 +59,8 @@ def with_best(verdict: Verdict, best: Result) -> Verdict:
             continue
         own, found, bound = (problem.signed(stage.name, figure) for figure in (value, stage.value, stage.bound))
         if stage.target is not None:
-            own, found, bound = (max(figure, stage.target) for figure in (own, found, bound))
+            target = problem.signed(stage.name, stage.target)
+            own, found, bound = (max(figure, target) for figure in (own, found, bound))
         gaps.append(Gap(stage.name, value, stage.value, stage.bound, own - found, own - bound))
         tied = own == found
     return replace(verdict, gaps=tuple(gaps), best=best)

@@ -18,6 +18,7 @@ from taktline.problems.registry import definition
 from taktline.problems.result import Objective
 from taktline.warmstart.choices import choose_objectives
 from taktline.warmstart.clock import Clock
+from taktline.warmstart.ledger import Ledger
 from taktline.warmstart.milp.matrix import to_matrix
 from taktline.warmstart.milp.solvers.waiting import wait_for_highs
 from taktline.warmstart.preparing import load_code
@@ -51,8 +52,9 @@ def inspect_stage(
     if best.interrupted:
         raise KeyboardInterrupt
     stages = best.objectives
+    ledger = Ledger(instance, order, Clock(0))
     caps = {
-        one.name: UNLIMITED if one.value is None else max(problem.signed(one.name, one.value), one.target or -UNLIMITED)
+        one.name: UNLIMITED if one.value is None else ledger.worst_alike(one.name, problem.signed(one.name, one.value))
         for one in stages
     }
     models = {name: _posed(instance, name, caps) for name in dict.fromkeys(("textbook", "tight", formulation))}
@@ -111,7 +113,8 @@ def _strength(model: Model, stage: Objective, time_limit: float) -> Strength:
     bound, solved, size = _optimise(model, True, time_limit)
     if not solved or bound is None:
         return size
-    best = None if stage.value is None else float(max(stage.value, stage.target or stage.value))
+    reached = stage.target if stage.deviation == 0 else stage.value
+    best = None if reached is None else float(reached)
     gap = None if best is None else abs(best - bound) / abs(best) if best else 0.0
     return replace(size, lp_bound=bound, integrality_gap=gap)
 

@@ -7,12 +7,12 @@ from taktline.exact.ruled.search import FROM_TODAY, SEARCH, precompile
 from taktline.exact.simple_line.choices import can_exhaust
 from taktline.problems.base import Claim, Values
 from taktline.problems.crewed.line import CrewedLine
-from taktline.problems.instance import Instance
+from taktline.problems.instance import Instance, with_targets
 from taktline.problems.line import TRANSFERS, Line
 from taktline.problems.rules.listing import with_only
 from taktline.problems.simple_line.instance import SimpleLine
 from taktline.problems.support import Support
-from taktline.warmstart.aside import solve_aside, with_targets
+from taktline.warmstart.aside import solve_aside
 from taktline.warmstart.methods.crewed import DECOMPOSITION, TIGHT_WITH_CUTOFF
 from taktline.warmstart.methods.engines import BRANCH_AND_BOUND, continued_search
 from taktline.warmstart.methods.table import Engine, Objectives, Share
@@ -50,7 +50,7 @@ class WithoutRules:
         ledger.announce(f"{objective}: the line without its rules")
         # A plan at the bound that is known shows that the bound cannot be raised this way, so that is the target.
         targets = {**limits, objective: ledger.stage(objective).bound or 0}
-        free = with_targets(with_only(line, ()), targets)
+        free = with_targets(with_only(line, ()), ledger.problem.all_signed(targets))
         found = solve_aside(run, self.plain, free, list(targets), deadline, ledger.plan)
         claim = found.best_claim(objective, limits)
         run.record(Claim(objective, limits, claim.bound, claim.proof), WITHOUT_RULES)

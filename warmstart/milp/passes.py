@@ -155,8 +155,13 @@ def _pose(run: Run, job: Job, model: Model) -> object:
     if job.floor is None:
         return in_steps(job.objective)
     # The goal is the larger of the value and the floor, so the solver stops as soon as it reaches the floor.
-    least = floor(job.grid(run, job.objective).steps(job.floor))
-    model.stage_goal = pyo.Var(domain=pyo.Integers, bounds=(least, None))
+    grid = job.grid(run, job.objective)
+    steps = grid.steps(job.floor)
+    if grid.regular:
+        model.stage_goal = pyo.Var(domain=pyo.Integers, bounds=(floor(steps), None))
+    else:
+        # The solver may stop half a step over its bound. From a step under the floor, that still meets the floor.
+        model.stage_goal = pyo.Var(bounds=(float(steps) - 1, None))
     model.stage_goal_covers_value = pyo.Constraint(expr=model.stage_goal >= in_steps(job.objective))
     return model.stage_goal
 
@@ -171,7 +176,8 @@ def _start(run: Run, job: Job, model: Model, matrix: Matrix) -> Floats | None:
     job.load_start(model)
     if job.floor is not None:
         model.stage_goal.value = model.stage_goal.lb
-        model.stage_goal.value += max(0, round(-model.stage_goal_covers_value.slack()))
+        excess = max(0, -model.stage_goal_covers_value.slack())
+        model.stage_goal.value += round(excess) if model.stage_goal.is_integer() else excess
     if matrix.admits(start := matrix.point()):
         return start
     run.ledger.note(f"The {model.name} model does not admit the incumbent, so {run.solver.title} started without it.")

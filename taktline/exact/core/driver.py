@@ -138,7 +138,7 @@ def _value_to_beat(probe: Probe, stage: Objective, grid: Grid, low: Exact | None
     step = grid.step
     # A plan at the target is as good as any. But a target may lie between two values: if no plan has 7.5 stations
     # or fewer, the bound is 8 and not 8.5. So it is rounded down to a value that a plan can have.
-    floor = grid.offset + (max(stage.bound, stage.target or stage.bound) - grid.offset) // step * step
+    floor = grid.round_down(stage.bound if stage.target is None else max(stage.bound, stage.target))
     if probe == Probe.HALFWAY:
         return stage.value - max(0, (stage.value - floor) // (2 * step) - 1) * step
     if low is None:

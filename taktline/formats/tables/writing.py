@@ -46,7 +46,7 @@ def _settings(document: Document) -> Document:
     """Return the instance's settings by heading. A value of several parts is written as its option takes it."""
     settings = {}
     for heading, (name, *keys) in SETTING_COLUMNS.items():
-        value = document.get(name, {}).get(keys[0]) if keys else document.get(name)
+        value = None if keys else document.get(name)  # An entry is written with the rest of its field.
         if isinstance(value, dict):
             settings[heading] = ",".join(f"{key}={item}" for key, item in value.items())
         elif isinstance(value, list):

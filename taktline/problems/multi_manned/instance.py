@@ -48,9 +48,6 @@ class MultiMannedLine(CrewedLine):
     def __post_init__(self) -> None:
         if self.max_workers < 1:
             raise InputError(f"max_workers is {self.max_workers}; allow at least 1 worker a station")
-        for name, target in self.targets.items():
-            if target < 0:
-                raise InputError(f"the target for {name} is {target}; give 0 or more")
         super().__post_init__()
 
     @property
