@@ -163,12 +163,13 @@ class Ledger:
     def worst_alike(self, objective: str, value: Exact) -> Exact:
         """Give the limit that admits all values as good as this one: the value itself, or a target that it meets.
 
-        The target is rounded down to the objective's grid, so no method is ever given a limit of 7.5 stations.
+        A target is rounded down to a regular grid, so no method is ever given a limit of 7.5 stations.
         """
         target = self.targets.get(objective, value)
         if target <= value:
             return value
-        return max(value, self.problem.grid(self.instance, objective, {}).round_down(target))
+        grid = self.problem.grid(self.instance, objective, {})
+        return max(value, grid.round_down(target)) if grid.regular else target
 
     def stage(self, objective: str) -> Objective:
         return self.standing[self.objectives.index(objective)]

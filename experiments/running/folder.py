@@ -75,9 +75,10 @@ def open_folder(
     """Start a study, or resume one that has the same settings. `notes`, on each instance's input, are no setting."""
     make_folder(path / "results")
     settings = json.loads(dump_json(settings))
+    aimed = {name for case in settings["instances"] for name in case["targets"]}
     columns = [
         *FIRST_COLUMNS,
-        *(name + part for name in objectives for part in ("", "_bound", "_proof")),
+        *(name + part for name in objectives for part in ("", "_bound", "_proof", *["_deviation"] * (name in aimed))),
         *LAST_COLUMNS,
     ]
     with _open_runs(path / "runs.csv") as file:

@@ -118,5 +118,6 @@ def _row(result: Result) -> dict[str, Any]:
     }
     for stage in result.objectives:
         row |= with_floats({stage.name: stage.value, f"{stage.name}_bound": stage.bound})
+        row |= with_floats({f"{stage.name}_deviation": stage.deviation})
         row[f"{stage.name}_proof"] = stage.proof
     return row

@@ -47,7 +47,7 @@ NO_STATIONS = Totals(0, 0, 0, 0, UNLIMITED)
 
 
 def make_ranking(line: CrewedLine, objectives: Sequence[str]) -> Ranking:
-    targets = [int(line.targets.get(name, 0)) for name in line.objectives]
+    targets = [line.in_ticks(name, line.targets[name]) if name in line.targets else 0 for name in line.objectives]
     order = [line.objectives.index(name) for name in objectives]
     return Ranking(np.array(order, np.int64), np.array(targets, np.int64))
 

@@ -112,6 +112,7 @@ class _Search:
         self.line = line
         self.scaled = line.scaled
         self.settings = settings
+        self.order = [OBJECTIVES.index(name) for name in settings.objectives]
         self.rng = settings.rng
         self.mix = make_mix(line.scaled)
         self.layout = make_layout(line.scaled)
@@ -120,6 +121,10 @@ class _Search:
         self.valid = line.features.intersection(RULES) <= {"apart"}
         """This says whether `best` keeps every rule."""
         self.has_more_than_zoning = bool(line.features.intersection(RULES) - {"apart", "together"})
+        self.targets = [
+            float(line.targets.get(name, 0) / (self.scaled.whole.tick if name == "adw" else 1)) for name in OBJECTIVES
+        ]
+        """Each of `OBJECTIVES` has a target, in the units of `_values`. It is 0 if none was given."""
         self.seen = object()
         """This is the last incumbent that was taken over from the solve."""
         self.done = 1
@@ -167,13 +172,13 @@ class _Search:
 
         A round has one of three aims. While no valid plan is known, it looks for one. If the operators come first and
         are above their bound, most rounds try to save one. All other rounds work on the objective that
-        `_other_goal` names, which may rank first.
+        `_other_goal` names, which may rank first. An objective that meets its target no longer counts as first.
         """
         operators = int(values[OPERATORS])
-        target = int(self.line.targets.get("operators", 0))
+        target = int(self.targets[OPERATORS])
         bound = self.settings.bounds().get("operators", PROBLEM.lower_bound(self.line, "operators", {}, {}))
         other, most_transfers = self._other_goal(values)
-        limits_operators = self.valid and self.settings.objectives[0] == "operators"
+        limits_operators = self.valid and self._to_improve(values)[0] == OPERATORS
         could_save_one = limits_operators and operators > max(bound, target)
         saves_one = could_save_one and (other == OPERATORS or self.rng.random() < 0.6)
 
@@ -185,6 +190,9 @@ class _Search:
 
         # Even a round that repairs or saves an operator minimises the transfers, so as to stay near today's line.
         objective = OPERATORS if (saves_one or not self.valid) and other != TRANSFERS else other
+        # With the operators after another objective, their plans must meet that one's target too.
+        if self.valid and (first := self.order[0]) != OPERATORS and saves_one:
+            objective = first
         # The objective's weight against the penalties is drawn log-uniformly, from a thirtieth of the most to the most.
         # ADW is the absolute deviation of workloads, which is in ticks. The default is for the imbalance.
         most_weight = {ADW: 1 / self.scaled.whole.cycle, EQUIPMENT: 0.2, TRANSFERS: 0.1}.get(objective, stations**0.5)
@@ -221,17 +229,25 @@ class _Search:
             start = _merged(start, int(self.rng.integers(first, start.stations)))
         return start
 
+    def _to_improve(self, values: list[float]) -> list[int]:
+        """List the objectives in order. One that meets its target is left out, unless it is last or the operators."""
+        *earlier, last = self.order
+        is_met = [self.valid and 0 < target >= value for target, value in zip(self.targets, values, strict=True)]
+        return [*(one for one in earlier if one == OPERATORS or not is_met[one]), last]
+
     def _other_goal(self, values: list[float]) -> tuple[int, int]:
         """Return the objective to work on beside the operators, and the most transfers that the round may make.
 
         The objective is OPERATORS if there is no other. One that comes after the transfers gets a fifth of the rounds
         until they are proven, and all from then on.
         """
-        others = [OBJECTIVES.index(name) for name in self.settings.objectives if name != "operators"]
+        others = [objective for objective in self.order if objective != OPERATORS]
         if len(others) > 1 and others[0] == TRANSFERS and self.valid:
             is_settled = self.settings.stage("transfers")[0].proof is not None
             if is_settled or self.rng.random() < 0.2:
-                return others[1], int(values[TRANSFERS])
+                return others[1], int(max(values[TRANSFERS], self.targets[TRANSFERS]))
+        # Only the transfers can be limited. Any other target that is met is left to `_key` to keep.
+        others = [objective for objective in self._to_improve(values) if objective != OPERATORS] or others
         return others[0] if others else OPERATORS, UNLIMITED
 
     def _like_today(self, most_stations: int) -> Solution:
@@ -264,10 +280,9 @@ class _Search:
         yield self.done, plan
 
     def _key(self, solution: Solution) -> list[float]:
-        """Return the values by which solutions are ranked. Operators at or under their target count alike."""
+        """Return the values by which solutions are ranked. Values at or under their target count alike."""
         values = self._values(solution)
-        values[OPERATORS] = max(values[OPERATORS], int(self.line.targets.get("operators", 0)))
-        return [round(values[OBJECTIVES.index(name)], 10) for name in self.settings.objectives]
+        return [round(max(values[objective], self.targets[objective]), 10) for objective in self.order]
 
 
 SUPPORT = Support(

@@ -17,7 +17,7 @@ import numpy as np
 
 from taktline.heuristics.base import Heuristic, SearchSettings, Steps
 from taktline.heuristics.kernel import Floats, below, copy_into, inline, kernel
-from taktline.problems.part_feeding.instance import PartFeeding
+from taktline.problems.part_feeding.instance import FeedingPlan, PartFeeding
 from taktline.problems.part_feeding.plans import to_plan
 from taktline.problems.scaled import Ints
 from taktline.problems.support import Support
@@ -111,30 +111,49 @@ def _anneal(annealer: Annealer, iterations: int, temperature: float, rng: np.ran
     return improved
 
 
-def _make_annealer(feeding: PartFeeding, settings: SearchSettings) -> Annealer:
-    """Start from a smallest set of tours, with prices that suit the first objective."""
+def _goal(feeding: PartFeeding, settings: SearchSettings) -> tuple[str, int]:
+    """Return the objective that the next round minimises, and the most tours that it may use.
+
+    All objectives follow from the least inventory for each number of tours. So once a first objective other than the
+    tours meets its target, its slack is spent by trying one tour fewer than the incumbent has, or one more.
+    """
+    first, *later = settings.objectives
+    fewest = int(feeding.bins.latest_tours.sum())
+    if first == "tours":
+        most = max(fewest, int(feeding.targets.get("tours", 0)))
+        return "weighted" if most > fewest and later[:1] == ["weighted"] else "tours", most
+    plan = settings.incumbent()
+    still_open = [name for name in later if settings.stage(name)[0].deviation != 0]
+    if settings.stage(first)[0].deviation != 0 or not still_open or not isinstance(plan, FeedingPlan):
+        return first, feeding.tours
+    tours = len({delivery.tour for delivery in plan.deliveries})
+    return "tours", max(fewest, tours + 1 if still_open[0] == "inventory" else tours - 1)
+
+
+def _make_annealer(feeding: PartFeeding, objective: str, most_tours: int) -> Annealer:
+    """Start from a smallest set of tours, with prices that suit the objective."""
     bins = feeding.bins
-    first = settings.objectives[0]
-    fewest = int(bins.latest_tours.sum())
-    # With tours first, their number is capped and the inventory is minimised. With inventory first, all the tours
-    # together cost less than one bin, so they only break ties.
+    # For the tours, their number is capped and the inventory is minimised. For the inventory, all the tours together
+    # cost less than one bin, so they only break ties.
     prices = {"tours": (0.0, 1.0), "inventory": (0.5 / feeding.tours, 1.0), "weighted": feeding.weights}
-    tour_price, excess_price = map(float, prices[first])
-    most_tours = max(fewest, int(feeding.targets.get("tours", 0))) if first == "tours" else feeding.tours
+    tour_price, excess_price = map(float, prices[objective])
     counts = np.tile(np.concatenate([[0], bins.latest_tours.cumsum()]), (3, 1))
     return Annealer(bins.train, bins.due, bins.covers, tour_price, excess_price, most_tours, counts, np.full(3, np.inf))
 
 
 def _search(feeding: PartFeeding, settings: SearchSettings) -> Steps:
-    annealer = _make_annealer(feeding, settings)
+    goal = None
     bins = feeding.bins
     done = 0
-    typical = annealer.excess_price * bins.due.mean() + annealer.tour_price
     # An evaluation reads every cover, and the clock is read only between rounds.
     cooling_step = min(200 * feeding.tours, 20_000, 1 + 10**7 // (len(bins.covers) + feeding.tours))
     while True:
+        if is_new := (wanted := _goal(feeding, settings)) != goal:
+            goal = wanted
+            annealer = _make_annealer(feeding, *goal)
         # Each round heats by a random amount and then cools to a plain descent.
-        heat = typical * 10 ** settings.rng.uniform(-2, 0) * (done > 0)
+        typical = annealer.excess_price * bins.due.mean() + annealer.tour_price
+        heat = typical * 10 ** settings.rng.uniform(-2, 0) * (not is_new)
         improved = False
         for temperature in (heat, heat / 3, heat / 10, 0.0):
             chunk = settings.left(done, cooling_step)

@@ -88,14 +88,21 @@ class Grid:
     step: Exact = 1
     regular: bool = True
     """A grid is regular if every value is the offset plus a whole number of steps."""
+    largest_divisor: int | None = None
+    """If this is n, each value is a multiple of step × n² / k for some k up to n, as a mean over k stations is."""
 
     def steps(self, value: Exact) -> Exact:
         """Express a value as a number of steps from the offset."""
         return Fraction(value - self.offset) / self.step
 
     def round_down(self, limit: Exact) -> Exact:
-        """Tighten a limit without losing a value: at most 7.5 stations are at most 7. An irregular grid cannot."""
-        return simplest(self.offset + floor(self.steps(limit)) * self.step) if self.regular else limit
+        """Tighten a limit to the highest value that it admits, if that is known: at most 7.5 stations are at most 7."""
+        if self.regular:
+            return simplest(self.offset + floor(self.steps(limit)) * self.step)
+        if not (n := self.largest_divisor):
+            return limit
+        units = (Fraction(self.step * n * n, k) for k in range(1, n + 1))
+        return simplest(max(limit // unit * unit for unit in units))
 
     def round_up(self, steps: float, known: Exact | None) -> Exact:
         """Turn a solver's bound, a float in steps, into the best exact bound that follows from it.

@@ -94,7 +94,8 @@ class _Stages:
             steps = float(grid.steps(0)) + float(self.ledger.problem.signed(objective, 1)) * last.bound / grid.step
             value = self.ledger.stage(objective).value
             bound = value if outcome == "optimal" and value is not None else grid.round_up(steps - SLACK, None)
-            self.claims.append(Claim(objective, limits, bound, "milp"))
+            if job.floor is None or bound > job.floor:  # The solver stops at a target, and proves nothing under it.
+                self.claims.append(Claim(objective, limits, bound, "milp"))
 
     def _build(self, caps: Values) -> Model:
         """Call the user's function, check the model, and put each objective into `value` with the sign to minimise."""

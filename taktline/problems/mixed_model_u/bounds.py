@@ -38,7 +38,9 @@ def grid(line: MixedModelLine, objective: str, limits: Values) -> Grid:
     """
     if objective == "operators":
         return Grid()
-    return Grid(0, line.scaled.whole.tick / (line.scaled.cycles * most_operators(line, limits) ** 2), regular=False)
+    operators = most_operators(line, limits)
+    step = line.scaled.whole.tick / (line.scaled.cycles * operators**2)
+    return Grid(0, step, regular=False, largest_divisor=operators)
 
 
 def why_infeasible(line: MixedModelLine) -> list[str]:

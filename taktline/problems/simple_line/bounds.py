@@ -106,7 +106,8 @@ def grid(line: SimpleLine, objective: str, limits: Values) -> Grid:
     tick = line.scaled.line.tick
     if objective == "efficiency":
         # Work w1 at s1 stations and w2 at s2 differ in efficiency by (w1 × s2 − w2 × s1) / (cycle × s1 × s2).
-        return Grid(0, tick / ((line.cycle_time or 1) * max(1, line.most_stations(limits)) ** 2), regular=False)
+        stations = max(1, line.most_stations(limits))
+        return Grid(0, tick / ((line.cycle_time or 1) * stations**2), regular=False, largest_divisor=stations)
     if (rounded := line.scaled.rounded) and objective in ("cycle_time", "spread"):
         return Grid(0, tick if objective == "cycle_time" else rounded.spread_step, regular=False)
     return Grid(0, tick) if objective in ("cycle_time", "work", "spread") else Grid()

@@ -59,24 +59,28 @@ def in_plain_words(result: Result) -> list[str]:
         phrase = in_words(result.instance, stage.name, stage.value)
         given = "With the figures above kept, no" if number else "No"
         if stage.proof == "target":
-            ending = "that meets the target."
+            ending = f"that meets the target of {show(stage.target or 0)}."
         elif stage.proof:
             ending = f"proven best{' with the figures above kept' * bool(number)}."
         elif stage.bound is None:
             ending = "not proven best."
         else:
             ending = f"not proven best. {given} valid plan does better than {show(stage.bound)}."
+        if stage.target is not None and stage.proof != "target":
+            aim = f"the target of {show(stage.target)}"
+            ending += f" That misses {aim} by {show(stage.deviation)}." if stage.deviation else f" That meets {aim}."
         sentences.append(f"{phrase[0].upper()}{phrase[1:]}: {ending}")
     return sentences
 
 
 def objectives_table(objectives: Sequence[Objective], solver: str = "the solver") -> Table:
-    """Tabulate each objective's value, bound and kind of proof."""
+    """Tabulate each objective's value, bound and kind of proof, and its target and deviation if any has one."""
+    has_targets = any(objective.target is not None for objective in objectives)
     rows = [
-        (objective.name, objective.value, objective.bound, _proof(objective).format(solver=solver))
-        for objective in objectives
+        (one.name, one.value, one.bound, *(one.target, one.deviation) * has_targets, _proof(one).format(solver=solver))
+        for one in objectives
     ]
-    return Table("Objectives", ("Objective", "Value", "Bound", "Proof"), rows)
+    return Table("Objectives", ("Objective", "Value", "Bound", *("Target", "Deviation") * has_targets, "Proof"), rows)
 
 
 def solver_of(result: Result) -> str:
