@@ -58,6 +58,7 @@ nav:
       - tables.md
       - rules.md
       - real-lines.md
+      - goals.md
   - Research:
       - auto.md
       - studies.md

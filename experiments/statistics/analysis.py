@@ -78,10 +78,10 @@ def analyse(path: Path, response: str | None = None, save: bool = False) -> Stud
 
 def _judge_solver(row: dict[str, Any], standard: Standard, limit: float) -> dict[str, float]:
     """Return the root gap and the time to close, which counts only the model's build and the solver."""
-    root_bound = standard.signs[0] * row["root_bound"]
+    root_bound = standard.key({standard.names[0]: row["root_bound"]})[0]
     return {
         "seconds_to_close": row["build_seconds"] + row["solver_seconds"] if row["closed"] else limit,
-        "root_gap": relative(root_bound, standard.best[0]) if pd.notna(root_bound) else np.nan,
+        "root_gap": relative(root_bound, standard.best[0]) if pd.notna(row["root_bound"]) else np.nan,
     }
 
 

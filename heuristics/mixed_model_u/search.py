@@ -246,8 +246,11 @@ class _Search:
             is_settled = self.settings.stage("transfers")[0].proof is not None
             if is_settled or self.rng.random() < 0.2:
                 return others[1], int(max(values[TRANSFERS], self.targets[TRANSFERS]))
-        # Only the transfers can be limited. Any other target that is met is left to `_key` to keep.
-        others = [objective for objective in self._to_improve(values) if objective != OPERATORS] or others
+        # Only the transfers can be limited, so a round on a later objective may lose a target that is met. `_key` then
+        # drops its plan, and half of the rounds stay with the earlier objective.
+        later = [objective for objective in self._to_improve(values) if objective != OPERATORS]
+        if later and later[0] != others[0] and self.rng.random() < 0.5:
+            return later[0], UNLIMITED
         return others[0] if others else OPERATORS, UNLIMITED
 
     def _like_today(self, most_stations: int) -> Solution:

@@ -99,8 +99,9 @@ def _distance(step: Step, best: Result | None) -> str:
     pinned = " with these pins" * bool(step.pins)
     if best.plan is None:
         return f"No plan exists{pinned}. {' '.join(best.notes)}" if best.status == "infeasible" else ""
+    given = " for the targets" * any(stage.target is not None for stage in best.objectives) + pinned
     of_best = listed(in_words(step.line, name, value) for name, value in best.values.items() if value is not None)
-    sentence = f"The {'proven best' if best.status == 'optimal' else 'best found'}{pinned} has {of_best}."
+    sentence = f"The {'proven best' if best.status == 'optimal' else 'best found'}{given} has {of_best}."
     if not step.verdict.valid:
         return sentence
     checked = with_best(step.verdict, best)
@@ -109,7 +110,7 @@ def _distance(step: Step, best: Result | None) -> str:
     behind = next((gap for gap in checked.gaps if gap.low), None)
     if behind is None and best.status == "optimal":
         of_plan = listed(in_words(step.line, gap.name, gap.value) for gap in checked.gaps)
-        return f"This plan is optimal{pinned}: {of_plan}. That is proven."
+        return f"This plan is optimal{given}: {of_plan}. That is proven."
     own = f": it has {in_words(step.line, behind.name, behind.value)}" if behind else ""
     return f"This plan is valid, {standing_of(checked)}{own}. {sentence}"
 

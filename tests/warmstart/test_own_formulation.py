@@ -74,6 +74,13 @@ def test_one_that_cuts_off_the_optimum_proves_nothing_false(start):
     assert result.objectives[0].proof != "milp"
 
 
+def test_a_solver_that_stops_at_a_target_is_not_taken_to_claim_a_bound():
+    line = taktline.build(taktline.to_dict(LINE), targets={"stations": 5})
+    start = dict(zip("12345678", (1, 1, 2, 2, 3, 3, 4, 5), strict=True))
+    result = solve(plain, line, warm_start="none", start=start)
+    assert (result.status, result.objectives[0].proof, result.notes) == ("optimal", "target", ())
+
+
 def test_it_runs_in_a_study_beside_ours(command, tmp_path):
     taktline.write(LINE, tmp_path / "line.json")
     options = [f"--formulation={name}" for name in (f"{__file__}:plain", f"{__file__}:too_strict", "tight")]

@@ -45,7 +45,8 @@ class Leveller:
             self._adopt(incumbent, most_positions)
         positions = int(self.schedule.station.max()) + 1
         length = min(positions, int(self.rng.integers(2, LONGEST_STRETCH + 1)))
-        self._solve(int(self.rng.integers(positions - length + 1)), length, most_positions - positions)
+        # Where a target leaves slack, the least load that is sought may allow fewer positions than this line has.
+        self._solve(int(self.rng.integers(positions - length + 1)), length, max(0, most_positions - positions))
         before = self.score
         self.score = self._score_of(self.schedule)
         return self.line.plan_of(*self.schedule) if self.score[1] > before[1] else None

@@ -175,6 +175,8 @@ class Explanation:
         model = self._found.model
         fixed = "".join(f", with {name} kept at {show(value)}" for name, value in self._found.limits.items())
         best = f"The {'optimum' if stage.proof else 'best found'} is {as_text(stage.value)}, and it sizes the model."
+        if stage.proof == "target":
+            best = f"A plan with {as_text(stage.value)} meets the target of {as_text(stage.target)}."
         best = "No plan was found." if stage.value is None else best
         unit = f" Times are in units of {show(float(model.unit))}." if getattr(model, "unit", 1) != 1 else ""
         sense = "Minimise" if model.objective.is_minimizing() else "Maximise"

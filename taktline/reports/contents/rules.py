@@ -71,7 +71,11 @@ def cost_tables(result: Result) -> list[Table]:
     if not costs:
         return []
     stage = result.objectives[0]
-    status = "optimal" if stage.proof else result.status
-    rows: list[list[Cell]] = [["With all rules", stage.value, stage.bound, _PROOFS[status]]]
-    rows += [[_KINDS_OF_RULE[one["without"]], one["value"], one["bound"], _PROOFS[one["status"]]] for one in costs]
+
+    def row(title: str, value: Cell, bound: Cell, status: str) -> list[Cell]:
+        is_at_target = status == "optimal" and value != bound  # Such a solve ends without seeking the best value.
+        return [title, value, bound, "meets the target" if is_at_target else _PROOFS[status]]
+
+    rows = [row("With all rules", stage.value, stage.bound, "optimal" if stage.proof else result.status)]
+    rows += [row(_KINDS_OF_RULE[one["without"]], one["value"], one["bound"], one["status"]) for one in costs]
     return [Table("What the rules cost", ("Line", stage.name.replace("_", " ").capitalize(), "Bound", "Proof"), rows)]
