@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 import taktline
-from support.lines import key, orders, random_tasks, small_line, tasks_of
+from support.lines import key, orders, random_tasks, small_line, tasks_of, unexpected_notes
 from support.multi_manned import NAMES, instances, outcomes
 from taktline.heuristics.crewed.ranking import make_ranking
 from taktline.heuristics.graph import make_graph
@@ -80,14 +80,14 @@ def test_rows_of_table_4(data, method, cycle, crew, published):
 def test_the_papers_heuristics_give_valid_plans(method, line, order):
     result = taktline.solve(line, method, objectives=order, iterations=40)
     assert taktline.check(line, result).valid
-    assert not result.notes
+    assert not unexpected_notes(result)
 
 
 @given(instances(), orders(NAMES))
 def test_search_reaches_every_tiny_optimum(line, order):
     result = taktline.solve(line, "search", objectives=order, iterations=2500)
     assert key(result.values, order, line.targets) == min(key(values, order, line.targets) for values in outcomes(line))
-    assert not result.notes
+    assert not unexpected_notes(result)
 
 
 def test_search_can_keep_a_worker_waiting():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import taktline
 from support import real_lines, rules
-from support.lines import assert_optimal, key, tasks_of
+from support.lines import assert_optimal, key, tasks_of, unexpected_notes
 from taktline.heuristics.ruled.annealer import Annealer
 from taktline.problems.registry import definition
 from taktline.problems.simple_line import scaled
@@ -40,7 +40,7 @@ def assert_nothing_false(result, outcomes, order):
         assert result.plan is None
         return
     assert taktline.check(result.instance, result).valid
-    assert not [note for note in result.notes if "too many digits" not in note]
+    assert not unexpected_notes(result, "too many digits")
     for done, stage in enumerate(result.objectives):
         limits = key(result.values, order[:done], result.instance.targets)
         within = [one for one in outcomes if all(one[name] <= most for name, most in zip(order, limits, strict=False))]

@@ -69,14 +69,19 @@ def signed(values):
     return {name: -value if name == "efficiency" else value for name, value in values.items()}
 
 
+def unexpected_notes(result, *expected):
+    """The notes that have none of these words, and are not about a target whose objective is no stage."""
+    idle = [f"target for {name} had no effect" for name in result.instance.targets.keys() - result.values.keys()]
+    return [note for note in result.notes if not any(words in note for words in (*expected, *idle))]
+
+
 def assert_optimal(result, outcomes, order):
     """The result is proven, and matches the best of all the outcomes that enumeration found."""
     targets = signed(result.instance.targets)
     assert result.status == ("optimal" if outcomes else "infeasible")
     if not outcomes:
         return
-    expected = ("not linear", "takes no start", *(f"target for {name} had" for name in targets.keys() - {*order}))
-    assert not [note for note in result.notes if not any(words in note for words in expected)]
+    assert not unexpected_notes(result, "not linear", "takes no start")
     assert key(signed(result.values), order, targets) == min(key(values, order, targets) for values in outcomes)
     assert taktline.check(result.instance, result).valid
 

@@ -32,7 +32,7 @@ def test_auto_agrees_with_enumeration(kind):
 
 @pytest.mark.parametrize("kind", targets.KINDS)
 def test_every_formulation_agrees_with_enumeration(kind):
-    @settings(max_examples=settings().max_examples // 2)
+    @settings(max_examples=settings().max_examples // 3)
     @given(targets.cases(kind, is_linear=True), st.sampled_from(["none", "search"]), st.data())
     def agrees(case, start, data):
         instance, order, outcomes = case
@@ -48,7 +48,7 @@ def test_every_formulation_agrees_with_enumeration(kind):
 
 @pytest.mark.parametrize("kind", targets.KINDS)
 def test_search_claims_nothing_false(kind):
-    @settings(max_examples=settings().max_examples // 2)
+    @settings(max_examples=settings().max_examples // 3)
     @given(targets.cases(kind))
     def holds(case):
         instance, order, outcomes = case

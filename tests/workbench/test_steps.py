@@ -30,7 +30,7 @@ def test_a_plan_that_meets_a_target_is_described_by_its_own_figures():
     step = opened([4, 4], [1, 2], cycle_time=8, max_workers=2, target_stations=2, target_workers=2)
     best = taktline.solve(step.line, start={"1": 1, "2": 1})
     assert best.values["stations"] == 1
-    assert view_of(step, best)["distance"].startswith("This plan is optimal: 2 stations, 2 workers")
+    assert view_of(step, best)["distance"].startswith("This plan is optimal for the targets: 2 stations, 2 workers")
 
 
 @pytest.mark.parametrize(
