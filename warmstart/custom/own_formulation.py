@@ -95,7 +95,8 @@ class _Stages:
             steps = float(grid.steps(0)) + float(self.ledger.problem.signed(objective, 1)) * last.bound / grid.step
             value = self.ledger.stage(objective).value
             bound = value if outcome == "optimal" and value is not None else grid.round_up(steps - SLACK, None)
-            self.claims.append(Claim(objective, limits, bound, "milp"))
+            if job.floor is None or bound > job.floor:  # The solver stops at a target, and proves nothing under it.
+                self.claims.append(Claim(objective, limits, bound, "milp"))
             enough = run.ceiling(objective)
             if self.ledger.plan and enough is not None and grid.round_up(steps - SLACK, None) > enough:
                 # The model's own bound is beyond the plan's true value, so it has not counted that plan rightly.

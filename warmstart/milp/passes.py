@@ -146,17 +146,23 @@ def _pose(run: Run, job: Job, model: Model) -> object:
 
     def within_limit(_: Model, name: str) -> Any:
         grid = job.grid(run, name)
-        steps = grid.steps(job.caps[name])
+        # A target may lie just under a value, which the slack below would admit if the limit were not rounded first.
+        steps = grid.steps(grid.round_down(job.caps[name]))
         # On an irregular grid the next worse value is at least a step away, so a quarter step of slack admits none.
-        return in_steps(name) <= (floor(steps) if grid.regular else float(steps) + 0.25)
+        return in_steps(name) <= (int(steps) if grid.regular else float(steps) + 0.25)
 
     capped = [name for name, cap in job.caps.items() if cap != UNLIMITED]
     model.stage_limit = pyo.Constraint(capped, rule=within_limit)
     if job.floor is None:
         return in_steps(job.objective)
     # The goal is the larger of the value and the floor, so the solver stops as soon as it reaches the floor.
-    least = floor(job.grid(run, job.objective).steps(job.floor))
-    model.stage_goal = pyo.Var(domain=pyo.Integers, bounds=(least, None))
+    grid = job.grid(run, job.objective)
+    steps = grid.steps(job.floor)
+    if grid.regular:
+        model.stage_goal = pyo.Var(domain=pyo.Integers, bounds=(floor(steps), None))
+    else:
+        # The solver may stop half a step over its bound. From a step under the floor, that still meets the floor.
+        model.stage_goal = pyo.Var(bounds=(float(steps) - 1, None))
     model.stage_goal_covers_value = pyo.Constraint(expr=model.stage_goal >= in_steps(job.objective))
     return model.stage_goal
 
@@ -171,7 +177,8 @@ def _start(run: Run, job: Job, model: Model, matrix: Matrix) -> Floats | None:
     job.load_start(model)
     if job.floor is not None:
         model.stage_goal.value = model.stage_goal.lb
-        model.stage_goal.value += max(0, round(-model.stage_goal_covers_value.slack()))
+        excess = max(0, -model.stage_goal_covers_value.slack())
+        model.stage_goal.value += round(excess) if model.stage_goal.is_integer() else excess
     if matrix.admits(start := matrix.point()):
         return start
     run.ledger.note(f"The {model.name} model does not admit the incumbent, so {run.solver.title} started without it.")

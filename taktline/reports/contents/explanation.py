@@ -192,6 +192,8 @@ class Explanation:
         fixed = "".join(f", with {name} kept at {show(value)}" for name, value in self._found.limits.items())
         sizing = ", and it sizes the model" * self._found.is_sized
         best = f"The {'optimum' if stage.proof else 'best found'} is {as_text(stage.value)}{sizing}."
+        if stage.proof == "target":
+            best = f"A plan with {as_text(stage.value)} meets the target of {as_text(stage.target)}."
         best = "No plan was found." if stage.value is None else best
         # In a user's own formulation, `unit` may be anything.
         scale = getattr(model, "unit", 1) if hasattr(model, "families") else 1
