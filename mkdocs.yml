@@ -73,6 +73,8 @@ nav:
       - lessons/6-pareto-fronts.md
       - lessons/7-precedence-formulations.md
       - lessons/8-benders.md
+      - lessons/9-tow-train.md
+      - lessons/10-mixed-model-u.md
   - Reference:
       - commands.md
       - api.md
