@@ -59,6 +59,7 @@ docs: $(READY)
 
 lessons: $(READY)
 	$(BIN)/python tests/support/lessons.py
+	@echo "The students' copies, without the solutions, are in out/lessons."
 
 # TAKTLINE_DATA names the folder of public benchmark sets; see docs/benchmarks.md.
 TAKTLINE_DATA ?= ../shared/data

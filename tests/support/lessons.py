@@ -1,4 +1,4 @@
-"""Runs a lesson. As a program, it stores each lesson's results in its notebook."""
+"""Runs a lesson. As a program, it stores each lesson's results in its notebook, and writes the students' copies."""
 
 import base64
 import contextlib
@@ -13,7 +13,10 @@ from matplotlib.collections import Collection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-LESSONS = sorted((Path(__file__).parents[2] / "docs/lessons").glob("*.ipynb"))
+ROOT = Path(__file__).resolve().parents[2]
+LESSONS = sorted((ROOT / "docs/lessons").glob("*.ipynb"), key=lambda path: int(path.name.split("-")[0]))
+# This folder is as deep in the clone as the lessons are, so that the install cell finds the clone from both.
+STUDENTS = ROOT / "out/lessons"
 
 
 def fingerprint(figure):
@@ -50,15 +53,43 @@ def outputs_of(source, names, draws):
     return outputs
 
 
+def read(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def write(notebook, path):
+    path.write_text(json.dumps(notebook, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
 def run(path, draws=False):
     """The notebook, with the outputs that it now gives."""
     pyplot.switch_backend("agg")
-    notebook, names = json.loads(path.read_text(encoding="utf-8")), {}
+    notebook, names = read(path), {}
     for count, cell in enumerate((cell for cell in notebook["cells"] if cell["cell_type"] == "code"), 1):
         cell |= {"execution_count": count, "outputs": outputs_of("".join(cell["source"]), names, draws)}
     return notebook
 
 
+def write_students_copy(lesson, folder):
+    """Write the lesson up to its heading "Solutions", with an empty cell for the answers, and give the copy's path."""
+    notebook = read(lesson)
+    cells = notebook["cells"]
+    headings = [number for number, cell in enumerate(cells) if "".join(cell["source"]).startswith("## Solutions")]
+    if not headings:
+        raise ValueError(f"{lesson.name} has no cell that begins with '## Solutions', so its solutions cannot be cut")
+    del cells[headings[0] :]
+    for cell in cells:
+        if cell["cell_type"] == "markdown":
+            cell["source"] = [line.replace("](../", "](../../docs/") for line in cell["source"]]
+    cells.append(
+        {"cell_type": "code", "execution_count": None, "id": "answers", "metadata": {}, "outputs": [], "source": []}
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    write(notebook, folder / lesson.name)
+    return folder / lesson.name
+
+
 if __name__ == "__main__":
     for lesson in LESSONS:
-        lesson.write_text(json.dumps(run(lesson, draws=True), indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+        write(run(lesson, draws=True), lesson)
+        write_students_copy(lesson, STUDENTS)
