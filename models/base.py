@@ -111,3 +111,5 @@ class Formulation:
 
     Scaling rounds the cycle down, which is right only while every task may start as early as it can.
     """
+    with_all_names: "Formulation | None" = None
+    """If this model does without one of the names that an extension may use, this is its version that has them all."""

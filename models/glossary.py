@@ -74,7 +74,7 @@ DATA = {
     "initial_stock": "a part's stock at the start",
     "most": "the most bins of a part on one tour",
     "train_capacity": "the bins that the train holds",
-    "rate_cap": "the cap on a delivery, as a multiple of its period's demand",
+    "by_part": "whether the model has each part's deliveries, as it does under a rate cap or with an extension",
     "tours_needed": "the fewest tours within a range of periods, counted from 0",
     "least_inventory": "the inventory if every bin came in its last period",
     "due": "the bins whose last period lies in a range",

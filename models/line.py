@@ -24,6 +24,8 @@ class AtStation:
 
     model: Model
     expression: Callable[[Model, str, int], Row]
+    tasks: Mapping[str, Task[Any]]
+    """This gives the task behind each member of `m.tasks`."""
 
     def __getitem__(self, index: tuple[str, int]) -> Row:
         return self.expression(self.model, *index)
@@ -94,7 +96,7 @@ def add_station_rules(
     Afterwards `m.on_request` maps each objective that was left out to a function that adds it.
     """
     tasks = tasks or {task.id: task for task in line.tasks}
-    m.at_station = AtStation(m, at_station)
+    m.at_station = AtStation(m, at_station, tasks)
     _add_zoning(m, line, tasks, optional, checkpoint)
     _add_allowed_stations(m, tasks, checkpoint)
     if line.station_limits:

@@ -72,14 +72,20 @@ def notes_on_idle_targets(instance: Instance, objectives: Sequence[str]) -> list
     ]
 
 
-def with_transfers(instance: Instance, objectives: str | Sequence[str] | None, method: str, pareto: bool) -> list[str]:
+def with_transfers(
+    instance: Instance,
+    objectives: str | Sequence[str] | None,
+    method: str,
+    pareto: bool,
+    problem: Problem[Any, Any] | None = None,
+) -> list[str]:
     """Give the objectives of a rebalancing, with "transfers" second unless the user has placed it.
 
     A Pareto front takes two objectives, so for a front the later default ones are left out.
     """
     if not isinstance(instance, Line):
         raise InputError("only a line can be rebalanced; leave out --rebalance")
-    first, *others = choose_objectives(instance, objectives, method)
+    first, *others = choose_objectives(instance, objectives, method, problem)
     if TRANSFERS in (first, *others):
         return [first, *others]
     return [first, TRANSFERS, *([] if pareto and objectives is None else others)]
@@ -94,7 +100,8 @@ def check_settings(instance: Instance, settings: Settings, toolbox: Toolbox) -> 
     """Raise InputError if a setting is unknown, is out of range, or does not suit the others or the instance."""
     if settings.method not in ("auto", "milp", *toolbox.heuristics):
         raise unknown_name("method", settings.method, ("auto", "milp", *toolbox.heuristics))
-    if settings.method != "milp" and (settings.formulation or settings.warm_start):
+    has_model = settings.extend or settings.goal_weights
+    if settings.method != "milp" and ((settings.formulation and not has_model) or settings.warm_start):
         raise InputError("a formulation or a warm start applies to the method 'milp' only; add --method milp")
     if settings.method == "milp" and not is_own(settings.formulation):
         from taktline.models.registry import formulation_of  # Pyomo is slow to import.
@@ -103,7 +110,7 @@ def check_settings(instance: Instance, settings: Settings, toolbox: Toolbox) -> 
     if settings.pareto and is_own(settings.formulation):
         raise InputError("a Pareto front needs one of taktline's formulations; leave out --pareto")
     check_solver(settings.solver)
-    if settings.solver != DEFAULT_SOLVER and settings.method not in ("auto", "milp"):
+    if settings.solver != DEFAULT_SOLVER and settings.method not in ("auto", "milp") and not settings.extend:
         raise InputError("a solver applies to the methods 'auto' and 'milp' only; add --method milp")
     if settings.method == "milp" and settings.warm_start not in ("none", *toolbox.heuristics):
         raise unknown_name("warm start", settings.warm_start, ("none", *toolbox.heuristics))

@@ -43,6 +43,8 @@ class Ledger:
         self.targets: Values = self.problem.all_signed(instance.targets)
         """The targets in the ledger's sign: all values at or under one are equally good."""
         self.plan: Plan | None = None
+        self.source = ""
+        """The incumbent is from this method."""
         self.verdict = Verdict((), {}, {})
         self.notes: list[str] = []
         self.trace: list[TracePoint] = []
@@ -54,7 +56,7 @@ class Ledger:
         """The plans that no other plan dominates in `axes`, each with its values."""
         self.on_better: Callable[[Plan, str], object] | None = None
         """A function that is called with each new incumbent and its source."""
-        self._claims: list[Claim] = []
+        self.claims: list[Claim] = []
         self._witnesses: list[Values] = []
         """The values of every valid plan so far. Each bound is tested against all of them."""
         self._activity = "bounds"
@@ -76,12 +78,13 @@ class Ledger:
         verdict = self._signed(replace(verdict, values={**verdict.values, **(own or {})}))
         self._witnesses.append(verdict.values)
         self.infeasible = False
-        self._claims = [claim for claim in self._claims if self._stands(claim, [verdict.values])]
+        self.claims = [claim for claim in self.claims if self._stands(claim, [verdict.values])]
         if self.axes and not any(self._covers(values, verdict.values) for values, _ in self.archive):
             self.archive = [entry for entry in self.archive if not self._covers(verdict.values, entry[0])]
             self.archive.append((verdict.values, plan))
         if self.would_keep(verdict.values):
             self.plan = plan
+            self.source = source
             self.verdict = verdict
             if self.on_better:
                 self.on_better(plan, source)
@@ -106,13 +109,13 @@ class Ledger:
         """Record a bound. If a checked plan contradicts it, drop it and return False."""
         if not self._stands(claim, self._witnesses):
             return False
-        self._claims.append(claim)
+        self.claims.append(claim)
         self._refresh(claim.proof)
         return True
 
     def withdraw(self, claims: list[Claim]) -> None:
         """Forget the bounds of a run that has shown itself to be faulty."""
-        self._claims = [claim for claim in self._claims if not any(claim is other for other in claims)]
+        self.claims = [claim for claim in self.claims if not any(claim is other for other in claims)]
         self._refresh("bound")
 
     def rule_out(self, reason: str) -> bool:
@@ -128,10 +131,10 @@ class Ledger:
         self.objectives = objectives
         self.targets = targets
         if self.archive:
-            _, plan = min(self.archive, key=lambda entry: self.rank(entry[0]))
+            values, plan = min(self.archive, key=lambda entry: self.rank(entry[0]))
             if plan is not self.plan:
                 self.plan = plan
-                self.verdict = self._signed(self.problem.check(self.instance, plan))
+                self.verdict = replace(self.problem.check(self.instance, plan), values=values)
         self.standing = tuple(self._judge(name) for name in objectives)
 
     @property
@@ -144,7 +147,7 @@ class Ledger:
 
         It is the better of the recorded bounds and the cheap one, which may build on those of other objectives.
         """
-        claims = sorted((claim for claim in self._claims if claim.covers(limits)), key=lambda claim: claim.bound)
+        claims = sorted((claim for claim in self.claims if claim.covers(limits)), key=lambda claim: claim.bound)
         strongest = {claim.objective: claim for claim in claims}
         floors = {name: claim.bound for name, claim in strongest.items() if name != objective}
         cheap = Claim(objective, limits, self._cheap_bound(objective, limits, floors), "bound")
@@ -168,6 +171,8 @@ class Ledger:
         target = self.targets.get(objective, value)
         if target <= value:
             return value
+        if objective not in self.problem.bounds_support.objectives:
+            return target  # The grid of a user's objective is known only for the model at hand.
         grid = self.problem.grid(self.instance, objective, {})
         return max(value, grid.round_down(target)) if grid.regular else target
 

@@ -13,8 +13,6 @@ from typing import NamedTuple
 
 from taktline.problems.base import Grid, Values
 from taktline.problems.errors import InputError
-from taktline.problems.instance import Instance
-from taktline.problems.registry import definition
 from taktline.problems.result import FrontPoint, Objective
 from taktline.warmstart.ledger import Ledger
 from taktline.warmstart.run import Run
@@ -28,9 +26,11 @@ class _Subproblem(NamedTuple):
     """The cap on the count, if there is one. As a target, it makes all counts up to the cap equally good."""
 
 
-def axes(instance: Instance, objectives: tuple[str, ...]) -> tuple[str, str]:
+def axes(ledger: Ledger) -> tuple[str, str]:
     """Give the objective that is a count, and so can be capped, and then the other. Refuse a pair with no count."""
-    problem = definition(instance.problem)
+    instance = ledger.instance
+    objectives = ledger.objectives
+    problem = ledger.problem
     if len(objectives) != 2:
         raise InputError(
             f"a Pareto front is of two objectives; add --objectives "
@@ -38,14 +38,19 @@ def axes(instance: Instance, objectives: tuple[str, ...]) -> tuple[str, str]:
         )
     if instance.targets:
         raise InputError("a Pareto front shows every trade-off, so targets do not apply; leave them out")
+    grids = {name: problem.grid(instance, name, {}) for name in objectives}
     count, other = sorted(
-        objectives, key=lambda name: (problem.grid(instance, name, {}) != Grid(), problem.objectives.index(name))
+        objectives, key=lambda name: (not _is_whole(grids[name]), grids[name] != Grid(), problem.objectives.index(name))
     )
-    if problem.grid(instance, count, {}) != Grid():
+    if not _is_whole(grids[count]):
         raise InputError(
             f"a Pareto front needs one objective that is a count; pair {other} with {problem.objectives[0]}"
         )
     return count, other
+
+
+def _is_whole(grid: Grid) -> bool:
+    return grid.regular and grid.offset % 1 == 0 and grid.step % 1 == 0
 
 
 def trace_front(run: Run, work: Callable[[], None]) -> None:

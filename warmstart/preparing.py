@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
+from taktline.problems.registry import definition
 from taktline.problems.result import DEFAULT_SOLVER
-from taktline.warmstart.choices import available_cores, check_settings, choose_objectives
+from taktline.warmstart.choices import available_cores, check_settings, check_targets, choose_objectives
 from taktline.warmstart.custom.outside import label, load_function, own_heuristic
 from taktline.warmstart.methods.registry import needs_of, toolbox_for
 from taktline.warmstart.methods.toolbox import Toolbox
@@ -18,6 +19,28 @@ from taktline.warmstart.settings import DefaultTimeLimit, Settings, is_own
 
 if TYPE_CHECKING:
     from taktline.warmstart.compiling.loading import Kernels
+    from taktline.warmstart.custom.changes import Changes
+
+
+def is_changed_model(thing: object) -> bool:
+    """Say whether something is a model from `taktline.model`."""
+    return not isinstance(thing, Instance) and hasattr(thing, "families") and hasattr(thing, "instance")
+
+
+def changes_to(
+    source: Any,
+    formulation: str | Callable[..., Any] | None,
+    extend: str | Callable[..., Any] | None,
+    goal_weights: Mapping[str, float] | None,
+) -> "Changes | None":
+    """Give the user's changes to an instance or in a model, or None if there are none."""
+    if not is_changed_model(source) and (not isinstance(source, Instance) or (extend is None and not goal_weights)):
+        return None
+    if is_own(formulation):
+        raise InputError("an extension or goal weights need one of taktline's formulations; leave out your own")
+    from taktline.warmstart.custom.changes import Changes  # Pyomo is slow to import.
+
+    return Changes(source, formulation and str(formulation), extend, goal_weights)
 
 
 def prepare(
@@ -34,15 +57,23 @@ def prepare(
     parameters: Mapping[str, float] | None = None,
     pareto: bool = False,
     solver: str | None = None,
+    extend: str | Callable[..., Any] | None = None,
+    goal_weights: Mapping[str, float] | None = None,
+    changes: "Changes | None" = None,
 ) -> tuple[Settings, Toolbox]:
-    """Check the arguments of `solve`, and give its settings and its toolbox, with any heuristic of the user's."""
+    """Check the arguments of `solve`, and give its settings and its toolbox, with any heuristic of the user's.
+
+    A caller that has the `changes` already gives those in place of `extend`, which saves building a model.
+    """
     if not isinstance(instance, Instance):
         raise InputError(
             f"solve takes an instance, not a {type(instance).__name__}; use taktline.read or taktline.build"
         )
+    changes = changes or changes_to(instance, formulation, extend, goal_weights)
+    order = stages_of(instance, objectives, label(method), changes)
     settings = Settings(
         method=label(method),
-        objectives=choose_objectives(instance, objectives, label(method)),
+        objectives=order,
         time_limit=float(time_limit) if isinstance(time_limit, DefaultTimeLimit) else time_limit,
         iterations=iterations,
         seed=seed,
@@ -52,6 +83,8 @@ def prepare(
         parameters=dict(parameters or {}),
         pareto=pareto,
         solver=(solver or DEFAULT_SOLVER).lower(),
+        extend=changes.extension.name if changes and changes.extension else None,
+        goal_weights={name: float(weight) for name, weight in (goal_weights or {}).items()},
     )
     toolbox = toolbox_for(instance, settings.objectives)
     offered = {
@@ -67,6 +100,15 @@ def prepare(
     return settings, toolbox
 
 
+def stages_of(
+    instance: Instance, objectives: str | Sequence[str] | None, method: str, changes: "Changes | None"
+) -> tuple[str, ...]:
+    """Give the objectives of a solve in their order, once they and the instance's targets are checked."""
+    order = changes.choose(objectives, method) if changes else choose_objectives(instance, objectives, method)
+    check_targets(instance, changes.problem if changes else definition(instance.problem))
+    return order
+
+
 def load_code(instance: Instance, options: Mapping[str, Any], announce: Callable[[str], None] | None = None) -> None:
     """Load all the code that a solve with these keywords might need, so that a timed run does not pay for that.
 
@@ -76,7 +118,7 @@ def load_code(instance: Instance, options: Mapping[str, Any], announce: Callable
 
     settings, _ = prepare(instance, **options)
     wait_for(kernels_for(instance, settings), announce=announce)
-    if settings.method in ("auto", "milp"):
+    if settings.method in ("auto", "milp") or settings.extend:
         from taktline.models.registry import formulations_of
 
         formulations_of(instance.problem)

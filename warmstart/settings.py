@@ -1,9 +1,12 @@
 """The choices that one solve is run with."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from taktline.problems.result import DEFAULT_SOLVER
+
+DEVIATION = "deviation"
+"""With goal weights, this objective is the weighted sum of the deviations from the targets."""
 
 
 def is_own(method: object) -> bool:
@@ -36,6 +39,8 @@ class Settings:
     parameters: Mapping[str, float]
     pareto: bool = False
     solver: str = DEFAULT_SOLVER
+    extend: str | None = None
+    goal_weights: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def heuristic(self) -> str | None:
@@ -47,4 +52,4 @@ class Settings:
     def for_inner_solve(self, method: str, objectives: Sequence[str]) -> "Settings":
         """Give the settings of a solve within this one, which keeps only the time limit, seed, threads and solver."""
         plain = replace(self, iterations=None, formulation=None, warm_start=None, parameters={}, pareto=False)
-        return replace(plain, method=method, objectives=tuple(objectives))
+        return replace(plain, method=method, objectives=tuple(objectives), extend=None, goal_weights={})

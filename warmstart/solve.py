@@ -2,10 +2,11 @@
 
 import platform
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
@@ -17,7 +18,7 @@ from taktline.warmstart.analysis.conflicts import explain_conflict
 from taktline.warmstart.analysis.judging import judge
 from taktline.warmstart.analysis.rule_costs import find_rule_costs
 from taktline.warmstart.analysis.today import offer_today, with_today
-from taktline.warmstart.choices import check_targets, choose_objectives, notes_on_idle_targets, with_transfers
+from taktline.warmstart.choices import notes_on_idle_targets, with_transfers
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.custom.outside import label, load_function
 from taktline.warmstart.ledger import Ledger, Watcher
@@ -25,10 +26,13 @@ from taktline.warmstart.methods.launching import choose_sequences, share_for_seq
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.milp.prover import milp_prover
 from taktline.warmstart.pareto import axes, front_of, trace_front
-from taktline.warmstart.preparing import kernels_for, prepare
+from taktline.warmstart.preparing import changes_to, is_changed_model, kernels_for, prepare
 from taktline.warmstart.run import Run
 from taktline.warmstart.settings import DEFAULT_TIME_LIMIT, DefaultTimeLimit, is_own
 from taktline.warmstart.stages import is_closed_by_shortcut, solve_by_auto, solve_by_milp
+
+if TYPE_CHECKING:
+    from taktline.warmstart.custom.changes import Changes
 
 
 def solve(
@@ -49,6 +53,8 @@ def solve(
     solver: str | None = None,
     rule_costs: bool = False,
     rebalance: bool = False,
+    extend: str | Callable[..., Any] | None = None,
+    goal_weights: Mapping[str, float] | None = None,
 ) -> Result:
     """Solve an instance, one objective after another. Ctrl-C or SIGTERM ends it early with the best plan so far.
 
@@ -74,38 +80,58 @@ def solve(
         rule_costs: Also find the first objective without each kind of rule, as `Result.metrics["rule_costs"]`. Those
             solves get half of the time, and whatever this one leaves.
         rebalance: Stay close to today's line, by putting the objective "transfers" right after the first.
+        extend: A function `(model, instance)`, or "file.py:function", that adds variables, constraints and objectives
+            to the model. By default its objectives come after the problem's. `formulation` then names that model.
+        goal_weights: A weight for each of some objectives that have a target. The first objective is then "deviation",
+            the weighted sum of the amounts by which they miss their targets.
 
     Raises:
         InputError: If an argument cannot be used.
     """
     clock = Clock(time_limit)
-    is_model = not isinstance(instance, Instance) and hasattr(instance, "families")
-    if rebalance:
-        line = instance.instance if is_model else instance  # type: ignore[union-attr]
-        objectives = with_transfers(line, objectives, "milp" if is_model else label(method), pareto)
-    options: dict[str, Any] = {"objectives": objectives, "time_limit": time_limit, "iterations": iterations}
-    options |= {"seed": seed, "threads": threads, "warm_start": warm_start, "parameters": parameters, "solver": solver}
-    if is_model:
-        if method not in ("auto", "milp") or formulation or pareto or rule_costs:
-            raise InputError(
-                "a model is solved by milp as it stands; leave out method, formulation, pareto and rule_costs"
-            )
-        return _solve_model(instance, options, start, progress)
-    settings, toolbox = prepare(instance, method, formulation=formulation, pareto=pareto, **options)
-    check_targets(instance, definition(instance.problem))
-    if rule_costs and not _has_rules(instance):
-        raise InputError("this instance has no rules whose cost could be found; leave out --rule-costs")
-    with clock.catching_interrupts():
-        run = Run(settings, clock, Ledger(instance, settings.objectives, clock, progress))
-        if objectives is None:
-            _note_stand_in(run)
-        with clock.until(time_limit * (0.5 if rule_costs else 1 - share_for_sequence(instance))):
-            _optimise(
-                run, toolbox, formulation, start, may_hurry=not (rule_costs or isinstance(time_limit, DefaultTimeLimit))
-            )
-        choose_sequences(run, clock.share(0.2) if rule_costs else time_limit)
-        _explain_rules(run, toolbox, rule_costs)
-        return _result(run)
+    if is_model := is_changed_model(instance):
+        if method not in ("auto", "milp") or formulation or extend:
+            raise InputError("a model is solved by milp as it stands; leave out method, formulation and extend")
+        method = "milp"
+        formulation = instance.name
+    with changes_to(instance, formulation, extend, goal_weights) or nullcontext() as changes:
+        instance = changes.instance if changes and is_model else instance
+        problem = changes.problem if changes else None
+        if rebalance:
+            objectives = with_transfers(instance, objectives, label(method), pareto, problem)
+        settings, toolbox = prepare(
+            instance,
+            method,
+            objectives=objectives,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            formulation=formulation,
+            warm_start=warm_start,
+            parameters=parameters,
+            pareto=pareto,
+            solver=solver,
+            goal_weights=goal_weights,
+            changes=changes,
+        )
+        if rule_costs and changes:
+            raise InputError("the cost of rules is found for the plain problem only; leave out --rule-costs")
+        if rule_costs and not _has_rules(instance):
+            raise InputError("this instance has no rules whose cost could be found; leave out --rule-costs")
+        with clock.catching_interrupts():
+            ledger = Ledger(instance, settings.objectives, clock, progress, problem)
+            run = Run(settings, clock, ledger)
+            if objectives is None:
+                _note_stand_in(run)
+            if changes:
+                return _solve_changed(run, changes, toolbox, start)
+            may_hurry = not (rule_costs or isinstance(time_limit, DefaultTimeLimit))
+            with clock.until(time_limit * (0.5 if rule_costs else 1 - share_for_sequence(instance))):
+                _optimise(run, toolbox, formulation, start, may_hurry)
+            choose_sequences(run, clock.share(0.2) if rule_costs else time_limit)
+            _explain_rules(run, toolbox, rule_costs)
+            return _result(run)
 
 
 def as_result(instance: Instance, plan: Any, objectives: Sequence[str]) -> Result:
@@ -123,9 +149,10 @@ def _has_rules(instance: Instance) -> bool:
 
 def _note_stand_in(run: Run) -> None:
     """Say so if one of the problem's default objectives had to give way to a linear one."""
-    objectives = run.settings.objectives
-    if left_out := {*run.ledger.problem.default_objectives(run.ledger.instance)} - {*objectives}:
-        run.ledger.note(f"No MILP can minimise {', '.join(left_out)}, which is not linear; {objectives[-1]} stands in.")
+    problem = definition(run.ledger.instance.problem)
+    if left_out := {*problem.default_objectives(run.ledger.instance)} - {*run.settings.objectives}:
+        stand_in = (problem.milp_objectives or ())[-1]
+        run.ledger.note(f"No MILP can minimise {', '.join(left_out)}, which is not linear; {stand_in} stands in.")
 
 
 def _optimise(run: Run, toolbox: Toolbox, formulation: Any, start: Any, may_hurry: bool) -> None:
@@ -135,7 +162,7 @@ def _optimise(run: Run, toolbox: Toolbox, formulation: Any, start: Any, may_hurr
     heuristic = toolbox.heuristics.get(settings.method)
     gives_front = heuristic is not None and {*(heuristic.front or ())} == {*settings.objectives}
     if settings.pareto or gives_front:
-        ledger.axes = axes(ledger.instance, settings.objectives)
+        ledger.axes = axes(ledger)
     if start is not None:
         ledger.offer(_valid_start(ledger.instance, start), "start")
     if settings.method in ("auto", "search"):
@@ -169,30 +196,33 @@ def _valid_start(instance: Instance, start: Any) -> Any:
     return verdict.plan
 
 
-def _solve_model(model: Any, options: dict[str, Any], start: Any, progress: Watcher | None) -> Result:
-    """Solve a model that the user may have changed. By default their own objectives come after the problem's."""
-    from taktline.warmstart.custom.own_model import add_on_request, extended, own_objectives, solve_own_model
+def _solve_changed(run: Run, changes: "Changes", toolbox: Toolbox, start: Any) -> Result:
+    """Solve a problem that the user has changed: once, or once for each point of a Pareto front."""
+    from taktline.warmstart.custom.own_solve import OwnSolve
 
-    instance = model.instance
-    problem = extended(definition(model.instance.problem), model)
-    check_targets(instance, problem)
-    order = choose_objectives(instance, options["objectives"], "milp", problem)
-    order += tuple(own_objectives(model)) if options["objectives"] is None else ()
-    ours = [name for name in order if name not in own_objectives(model)] or None
-    add_on_request(model, ours or ())
-    settings, toolbox = prepare(instance, "milp", **options | {"objectives": ours, "formulation": model.name})  # type: ignore[arg-type]
-    clock = Clock(settings.time_limit)
-    with clock.catching_interrupts():
-        plan = None if start is None else _valid_start(instance, start)
-        if plan is None and settings.heuristic:
-            unaware = Run(settings, clock, Ledger(instance, settings.objectives, clock))
-            if not unaware.ledger.infeasible and _can_start(unaware, toolbox, "milp"):
-                seeding.seed(unaware, toolbox)
-            plan = unaware.ledger.plan
-        run = Run(replace(settings, objectives=order), clock, Ledger(instance, order, clock, progress, problem))
-        solve_own_model(run, model, plan)
-        choose_sequences(run, clock.limit)
-        return _result(run)
+    def work_on_plain(plain: Run) -> None:
+        if plain.settings.method != "milp":
+            _work(plain, toolbox, None)
+        elif _can_start(plain, toolbox, "milp"):
+            seeding.seed(plain, toolbox)
+
+    own = OwnSolve(run, changes, work_on_plain)
+    settings = run.settings
+    ledger = run.ledger
+    with run.clock.until(run.clock.limit * (1 - share_for_sequence(ledger.instance))):
+        if settings.pareto:
+            ledger.axes = axes(ledger)
+        if start is not None:
+            own.begin_from(_valid_start(ledger.instance, start))
+        if settings.pareto:
+            trace_front(run, own.work)
+        elif not ledger.infeasible:
+            own.work()
+    own.finish()
+    choose_sequences(run, run.clock.limit)
+    if own.plain.ledger.infeasible:
+        _explain_rules(run, toolbox, rule_costs=False)
+    return _result(run)
 
 
 def _work(run: Run, toolbox: Toolbox, formulation: Any, is_hurried: bool = False) -> None:
@@ -227,6 +257,7 @@ def _result(run: Run) -> Result:
     ledger = run.ledger
     front, whole = front_of(ledger) if ledger.axes else ((), False)
     faults = {"fault": run.fault, "counterexample": run.counterexample}
+    idle_targets = notes_on_idle_targets(ledger.instance, [*ledger.objectives, *run.settings.goal_weights])
     result = Result(
         status="feasible" if run.settings.pareto and front and not whole else ledger.status,
         front=front,
@@ -235,7 +266,7 @@ def _result(run: Run) -> Result:
         instance=ledger.instance,
         seconds=run.clock.now(),
         interrupted=run.clock.interrupted,
-        notes=(*ledger.instance.notes, *notes_on_idle_targets(ledger.instance, ledger.objectives), *ledger.notes),
+        notes=(*ledger.instance.notes, *idle_targets, *ledger.notes),
         metrics={
             **ledger.verdict.metrics,
             "iterations": run.iterations,

@@ -3,8 +3,11 @@
 Cover rows say which sets of tours can be loaded. For such a set the inventory follows from how many bins must come
 early, as in lot sizing with constant capacity. Each period's early bins form a mixing set, whose convex hull is
 written out as in Pochet and Wolsey (1994), "Polyhedra for lot-sizing with Wagner-Whitin costs". The deliveries are
-worked out afterwards. Only a rate cap needs the textbook's variables for each part as well.
+worked out afterwards. Only a rate cap or a user's extension needs the textbook's variables for each part as well.
 """
+
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyomo.environ as pyo
@@ -63,8 +66,8 @@ def early_bins_are_summed(m: Model, t: int) -> Row:
 
 @family()
 def inventory_holds_early_bins(m: Model) -> Row:
-    """Under a rate cap, each part's own stock gives the inventory, and the early bins bound it."""
-    return SKIP if m.feeding.rate_cap is None else m.value["inventory"] >= _inventory(m)
+    """Where the model has each part's own stock, that gives the inventory, and the early bins bound it."""
+    return SKIP if not m.by_part else m.value["inventory"] >= _inventory(m)
 
 
 FAMILIES = (
@@ -87,8 +90,9 @@ def _backlogs(bins: Bins) -> tuple[Ints, Ints]:
     return np.argwhere(np.triu((due > bins.train * bins.tours_needed) & (bins.due > 0))), due
 
 
-def build(feeding: PartFeeding, limits: Values, checkpoint: Checkpoint) -> Model:
+def build(feeding: PartFeeding, limits: Values, checkpoint: Checkpoint, by_part: bool = False) -> Model:
     m = textbook.with_tours("tight", feeding)
+    m.by_part = by_part or feeding.rate_cap is not None
     ranges, due = _backlogs(feeding.bins)
     m.due = {(a + 1, b + 1): int(due[a, b]) for a, b in ranges.tolist()}
     rests: dict[int, set[int]] = {t: set() for t in m.periods}
@@ -108,14 +112,14 @@ def build(feeding: PartFeeding, limits: Values, checkpoint: Checkpoint) -> Model
     )
     m.early_trains = pyo.Var(m.periods, domain=pyo.NonNegativeReals, doc="the whole trainloads among them")
     m.early_rest = pyo.Var(m.rests, bounds=(0, 1), doc="the rest of them is at least this many bins")
-    add_objectives(m, _inventory(m) if feeding.rate_cap is None else textbook.add_deliveries(m, checkpoint))
+    add_objectives(m, textbook.add_deliveries(m, checkpoint) if m.by_part else _inventory(m))
     add_families(m, FAMILIES, checkpoint)
     return m
 
 
-def nonzeros(feeding: PartFeeding, limits: Values) -> int:
+def nonzeros(feeding: PartFeeding, limits: Values, by_part: bool = False) -> int:
     own = 8 * len(_backlogs(feeding.bins)[0]) + 2 * len(feeding.bins.covers) + 6 * feeding.tours
-    return own if feeding.rate_cap is None else own + textbook.nonzeros(feeding, limits)
+    return own + textbook.nonzeros(feeding, limits) if by_part or feeding.rate_cap is not None else own
 
 
 def load(m: Model, plan: FeedingPlan) -> None:
@@ -127,13 +131,13 @@ def load(m: Model, plan: FeedingPlan) -> None:
     set_values(m.early, early)
     set_values(m.early_trains, {t: bins // train for t, bins in early.items()})
     set_values(m.early_rest, {(t, rest): int(early[t] % train >= rest) for t, rest in m.rests})
-    if m.feeding.rate_cap is not None:
+    if m.by_part:
         textbook.load(m, plan)
 
 
 def read(m: Model) -> FeedingPlan:
-    """Return the plan. Without a rate cap the model gives only the tours, and their best loading is worked out."""
-    if m.feeding.rate_cap is not None:
+    """Return the plan. If the model gives only the tours, their best loading is worked out."""
+    if m.by_part:
         return textbook.read(m)
     return to_plan(m.feeding, m.feeding.bins.load(np.array([round(m.runs[t].value) for t in m.periods])))
 
@@ -143,4 +147,11 @@ def can_prove(feeding: PartFeeding) -> bool:
 
 
 SUPPORT = Support(features="rate_cap", objectives="tours inventory weighted")
-FORMULATION = Formulation(build, nonzeros, load, read, lambda m: FORMAT.from_plan(read(m)), SUPPORT, can_prove)
+_IN_TOURS = Formulation(build, nonzeros, load, read, lambda m: FORMAT.from_plan(read(m)), SUPPORT, can_prove)
+_BY_PART = replace(
+    _IN_TOURS,
+    build=partial(build, by_part=True),
+    nonzeros=partial(nonzeros, by_part=True),
+    can_prove=textbook.can_prove,
+)
+FORMULATION = replace(_IN_TOURS, with_all_names=_BY_PART)

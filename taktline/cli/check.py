@@ -7,7 +7,17 @@ import typer
 from typer import Option
 
 from taktline.cli.delivery import delivering
-from taktline.cli.options import AsJson, Objectives, Paper, Threads, takes_instance, time_limit_option
+from taktline.cli.options import (
+    AsJson,
+    Extend,
+    GoalWeights,
+    Objectives,
+    Paper,
+    Threads,
+    named_numbers,
+    takes_instance,
+    time_limit_option,
+)
 from taktline.formats.json_text import dump_json
 from taktline.problems.instance import Instance
 from taktline.reports.contents.verdict import print_verdict, verdict_document
@@ -24,6 +34,9 @@ def check(
     time_limit: Annotated[float, time_limit_option("For the exact solve that measures the gaps.")] = 60,
     objectives: Objectives = None,
     threads: Threads = None,
+    extend: Extend = None,
+    formulation: Annotated[str | None, Option(metavar="NAME", help="The model that --extend adds to.")] = None,
+    goal_weights: GoalWeights = None,
     as_json: AsJson = False,
     output: Annotated[
         list[Path] | None,
@@ -37,7 +50,15 @@ def check(
     paper = paper_size(paper)
     with live_progress(make_console(stderr=True)) as progress:
         verdict = check_plan(
-            instance, plan, time_limit=time_limit, objectives=objectives, threads=threads, progress=progress
+            instance,
+            plan,
+            time_limit=time_limit,
+            objectives=objectives,
+            threads=threads,
+            progress=progress,
+            extend=extend,
+            formulation=formulation,
+            goal_weights=named_numbers(goal_weights, "--goal-weight"),
         )
     with delivering(verdict if verdict.best else None, output or [], paper):
         if as_json:

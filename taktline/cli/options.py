@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from taktline.experiments.running.design import parse_number
 from taktline.formats.fields import FIELDS
 from taktline.formats.instances import read
 from taktline.problems.errors import InputError
@@ -51,9 +52,25 @@ Objectives = Annotated[str | None, typer.Option(metavar="A,B", help="The objecti
 Iterations = Annotated[int | None, typer.Option(metavar="N", help="A limit on the heuristic's iterations.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="The cores to use; by default up to two.")]
 Paper = Annotated[str | None, typer.Option(metavar="a4|letter", help="For .pdf and .xlsx. By default the locale's.")]
+Extend = Annotated[
+    str | None, typer.Option(metavar="FILE.py:FUNCTION", help="Add your own constraints and objectives to the model.")
+]
+GoalWeights = Annotated[
+    list[str] | None,
+    typer.Option("--goal-weight", metavar="NAME=WEIGHT", help="Minimise one weighted sum of deviations. Repeat it."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 Command = Callable[..., None]
+
+
+def named_numbers(texts: list[str] | None, flag: str) -> dict[str, float]:
+    """Split each NAME=VALUE of a repeated option into a name and a number."""
+    numbers: dict[str, float] = {}
+    for text in texts or []:
+        name, _, value = text.partition("=")
+        numbers[name.strip()] = parse_number(value, f"{flag} {text}")
+    return numbers
 
 
 def time_limit_option(text: str) -> Any:

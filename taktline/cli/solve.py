@@ -10,14 +10,16 @@ from taktline.cli.delivery import delivering
 from taktline.cli.options import (
     SOLVER_HELP,
     AsJson,
+    Extend,
+    GoalWeights,
     Iterations,
     Objectives,
     Paper,
     Threads,
+    named_numbers,
     takes_instance,
     time_limit_option,
 )
-from taktline.experiments.running.design import parse_number
 from taktline.formats.json_text import dump_json
 from taktline.problems.instance import Instance
 from taktline.reports.contents.today import rebalancing_hints
@@ -47,6 +49,8 @@ def solve(
     pareto: Annotated[bool, Option("--pareto", help="Find the whole front of two objectives.")] = False,
     rebalance: Annotated[bool, Option("--rebalance", help="Transfer as few of today's tasks as possible.")] = False,
     rule_costs: Annotated[bool, Option("--rule-costs", help="Also solve without each kind of rule.")] = False,
+    extend: Extend = None,
+    goal_weights: GoalWeights = None,
     as_json: AsJson = False,
     output: Annotated[
         list[Path] | None,
@@ -70,10 +74,12 @@ def solve(
             formulation=formulation,
             solver=solver,
             warm_start=warm_start,
-            parameters=dict(map(parse_parameter, parameters or [])),
+            parameters=named_numbers(parameters, "--set"),
             pareto=pareto,
             rule_costs=rule_costs,
             rebalance=rebalance,
+            extend=extend,
+            goal_weights=named_numbers(goal_weights, "--goal-weight"),
             progress=progress,
         )
     with delivering(result, output or [], paper):
@@ -84,9 +90,3 @@ def solve(
         else:
             print_result(result, make_console())
     raise typer.Exit(130 if result.interrupted else 0 if result.plan else 1)
-
-
-def parse_parameter(text: str) -> tuple[str, float]:
-    """Split the NAME=VALUE of `--set` into a name and a number."""
-    name, _, value = text.partition("=")
-    return name.strip(), parse_number(value, f"--set {text}")

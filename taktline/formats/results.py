@@ -60,9 +60,14 @@ def result_of(document: Document) -> Result:
         raise InputError(f"this is not a whole result ({error}); give a file that `solve` wrote") from None
     if result.plan is None:
         return result
-    # A model's own objective may bear a name that was free, and that the checker now knows too.
-    own = definition(result.instance.problem).optional if result.settings.get("method") == "milp" else ()
+    own = _perhaps_own(result.instance, result.settings)
     return replace(result, objectives=_checked(result.instance, result.plan, result.objectives, own))
+
+
+def _perhaps_own(instance: Instance, settings: Mapping[str, object]) -> Collection[str]:
+    """List the names that the checker knows, but that were free for an objective of the user's own in this solve."""
+    has_own = settings.get("method") == "milp" or settings.get("extend")
+    return definition(instance.problem).optional if has_own else ()
 
 
 def read_document(path: Source) -> Document:
@@ -74,12 +79,13 @@ def read_document(path: Source) -> Document:
 
 def _to_result(document: Document) -> Result:
     instance = replace(to_instance(document["instance"], {}), notes=tuple(document.get("input_notes", ())))
+    own = _perhaps_own(instance, document["settings"])
     return Result(
         **{name: document[name] for name in ("status", "seconds", "interrupted", "metrics", "settings", "versions")},
         objectives=tuple(_exact(Objective, entry) for entry in document["objectives"]),
         plan=None if document["plan"] is None else format_of(instance.problem).to_plan(document["plan"]),
         instance=instance,
-        front=tuple(_to_point(instance, entry) for entry in document.get("front", ())),
+        front=tuple(_to_point(instance, entry, own) for entry in document.get("front", ())),
         notes=tuple(document["notes"]),
         passes=tuple(Pass(**{name: entry[name] for name in entry if name != "closed"}) for entry in document["passes"]),
         trace=tuple(_exact(TracePoint, entry) for entry in document["trace"]),
@@ -91,13 +97,13 @@ def _from_point(problem: str, point: FrontPoint) -> Document:
     return {"objectives": objectives, "proven": point.proven, "plan": format_of(problem).from_plan(point.plan)}
 
 
-def _to_point(instance: Instance, entry: Document) -> FrontPoint:
+def _to_point(instance: Instance, entry: Document, own: Collection[str]) -> FrontPoint:
     plan = format_of(instance.problem).to_plan(entry["plan"])
-    return FrontPoint(_checked(instance, plan, tuple(_exact(Objective, one) for one in entry["objectives"])), plan)
+    return FrontPoint(_checked(instance, plan, tuple(_exact(Objective, one) for one in entry["objectives"]), own), plan)
 
 
 def _checked(
-    instance: Instance, plan: Plan, objectives: tuple[Objective, ...], unchecked: Collection[str] = ()
+    instance: Instance, plan: Plan, objectives: tuple[Objective, ...], unchecked: Collection[str]
 ) -> tuple[Objective, ...]:
     """Check a saved plan, and give its objectives their exact values.
 

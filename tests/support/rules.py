@@ -81,14 +81,14 @@ def equipment_if_rules_hold(line, tasks, at):
     return len(pairs) if holds else None
 
 
-def assignments(line, tasks, keeps_order):
+def assignments(line, tasks, keeps_order, equipment_of=equipment_if_rules_hold):
     """Each {task: station} that keeps the rules, with its count of equipment. Past HIGHEST no station is empty."""
     is_numbered = any(task.allowed_stations or task.excluded_stations for task in line.all_tasks)
     free = HIGHEST * is_numbered
 
     def extend(left, at, station):
         if not left:
-            if (equipment := equipment_if_rules_hold(line, tasks, at)) is not None:
+            if (equipment := equipment_of(line, tasks, at)) is not None:
                 yield at, equipment
             return
         for marks in product((False, True), repeat=len(left)):
@@ -123,16 +123,19 @@ def loads_of(at):
     return [frozenset(task for task in at if at[task] == station) for station in sorted(set(at.values()))]
 
 
-def outcomes(line):
+def outcomes(line, equipment_of=equipment_if_rules_hold):
+    """The values of all valid plans. `equipment_of` may reject more, and put another figure in place of equipment."""
     if line.problem == "mixed-model-u":
         return mixed_model_u.outcomes(
-            line, lambda at: equipment_if_rules_hold(line, line.tasks, at), lambda at: transfers(line.tasks, at)
+            line, lambda at: equipment_of(line, line.tasks, at), lambda at: transfers(line.tasks, at)
         )
-    found = _crewed_outcomes(line) if line.problem in ("multi-manned", "two-sided") else _simple_outcomes(line)
+    found = (_crewed_outcomes if line.problem in ("multi-manned", "two-sided") else _simple_outcomes)(
+        line, equipment_of
+    )
     return [dict(values) for values in {tuple(values.items()) for values in found}]
 
 
-def _crewed_outcomes(line):
+def _crewed_outcomes(line, equipment_of):
     is_sided = line.problem == "two-sided"
     ways = cache(lambda ids: (two_sided.ways_to_do if is_sided else multi_manned.crews_that_can_do)(line, ids))
 
@@ -143,7 +146,7 @@ def _crewed_outcomes(line):
         )
         return is_next and (not load or ways(load))
 
-    for at, equipment in assignments(line, line.tasks, keeps_order):
+    for at, equipment in assignments(line, line.tasks, keeps_order, equipment_of):
         for staff in product(*map(ways, loads_of(at))):
             if is_sided:
                 rest = sum(map(len, staff)), line.cycle_time - min(work for way in staff for work in way.values())
@@ -156,7 +159,7 @@ def _crewed_outcomes(line):
             }
 
 
-def _simple_outcomes(line):
+def _simple_outcomes(line, equipment_of):
     for ways in product(*(part.alternatives for part in line.parts)):
         done = {part.id: way.tasks for part, way in zip(line.parts, ways, strict=True)}
         tasks = [task for way in ways for task in way.tasks]
@@ -164,10 +167,10 @@ def _simple_outcomes(line):
         arcs += [
             (a.id, b.id) for part in line.parts for one in part.predecessors for a in done[one] for b in done[part.id]
         ]
-        yield from _of_one_choice(line, tasks, arcs)
+        yield from _of_one_choice(line, tasks, arcs, equipment_of)
 
 
-def _of_one_choice(line, tasks, arcs):
+def _of_one_choice(line, tasks, arcs, equipment_of):
     by_id = {task.id: task for task in tasks}
     demand = {model: count for model, count in line.demand.items() if count} or {None: 1}
 
@@ -194,7 +197,7 @@ def _of_one_choice(line, tasks, arcs):
         return fits and closure(load, left, arcs) | backs == load
 
     work = station(frozenset(by_id))[1]
-    for at, equipment in assignments(line, tasks, keeps_order):
+    for at, equipment in assignments(line, tasks, keeps_order, equipment_of):
         if (stations := max(at.values())) <= (line.stations or stations):
             crews, means, cycles = zip(*map(station, loads_of(at)), strict=True)
             shares = [mean / crew for mean, crew in zip(means, crews, strict=True)]

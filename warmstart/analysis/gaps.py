@@ -1,45 +1,71 @@
 """How far anyone's plan is from optimal."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 from taktline.problems.base import Gap, Verdict
+from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
 from taktline.problems.registry import definition
 from taktline.problems.result import Result
-from taktline.warmstart.analysis.judging import judge
-from taktline.warmstart.choices import check_targets
+from taktline.warmstart.analysis.judging import draft_of, judge
 from taktline.warmstart.ledger import Watcher
+from taktline.warmstart.preparing import changes_to, is_changed_model, stages_of
 from taktline.warmstart.solve import solve
 
 
 def check(
-    instance: Instance,
+    instance: Instance | Any,
     plan: Any,
     *,
     time_limit: float | None = None,
     objectives: str | Sequence[str] | None = None,
     threads: int | None = None,
     progress: Watcher | None = None,
+    extend: str | Callable[..., Any] | None = None,
+    formulation: str | None = None,
+    goal_weights: Mapping[str, float] | None = None,
 ) -> Verdict:
     """List every rule that a plan breaks, or compute its figures if it breaks none.
 
     Args:
-        instance: From `read` or `build`.
+        instance: From `read` or `build`; or a model from `model`, which then has to admit the plan too.
         plan: A plan or a result, as an object, a dict or a file; a table or a list of rows; {task: station};
             or a Pyomo model that you have solved. Workers, starts, sides, legs, alternatives and a sequence that it
             leaves out are found, if any exist.
         time_limit: If given, a valid plan seeds an exact solve of this many seconds, which gives `gaps`.
-        objectives: As for `solve`, and so are `threads` and `progress`.
+        objectives: As for `solve`, and so are `threads`, `progress` and `goal_weights`.
+        extend: As for `solve`. The plan is held in the extended model, and each constraint of yours that it breaks is
+            a violation. Its `values` have your objectives too.
+        formulation: The model that the extension adds to, if that is not "tight".
     """
-    if time_limit is not None and isinstance(instance, Instance):
-        check_targets(instance, definition(instance.problem))
-    verdict = judge(instance, plan)
+    if formulation and extend is None:
+        raise InputError("a formulation counts in a check only as the model that an extension adds to; add --extend")
+    if extend is not None and is_changed_model(instance):
+        raise InputError("a model is taken as it stands; call the extension on it yourself, and leave out extend")
+    with changes_to(instance, formulation, extend, goal_weights) or nullcontext() as changes:
+        line = changes.instance if changes else instance
+        if (changes or time_limit is not None) and isinstance(line, Instance):
+            stages_of(line, objectives, "auto", changes)
+        verdict = judge(line, plan)
+        if changes:
+            from taktline.warmstart.custom.rejections import judge_changed  # Pyomo is slow to import.
+
+            verdict = judge_changed(changes, verdict, draft_of(line, plan).document) if verdict.valid else verdict
     if time_limit is None or not verdict.valid:
         return verdict
     best = solve(
-        instance, start=verdict.plan, time_limit=time_limit, objectives=objectives, threads=threads, progress=progress
+        instance,
+        start=verdict.plan,
+        time_limit=time_limit,
+        objectives=objectives,
+        threads=threads,
+        progress=progress,
+        extend=extend,
+        formulation=formulation,
+        goal_weights=goal_weights,
     )
     return with_best(verdict, best)
 
@@ -50,6 +76,7 @@ def with_best(verdict: Verdict, best: Result) -> Verdict:
     An objective has a gap only if the plan ties with the result in all the earlier ones.
     """
     problem = definition(best.instance.problem)
+    problem = replace(problem, maximised=(*problem.maximised, *best.metrics.get("maximised", ())))
     gaps = []
     tied = True
     for stage in best.objectives:

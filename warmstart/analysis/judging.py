@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from taktline.formats.draft import Document
+from taktline.formats.draft import Document, Draft
 from taktline.formats.instances import naming
 from taktline.formats.plans import read_plan
 from taktline.formats.registry import format_of
@@ -22,11 +22,16 @@ MOST_TRIES = 255
 
 def judge(instance: Instance, plan: Any) -> Verdict:
     """Read a plan in any form, complete it, and check it."""
-    draft = read_plan(instance, _solution_of(instance, plan) if hasattr(plan, "component_data_objects") else plan)
+    draft = draft_of(instance, plan)
     if draft.station_names and isinstance(instance, Line):
         instance = replace(instance, station_names=draft.station_names)
     with naming(plan if isinstance(plan, str | os.PathLike) else None, draft.places):
         return replace(_judge_with_any_legs(instance, draft.document), station_names=draft.station_names)
+
+
+def draft_of(instance: Instance, plan: Any) -> Draft:
+    """Read a plan in any form, and leave out what it leaves out."""
+    return read_plan(instance, _solution_of(instance, plan) if hasattr(plan, "component_data_objects") else plan)
 
 
 def _judge_with_any_legs(instance: Instance, document: Document) -> Verdict:

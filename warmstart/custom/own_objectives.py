@@ -46,9 +46,9 @@ def grid_of(objective: Any) -> Grid:
     With a continuous variable, or with steps finer than TOLERANCE, the grid is irregular and has that step.
     """
     constant, terms = _terms(objective)
-    step = common_unit(_meant(factor) for factor, _ in terms)
+    step = common_unit(meant(factor) for factor, _ in terms)
     if all(variable.is_integer() for _, variable in terms) and step >= TOLERANCE:
-        return Grid(_meant(constant) if objective.is_minimizing() else -_meant(constant), step)
+        return Grid(meant(constant) if objective.is_minimizing() else -meant(constant), step)
     return Grid(0, TOLERANCE, regular=False)
 
 
@@ -74,7 +74,7 @@ def _terms(objective: Any) -> tuple[float, list[tuple[float, Any]]]:
     ]
 
 
-def _meant(number: float) -> Fraction:
+def meant(number: float) -> Fraction:
     """Give the fraction that a float stands for, such as 1/3 for 0.3333333333333333."""
     near = Fraction(number).limit_denominator(10**6)
     return near if isclose(near, number, rel_tol=1e-14) else Fraction(f"{number:.12g}")

@@ -16,8 +16,16 @@ class Answer(NamedTuple):
     """HiGHS's status, or None if it crashed or was killed."""
 
 
-def wait_for_highs(arrays: Mapping[str, Any], options: Mapping[str, object], is_wanted: Callable[[], Any]) -> Answer:
-    """Solve a model on one thread. HiGHS is killed as soon as `is_wanted` returns a false value."""
+def wait_for_highs(
+    arrays: Mapping[str, Any],
+    options: Mapping[str, object],
+    is_wanted: Callable[[], Any],
+    on_solution: Callable[[Floats], object] = lambda point: None,
+) -> Answer:
+    """Solve a model on one thread. HiGHS is killed as soon as `is_wanted` returns a false value.
+
+    `on_solution` is called with each solution as it comes.
+    """
     child = Child.take(HIGHS)
     point = None
     status = None
@@ -27,6 +35,7 @@ def wait_for_highs(arrays: Mapping[str, Any], options: Mapping[str, object], is_
             match child.receive(POLL_SECONDS):
                 case ("solution", found):
                     point = found
+                    on_solution(found)
                 case ("done", *_) as done:
                     status = ending_of(done).status
                 case message if message == CRASHED:
