@@ -36,6 +36,17 @@ def pytest_collection_modifyitems(items):
             item.add_marker("proofs")
 
 
+@pytest.fixture(autouse=True)
+def _forget_users_modules(monkeypatch, tmp_path_factory):
+    """Several tests write a module of one name. Each has to import its own, whichever ran before it."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    known = set(sys.modules)
+    yield
+    for name in sys.modules.keys() - known:
+        if str(getattr(sys.modules[name], "__file__", "")).startswith(str(tmp_path_factory.getbasetemp())):
+            del sys.modules[name]
+
+
 @pytest.fixture
 def data():
     """The folder of public benchmark sets."""

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,16 +16,16 @@ from taktline.experiments.running import executors
 from taktline.experiments.running.cluster import cluster
 from taktline.experiments.running.design import Case, Design, Method, RunKey, digest, to_cases, to_method
 from taktline.experiments.running.folder import open_folder
+from taktline.experiments.running.worker import Outcome
 from taktline.experiments.studies.factorial import vary
 from taktline.formats.instances import naming
 from taktline.formats.json_text import with_floats
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
-from taktline.problems.registry import definition
-from taktline.warmstart.choices import available_cores, check_targets, choose_objectives
+from taktline.warmstart.choices import available_cores
 from taktline.warmstart.custom.outside import load_function
-from taktline.warmstart.preparing import prepare
-from taktline.warmstart.settings import is_own
+from taktline.warmstart.preparing import changes_to, is_changed_model, prepare, stages_of
+from taktline.warmstart.settings import DEVIATION, is_own
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,6 +54,8 @@ def compare(
     scheduler: str | None = None,
     progress: Progress | None = None,
     solver: str | None = None,
+    extend: str | Callable[..., Any] | None = None,
+    goal_weights: Mapping[str, float] | None = None,
     **overrides: object,
 ) -> "pd.DataFrame":
     """Run every method on every instance with seeds 0, 1, ..., and return one row a run.
@@ -70,8 +73,10 @@ def compare(
         scheduler: The address of a Dask scheduler, to run on its cluster instead.
         progress: Called with the runs done and the runs in all.
         solver: For the methods "auto" and "milp", unless one names its own.
+        extend: As for `solve`, and so is `goal_weights`. Every method then solves the changed problem.
     """
-    options = {"time_limit": time_limit, "iterations": iterations, "objectives": objectives, "threads": threads}
+    options: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "objectives": objectives}
+    options |= {"threads": threads, "extend": extend, "goal_weights": goal_weights}
     varied = (factors, fraction, response)
     if solver:
         methods = _with_solver([to_method(spec) for spec in _listed(methods)], solver)
@@ -110,6 +115,8 @@ def run_comparison(
     from taktline.experiments.statistics.analysis import analyse  # pandas is slow to import.
 
     (factors, fraction, response) = varied
+    # A study without these has the settings that it had before they existed, and so can be resumed.
+    options = {name: value for name, value in options.items() if value or name not in ("extend", "goal_weights")}
     chosen = [to_method(spec) for spec in _listed(methods)]
     design = Design(
         to_cases(_listed(instances), overrides), vary(chosen, factors, fraction) if factors else chosen, seeds, options
@@ -136,8 +143,10 @@ def run_study(
         raise InputError("give --jobs with 1 or more, or --scheduler, but not both")
     if jobs > (room := max(1, available_cores() // design.options["threads"])):
         log.warning("Running %d at once, not %d: more would share cores and spoil the timings.", room, jobs)
-    sendable = [_sendable(method, cloudpickle) for method in design.methods]
+    sendable = [_sendable({**design.options, **method.options}, cloudpickle) for method in design.methods]
     objectives = list(dict.fromkeys(name for case in design.cases for name in case.options["objectives"]))
+    if DEVIATION not in objectives and any(method.options.get("goal_weights") for method in design.methods):
+        objectives.append(DEVIATION)
 
     def job(key: RunKey) -> tuple[RunKey, bytes, float]:
         options = design.options_for(key) | sendable[key.method]
@@ -164,12 +173,31 @@ def run_study(
                     "method": design.methods[key.method].name,
                     "seed": key.seed,
                 }
-                folder.save(str(key), identity, outcome)
+                folder.save(str(key), identity, _with_bounds_that_hold(outcome, design, key))
                 report(len(folder.done), len(design))
 
 
+def _with_bounds_that_hold(outcome: Outcome, design: Design, key: RunKey) -> Outcome:
+    """Take those bounds and proofs out of a run's row that are not about the study's problem.
+
+    A method may have an extension, goal weights or objectives of its own. Its bounds then hold only under that
+    extension, or given other stages before them, and the study would take them for bounds on every run.
+    """
+    own = design.methods[key.method].options
+    pairs = zip(outcome.stages, design.cases[key.case].options["objectives"], strict=False)
+    shared = [name for name, _ in takewhile(lambda pair: pair[0] == pair[1], pairs)]
+    if own.get("extend") or own.get("goal_weights"):
+        shared = []
+    dropped = {name + part for name in outcome.stages if name not in shared for part in ("_bound", "_proof")}
+    return outcome._replace(row={name: cell for name, cell in outcome.row.items() if name not in dropped})
+
+
 def _listed(items: Any) -> Iterable[Any]:
-    single = isinstance(items, str | os.PathLike | Mapping | Instance | Case | Method) or callable(items)
+    single = (
+        isinstance(items, str | os.PathLike | Mapping | Instance | Case | Method)
+        or callable(items)
+        or is_changed_model(items)
+    )
     return [items] if single else items
 
 
@@ -182,10 +210,11 @@ def _checked(design: Design) -> Design:
     cases = []
     problems = set()
     for number, case in enumerate(design.cases):
-        check_targets(case.instance, definition(case.instance.problem))
         with naming(case.name):
-            order = choose_objectives(
-                case.instance, case.options.get("objectives") or design.options.get("objectives"), style
+            formulation = next(filter(None, (one.options.get("formulation") for one in design.methods)), None)
+            changes = changes_to(case.instance, formulation, *map(design.options.get, ("extend", "goal_weights")))
+            order = stages_of(
+                case.instance, case.options.get("objectives") or design.options.get("objectives"), style, changes
             )
             for method in range(len(names)) if case.instance.problem not in problems else ():
                 options = design.options_for(RunKey(number, method, 0))
@@ -196,17 +225,18 @@ def _checked(design: Design) -> Design:
                     raise InputError(
                         f"{names[method]}: {str(error).partition('() ')[2]}; give keywords of solve"
                     ) from None
+        maximised = tuple(name for name in changes.own if name in changes.problem.maximised) if changes else ()
         problems.add(case.instance.problem)
-        cases.append(replace(case, options={**case.options, "objectives": order}))
+        cases.append(replace(case, options={**case.options, "objectives": order}, maximised=maximised))
     return replace(design, cases=cases)
 
 
-def _sendable(method: Method, cloudpickle: Any) -> dict[str, Any]:
+def _sendable(options: Mapping[str, Any], cloudpickle: Any) -> dict[str, Any]:
     """Return the user's functions, set to be sent with their code: another machine cannot import them."""
     functions = {
         key: load_function(value)
-        for key, value in method.options.items()
-        if key in ("method", "warm_start", "formulation") and is_own(value)
+        for key, value in options.items()
+        if key in ("method", "warm_start", "formulation", "extend") and is_own(value)
     }
     for function in functions.values():
         module = sys.modules.get(getattr(function, "__module__", ""))
@@ -247,6 +277,7 @@ def _settings(design: Design) -> dict[str, Any]:
             "fingerprint": case.fingerprint,
             "known": dict(case.known),
             "targets": with_floats(case.instance.targets),
+            **({"maximised": list(case.maximised)} if case.maximised else {}),
             **plain(case.options),
         }
         for case in design.cases

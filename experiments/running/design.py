@@ -19,6 +19,7 @@ from taktline.problems.exact import to_exact
 from taktline.problems.instance import Instance
 from taktline.problems.registry import definition
 from taktline.warmstart.custom.outside import label
+from taktline.warmstart.preparing import is_changed_model
 
 ENDINGS = (".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".in2", ".alb", ".txt")
 
@@ -37,6 +38,8 @@ class Case:
     """These are the best known values of some objectives."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """These keywords of `solve` hold for this instance only."""
+    maximised: tuple[str, ...] = ()
+    """These objectives of the study's extension are maximised."""
 
     @property
     def size(self) -> int:
@@ -140,6 +143,8 @@ def to_cases(sources: Iterable[Any], overrides: Mapping[str, object]) -> list[Ca
 def _cases_in(source: Any, overrides: Mapping[str, Any]) -> Iterator[Case]:
     if isinstance(source, Case | Instance):
         yield source if isinstance(source, Case) else Case(source.name or source.problem, source)
+    elif is_changed_model(source):
+        raise InputError("a study builds its own models; give the instance, and your change as a function in extend=")
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"an instance to compare on is a file, a folder or an Instance, not a {type(source).__name__}")
     elif isinstance(source, str) and {"*", "?"} & set(source) and not os.path.lexists(source):

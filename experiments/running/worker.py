@@ -30,6 +30,11 @@ class Outcome(NamedTuple):
     result: str | None = None
     """This is the result as JSON, or None if the run gave none."""
 
+    @property
+    def stages(self) -> list[str]:
+        """List the run's objectives in their order. Its row has a proof for each."""
+        return [name.removesuffix("_proof") for name in self.row if name.endswith("_proof")]
+
 
 @cache
 def _say_that_runs_wait() -> None:

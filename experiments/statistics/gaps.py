@@ -36,7 +36,8 @@ class Standard:
         self.case = case
         self.names = case["objectives"]
         rows = list(rows)
-        self.signs = [float(definition(case["problem"]).signed(name, 1)) for name in self.names]
+        maximised = {*definition(case["problem"]).maximised, *case.get("maximised", ())}
+        self.signs = [-1.0 if name in maximised else 1.0 for name in self.names]
         self.known = self.key(case["known"])[
             : next((i for i, name in enumerate(self.names) if name not in case["known"]), None)
         ]

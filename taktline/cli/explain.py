@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from taktline.cli.options import AsJson, Objectives, takes_instance
+from taktline.cli.options import AsJson, Extend, Objectives, takes_instance
 from taktline.experiments.explain import explain as explain_model
 from taktline.formats.json_text import dump_json
 from taktline.problems.errors import unknown_name
@@ -30,6 +30,7 @@ def explain(
     export: Annotated[list[Path] | None, Option(metavar="FILE", help="Write the stage's model as .lp or .mps.")] = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each solve that this takes.")] = 20,
     auto: Annotated[bool, Option("--auto", help="Show only what auto would run, and solve nothing.")] = False,
+    extend: Extend = None,
     as_json: AsJson = False,
 ) -> None:
     """Show a model's sets, variables and constraints, how strong each formulation is, and what auto runs."""
@@ -45,6 +46,7 @@ def explain(
         without=without or (),
         time_limit=time_limit,
         auto=auto,
+        extend=extend,
     )
     for path in export or []:
         found.export(path)

@@ -13,13 +13,13 @@ from taktline.models.description import describe
 from taktline.models.inspection import Inspection, Removal, Strength
 from taktline.problems.base import Problem, Values
 from taktline.problems.errors import InputError, unknown_name
-from taktline.problems.exact import Exact
 from taktline.problems.result import Objective
 from taktline.warmstart.analysis.sources import Source
-from taktline.warmstart.choices import choose_objectives
+from taktline.warmstart.choices import check_targets, choose_objectives
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.custom.blame import listed
 from taktline.warmstart.custom.domains import written_as_rows
+from taktline.warmstart.ledger import Ledger
 from taktline.warmstart.milp.matrix import to_matrix
 from taktline.warmstart.milp.solvers.waiting import wait_for_highs
 
@@ -38,11 +38,16 @@ def inspect_stage(
     The model is the one that a warm-started solve builds: the incumbent sizes it, and earlier stages are fixed.
     """
     problem = source.problem
+    check_targets(source.instance, problem)
     best = source.best(_order(source, stage, objectives), time_limit)
     if best.interrupted:
         raise KeyboardInterrupt
     last = best.objectives[-1]
-    caps = {one.name: _cap(problem, one) for one in best.objectives}
+    ledger = Ledger(source.instance, tuple(best.values), Clock(0), problem=problem)
+    caps = {
+        name: UNLIMITED if value is None else ledger.worst_alike(name, problem.signed(name, value))
+        for name, value in best.values.items()
+    }
     if (model := source.builders[source.name](caps)) is None:
         raise InputError(f"the {source.name} model of this instance is too large to explain; use a smaller one")
     description = describe(model, source.name, problem.maximised)
@@ -83,13 +88,6 @@ def _order(source: Source, stage: str | None, objectives: str | Sequence[str] | 
     if stage is not None and stage not in order:
         raise unknown_name("stage", stage, order)
     return order[: order.index(stage or order[0]) + 1]
-
-
-def _cap(problem: Problem[Any, Any], stage: Objective) -> Exact:
-    """Give the worst value that a stage accepts, with the sign to minimise: its best value, or its target if worse."""
-    if stage.value is None:
-        return UNLIMITED
-    return max(problem.signed(stage.name, one) for one in (stage.value, stage.target) if one is not None)
 
 
 def _about_change(source: Source, objective: str) -> list[str]:
@@ -171,7 +169,8 @@ def _strength(
     size = Strength(name, *sizes, changed=name in source.changed)
     if status != "kOptimal" or bound is None:
         return size, status
-    best = None if stage.value is None else float(source.problem.signed(stage.name, _cap(source.problem, stage)))
+    reached = stage.target if stage.deviation == 0 else stage.value
+    best = None if reached is None else float(reached)
     gap = None if best is None else abs(best - bound) / abs(best) if best else None if bound else 0.0
     return replace(size, lp_bound=bound, integrality_gap=gap), status
 

@@ -1,4 +1,4 @@
-"""What `explain` can look at: one of our formulations, a user's own, or a model that the user has changed.
+"""What `explain` can look at: one of our formulations, a user's own, an extended one, or a model that they changed.
 
 Each is a `Source`, which gives a model for some limits on the objectives, and the best result to measure it against.
 """
@@ -19,10 +19,11 @@ from taktline.problems.registry import definition
 from taktline.problems.result import Result
 from taktline.warmstart.analysis.judging import judge
 from taktline.warmstart.clock import Clock
+from taktline.warmstart.custom.changes import Changes
 from taktline.warmstart.custom.cuts_off import try_plan
 from taktline.warmstart.custom.outside import label, load_function
 from taktline.warmstart.custom.own_function import OwnFunction
-from taktline.warmstart.custom.own_model import add_on_request, extended, own_objectives
+from taktline.warmstart.custom.own_model import add_on_request, extended, own_objectives, refuse_what_is_not_linear
 from taktline.warmstart.custom.own_objectives import to_minimise
 from taktline.warmstart.preparing import load_code
 from taktline.warmstart.settings import is_own
@@ -101,11 +102,49 @@ def of_model(given: Model) -> Source:
         {**_ours(instance, *COMPARED, model.name), name: build},
         lambda order, time_limit: solve(model, objectives=order, time_limit=time_limit),
         partial(_violations_of_ours, instance),
-        extended(definition(instance.problem), model),
+        extended(definition(instance.problem), model, instance),
         own_objectives=tuple(own),
         changed=(name,),
         is_sized=False,
     )
+
+
+def of_extension(instance: Instance, formulation: str, extend: str | Callable[..., Any]) -> Source:
+    """Give the source for one of our formulations with an extension, which the compared ones get too if it fits."""
+    explained = Changes(instance, formulation, extend)
+    builders = {}
+    remarks = []
+    for name in dict.fromkeys((*COMPARED, formulation)):
+        try:
+            builders[name] = partial(_extended, explained if name == formulation else Changes(instance, name, extend))
+        except InputError as error:
+            remarks.append(f"{name} is not compared, since the extension fails on it: {error}.")
+
+    def best(order: Sequence[str], time_limit: float) -> Result:
+        options: dict[str, Any] = {"objectives": order, "formulation": formulation, "extend": extend}
+        load_code(instance, options)
+        return solve(instance, time_limit=time_limit, **options)
+
+    return Source(
+        instance,
+        formulation,
+        builders,
+        best,
+        partial(_violations_of_ours, instance),
+        explained.problem,
+        changed=tuple(builders),
+        faults=lambda model, best, time_limit: remarks,
+    )
+
+
+def _extended(changes: Changes, caps: Values) -> Model | None:
+    if changes.size(caps) > MOST_NONZEROS:
+        return None
+    model = changes.build(caps)
+    refuse_what_is_not_linear(model)
+    for name, objective in own_objectives(model).items():
+        model.value[name] = to_minimise(objective)
+    return model
 
 
 def _ours(instance: Instance, *names: str) -> dict[str, Builder]:
