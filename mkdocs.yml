@@ -45,6 +45,7 @@ nav:
   - Tutorials:
       - From a workbook to a fed line: tutorials/rebalance-and-feed.md
       - The gap of your own heuristic: tutorials/your-heuristic.md
+      - Your own constraint: tutorials/your-constraint.md
       - Your own formulation: tutorials/your-formulation.md
       - Your own methods for part feeding: tutorials/your-feeding-methods.md
   - Kinds of problem:
@@ -63,6 +64,7 @@ nav:
   - Research:
       - auto.md
       - studies.md
+      - extensions.md
       - models.md
       - benchmarks.md
   - Lessons:
