@@ -51,7 +51,8 @@ def explain(
     if is_model and (auto or formulation != "tight"):
         raise InputError("a model is explained as it stands, and auto never runs on it; leave out formulation and auto")
     if extend is not None and (is_model or auto or is_own(formulation)):
-        raise InputError("an extension is explained on an instance and one of taktline's formulations, without auto")
+        other = "the changed model" if is_model else "auto" if auto else "your own formulation"
+        raise InputError(f"an extension is explained on one of taktline's formulations; leave out extend, or {other}")
     engines = [] if is_model or extend else engines_of(instance, objectives)
     if auto:
         check_targets(instance, definition(instance.problem))

@@ -1,11 +1,11 @@
 """What all formulations of a problem have in common: the names that an extension may use, and how to hold a plan."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from numbers import Integral
 from typing import Any, NamedTuple
 
-import numpy as np
 import pyomo.environ as pyo
 
 from taktline.formats.draft import Document
@@ -21,7 +21,7 @@ OF_FEEDING = ("runs[period]", "bins[part, period]", "parts", "periods", "value[o
 
 
 class AtAnyStation:
-    """This is `at_station` as a user gets it. It takes the line's own task ids, and any station from 1 on.
+    """This is `at_station` as a user gets it. It takes the line's tasks or their ids, and any station number.
 
     Where the model has no variable it gives an expression that is 0, since Pyomo refuses a constraint of plain numbers.
     """
@@ -32,8 +32,11 @@ class AtAnyStation:
         # With alternatives, one task id stands for a member of `m.tasks` in each alternative that has the task.
         # An alternative that cannot fit the cycle is not in the model, so its tasks may have no member at all.
         self.members: dict[str, list[str]] = {task.id: [] for task in line.all_tasks}
+        self.of_task: dict[int, list[str]] = {id(task): [] for task in line.all_tasks}
+        """A `Task` of the line stands only for itself, and not for those with its id in other alternatives."""
         for i, task in self.ours.tasks.items():
             self.members[task.id].append(i)
+            self.of_task.setdefault(id(task), []).append(i)
         m.nowhere = pyo.Expression(expr=0)
 
     def __getitem__(self, index: tuple[str, int]) -> Row:
@@ -43,9 +46,11 @@ class AtAnyStation:
         name = str(getattr(task, "id", task))
         if name not in self.members and name not in self.ours.tasks:
             raise InputError(f"there is no task '{name}'; the line has {first_few(list(self.members))}")
-        if not isinstance(station, Integral) or int(station) < 1:
-            raise InputError(f"at_station got the station {station!r}; give a whole number from 1 on")
+        if not isinstance(station, Integral):
+            raise InputError(f"at_station got the station {station!r}; give a whole number, counted from 1")
         members = self.members.get(name, [name]) if station in self.model.stations else []
+        if id(task) in self.of_task and members:
+            members = self.of_task[id(task)]
         expression = sum(self.ours[i, station] for i in members)
         return self.model.nowhere if isinstance(expression, int) else expression
 
@@ -138,7 +143,29 @@ def pins_within_station(m: Model, line: Line[Any], row: Document, stations: Sequ
         if (own := row.get(line.seat if isinstance(line, CrewedLine) else "leg")) is not None:
             yield from (Pin(ways[way], int(way == own)) for way in ways if way != own or len(stations) == 1)
     if row.get("start") is not None:
-        ticks = row["start"] / m.line.scaled.tick
-        # A model that rounds very fine times down has room for a plan only if its starts are rounded down too.
-        is_rounded = m.line.scaled.cycle > FINEST
-        yield Pin(m.start[task], m.in_units(np.array([int(ticks)]))[0] if is_rounded else float(ticks) / m.ticks)
+        yield Pin(m.start[task], float(Fraction(row["start"]) / m.line.scaled.tick) / m.ticks)
+
+
+def with_starts_rounded_down(m: Model, document: Document) -> Document:
+    """Round a plan's starts down as the model has rounded very fine times, so that it surely has room for the plan."""
+    if m.component("start") is None or m.line.scaled.cycle <= FINEST:
+        return document
+    step = m.line.scaled.tick * -(-m.line.scaled.cycle // FINEST)
+    rows = [
+        {**row, "start": Fraction(row["start"]) // step * step} if row.get("start") else row
+        for row in document["assignments"]
+    ]
+    return {**document, "assignments": rows}
+
+
+def values_used(m: Model, components: Iterable[Any]) -> set[str]:
+    """Name the members of `value` that these constraints and objectives are written in."""
+    used = set()
+    nodes = [member.expr for component in components for member in component.values()]
+    while nodes:
+        node = nodes.pop()
+        if getattr(node, "parent_component", None) and node.parent_component() is m.value:
+            used.add(node.index())
+        elif hasattr(node, "is_expression_type") and node.is_expression_type():
+            nodes += node.args
+    return used

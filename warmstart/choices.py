@@ -14,7 +14,7 @@ from taktline.problems.registry import definition
 from taktline.problems.result import DEFAULT_SOLVER
 from taktline.warmstart.methods.toolbox import Toolbox
 from taktline.warmstart.milp.solvers.registry import check_solver
-from taktline.warmstart.settings import Settings, is_own
+from taktline.warmstart.settings import DEVIATION, Settings, is_own
 
 
 def choose_objectives(
@@ -26,6 +26,8 @@ def choose_objectives(
         return (method == "milp" and problem.milp_objectives) or problem.default_objectives(instance)
     names = tuple(name.strip() for name in (objectives.split(",") if isinstance(objectives, str) else objectives))
     for name in names:
+        if name == DEVIATION and name not in problem.objectives:
+            raise InputError(f"{DEVIATION} is the weighted sum over the goals; add --goal-weight NAME=WEIGHT for each")
         if name not in problem.objectives:
             raise unknown_name("objective", name, problem.objectives)
         if reason := problem.why_unavailable(instance, name):
@@ -52,7 +54,7 @@ def check_targets(instance: Instance, problem: Problem[Any, Any]) -> None:
         place = ", ".join(filter(None, (instance.name, f"targets.{name}")))
         available = [one for one in problem.objectives if not problem.why_unavailable(instance, one)]
         if name not in problem.objectives:
-            raise InputError(f"{place}: {unknown_name('objective', name, available)}")
+            raise InputError(f"{place}: {unknown_name('objective', name, available)}, or add its extension")
         if reason := problem.why_unavailable(instance, name):
             raise InputError(f"{place}: {reason}, or choose from {', '.join(available)}")
         if name not in built_in.objectives or name in taken:

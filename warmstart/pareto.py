@@ -31,13 +31,13 @@ def axes(ledger: Ledger) -> tuple[str, str]:
     instance = ledger.instance
     objectives = ledger.objectives
     problem = ledger.problem
+    if instance.targets:
+        raise InputError("a Pareto front shows every trade-off, so targets do not apply; leave them out")
     if len(objectives) != 2:
         raise InputError(
             f"a Pareto front is of two objectives; add --objectives "
             f"{','.join(objectives[:1] + problem.objectives[1:2])}"
         )
-    if instance.targets:
-        raise InputError("a Pareto front shows every trade-off, so targets do not apply; leave them out")
     grids = {name: problem.grid(instance, name, {}) for name in objectives}
     count, other = sorted(
         objectives, key=lambda name: (not _is_whole(grids[name]), grids[name] != Grid(), problem.objectives.index(name))

@@ -211,6 +211,10 @@ def _solve_changed(run: Run, changes: "Changes", toolbox: Toolbox, start: Any) -
     ledger = run.ledger
     with run.clock.until(run.clock.limit * (1 - share_for_sequence(ledger.instance))):
         if settings.pareto:
+            if axes(ledger)[0] in changes.own and own.stages.fits({}):
+                changes.model_for({})  # An objective that is a count on a short line may have fractions on a long one.
+            elif axes(ledger)[0] in changes.own:
+                raise InputError(f"on so large a line, a front needs a built-in count; pair one with {changes.length}")
             ledger.axes = axes(ledger)
         if start is not None:
             own.begin_from(_valid_start(ledger.instance, start))

@@ -1,6 +1,5 @@
 """This module runs a study: every method on every instance with every seed."""
 
-import inspect
 import logging
 import os
 import sys
@@ -12,9 +11,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from taktline.experiments.running import executors
+from taktline.experiments.running import executors, fingerprints
 from taktline.experiments.running.cluster import cluster
-from taktline.experiments.running.design import Case, Design, Method, RunKey, digest, to_cases, to_method
+from taktline.experiments.running.design import Case, Design, Method, RunKey, to_cases, to_method
 from taktline.experiments.running.folder import open_folder
 from taktline.experiments.running.worker import Outcome
 from taktline.experiments.studies.factorial import vary
@@ -152,8 +151,12 @@ def run_study(
         options = design.options_for(key) | sendable[key.method]
         return key, cloudpickle.dumps((design.cases[key.case].instance, options)), options["time_limit"]
 
-    code = [_fingerprint(function) for functions in sendable for function in functions.values()]
-    settings = {**_settings(design), **({"heuristic_code": code} if code else {}), **(extra or {})}
+    functions = [pair for of_method in sendable for pair in of_method.items()]
+    code = {
+        "heuristic_code": [fingerprints.of_method(function) for key, function in functions if key != "extend"],
+        "extension_code": [fingerprints.of_extension(function) for key, function in functions if key == "extend"],
+    }
+    settings = {**_settings(design), **{name: one for name, one in code.items() if one}, **(extra or {})}
     notes = {case.name: list(case.instance.notes) for case in design.cases if case.instance.notes}
     with open_folder(path, settings, objectives, len(design), notes) as folder:
         report = progress or (lambda done, total: None)
@@ -249,16 +252,6 @@ def _sendable(options: Mapping[str, Any], cloudpickle: Any) -> dict[str, Any]:
         ):
             cloudpickle.register_pickle_by_value(module)
     return functions
-
-
-def _fingerprint(function: Any) -> str:
-    """Hash a function's module. In a script or notebook hash only the function, as the rest is the study itself."""
-    try:
-        alone = getattr(function, "__module__", "") == "__main__"
-        source = inspect.getsource(function) if alone else Path(inspect.getfile(function)).read_text(errors="replace")
-    except (OSError, TypeError):
-        source = ""
-    return digest(source)
 
 
 def _settings(design: Design) -> dict[str, Any]:

@@ -101,7 +101,7 @@ def parse_number(text: str, where: str) -> float:
     try:
         number = float(text)
     except ValueError:
-        raise InputError(f"{where}: write NAME=NUMBER, as in k_max=5") from None
+        raise InputError(f"{where}: write NAME=NUMBER") from None
     return int(number) if number.is_integer() else number
 
 

@@ -1,5 +1,6 @@
 """This module is the command `taktline check`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -15,10 +16,13 @@ from taktline.cli.options import (
     Paper,
     Threads,
     named_numbers,
+    only,
     takes_instance,
     time_limit_option,
 )
+from taktline.formats.drafting import note_on_extension
 from taktline.formats.json_text import dump_json
+from taktline.formats.results import read_document
 from taktline.problems.instance import Instance
 from taktline.reports.contents.verdict import print_verdict, verdict_document
 from taktline.reports.writers.output import check_output, paper_size
@@ -56,13 +60,25 @@ def check(
             objectives=objectives,
             threads=threads,
             progress=progress,
-            extend=extend,
+            extend=only(extend),
             formulation=formulation,
             goal_weights=named_numbers(goal_weights, "--goal-weight"),
         )
+    instance = replace(
+        instance, notes=tuple(dict.fromkeys((*instance.notes, *_notes_on_extension(plan, only(extend)))))
+    )
+    if output and not verdict.best:
+        typer.echo("Nothing was saved, since the plan is not valid.", err=True)
     with delivering(verdict if verdict.best else None, output or [], paper):
         if as_json:
             print_utf8(dump_json(verdict_document(instance, verdict)))
         else:
             print_verdict(instance, verdict, make_console())
     raise typer.Exit(1 if not verdict.valid else 130 if verdict.best and verdict.best.interrupted else 0)
+
+
+def _notes_on_extension(plan: Path, extend: str | None) -> list[str]:
+    """Say which extension the plan was judged with, or that it comes from a result that had one."""
+    if extend:
+        return [f"The plan is judged with the extension {extend}."]
+    return note_on_extension(read_document(plan)) if plan.suffix.lower() == ".json" else []

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from taktline.cli.options import AsJson, Extend, Objectives, takes_instance
+from taktline.cli.options import AsJson, Extend, Objectives, only, takes_instance
 from taktline.experiments.explain import explain as explain_model
 from taktline.formats.json_text import dump_json
 from taktline.problems.errors import unknown_name
@@ -46,7 +46,7 @@ def explain(
         without=without or (),
         time_limit=time_limit,
         auto=auto,
-        extend=extend,
+        extend=only(extend),
     )
     for path in export or []:
         found.export(path)

@@ -53,7 +53,8 @@ Iterations = Annotated[int | None, typer.Option(metavar="N", help="A limit on th
 Threads = Annotated[int | None, typer.Option(metavar="N", help="The cores to use; by default up to two.")]
 Paper = Annotated[str | None, typer.Option(metavar="a4|letter", help="For .pdf and .xlsx. By default the locale's.")]
 Extend = Annotated[
-    str | None, typer.Option(metavar="FILE.py:FUNCTION", help="Add your own constraints and objectives to the model.")
+    list[str] | None,
+    typer.Option(metavar="FILE.py:FUNCTION", help="Add your own constraints and objectives to the model."),
 ]
 GoalWeights = Annotated[
     list[str] | None,
@@ -64,10 +65,17 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Command = Callable[..., None]
 
 
+def only(extensions: list[str] | None) -> str | None:
+    """Give the value of `--extend`. It is a list only so that a second one is refused, and the first not dropped."""
+    if extensions and len(extensions) > 1:
+        raise InputError("--extend is given twice; give one function, which may call the others")
+    return extensions[0] if extensions else None
+
+
 def named_numbers(texts: list[str] | None, flag: str) -> dict[str, float]:
-    """Split each NAME=VALUE of a repeated option into a name and a number."""
+    """Split each NAME=VALUE of an option, which may be repeated or have commas, into a name and a number."""
     numbers: dict[str, float] = {}
-    for text in texts or []:
+    for text in (entry for given in texts or [] for entry in given.split(",")):
         name, _, value = text.partition("=")
         numbers[name.strip()] = parse_number(value, f"{flag} {text}")
     return numbers

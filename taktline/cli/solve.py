@@ -17,6 +17,7 @@ from taktline.cli.options import (
     Paper,
     Threads,
     named_numbers,
+    only,
     takes_instance,
     time_limit_option,
 )
@@ -78,7 +79,7 @@ def solve(
             pareto=pareto,
             rule_costs=rule_costs,
             rebalance=rebalance,
-            extend=extend,
+            extend=only(extend),
             goal_weights=named_numbers(goal_weights, "--goal-weight"),
             progress=progress,
         )

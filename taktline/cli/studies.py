@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Option
 
-from taktline.cli.options import Extend, GoalWeights, Iterations, Objectives, named_numbers, takes_overrides
+from taktline.cli.options import Extend, GoalWeights, Iterations, Objectives, named_numbers, only, takes_overrides
 from taktline.experiments.running.design import parse_number
 from taktline.problems.errors import InputError
 from taktline.reports.writers.terminal import make_console, progress_bar, render
@@ -63,7 +63,11 @@ def compare(
         name: tuple(parse_number(level, f"--factor {name}") for level in levels.split(",")) for name, _, levels in pairs
     }
     options: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "objectives": objectives}
-    options |= {"threads": threads, "extend": extend, "goal_weights": named_numbers(goal_weights, "--goal-weight")}
+    options |= {
+        "threads": threads,
+        "extend": only(extend),
+        "goal_weights": named_numbers(goal_weights, "--goal-weight"),
+    }
     with progress_bar(make_console(stderr=True), "Runs") as progress:
         crossed = [name + ending for name in methods for ending in (endings if name == "milp" else [""])]
         crossed = [name + ending for name in crossed for ending in _each("solver", _takes_solver(name) and solver)]

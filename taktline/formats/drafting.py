@@ -17,6 +17,8 @@ from taktline.formats.tables.workbooks import from_workbook, is_workbook
 from taktline.problems.errors import InputError
 from taktline.problems.tasks import Task
 
+HAD_EXTENSION = "The saved result was solved with the extension"
+
 
 def drafter(data: bytes, ending: str) -> Callable[[Options], Draft]:
     """Make a function that reads these bytes under any options.
@@ -77,8 +79,16 @@ def _draft_of_json(text: str, account: Account) -> Draft:
     # What a result's instance lost on the way in stays lost. Whether it has relations and limits is found anew.
     notes = document.get("input_notes")
     earlier = [str(note) for note in notes] if isinstance(notes, list) else []
-    earlier = [note for note in earlier if not note.startswith((NO_RELATIONS, NO_LIMIT))]
+    earlier = [note for note in earlier if not note.startswith((NO_RELATIONS, NO_LIMIT, HAD_EXTENSION))]
+    earlier += note_on_extension(document)
     return Draft(document["instance"], account=account, earlier_notes=earlier)
+
+
+def note_on_extension(result: Mapping[str, Any]) -> list[str]:
+    """Warn that a saved result was solved with an extension, if it was. A file holds only the extension's name."""
+    settings = result.get("settings")
+    name = settings.get("extend") if isinstance(settings, Mapping) else None
+    return [f"{HAD_EXTENSION} {name}, which counts here only if it is given again with --extend."] if name else []
 
 
 def _refuse_table_options(kind: str, options: Options, account: Account) -> None:

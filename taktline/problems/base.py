@@ -88,6 +88,8 @@ class Grid:
     step: Exact = 1
     regular: bool = True
     """A grid is regular if every value is the offset plus a whole number of steps."""
+    slack: float = 0.25
+    """On an irregular grid, a solver may exceed a limit by so many steps. That admits no worse value."""
     largest_divisor: int | None = None
     """If this is n, each value is a multiple of step × n² / k for some k up to n, as a mean over k stations is."""
 

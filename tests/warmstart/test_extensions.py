@@ -52,7 +52,7 @@ def test_a_rejected_plan_is_repaired_and_credited_so(method):
     result = taktline.solve(LINE, method, objectives="stations", extend=separate)
     assert result.values == {"stations": 3}
     assert "repair" in sources(result)
-    assert "breaks not_both[2] (missed by 1); HiGHS repaired it" in result.notes[0].replace("[1]", "[2]")
+    assert "breaks not_both[2] (missed by 1); HiGHS repaired it" in result.notes[1].replace("[1]", "[2]")
     assert [one.start_taken for one in result.passes] == [True] * (method != "rpw")
 
 
@@ -106,6 +106,62 @@ def test_an_extension_that_leaves_no_plan_is_named():
 def test_a_time_limit_of_zero_still_gives_an_admitted_plan():
     result = taktline.solve(LINE, extend=lambda m, line: None, time_limit=0)
     assert taktline.check(LINE, result).valid
+
+
+@pytest.mark.parametrize("least", [20, Fraction(1, 3), Fraction(1, 1000)])
+def test_a_start_is_kept_as_finely_as_the_extension_sets_it(least):
+    """A tick of this line is 60."""
+
+    def wait(m, line):
+        m.wait = pyo.Constraint(expr=m.start["1"] * m.unit >= float(least))
+        m.begin = pyo.Objective(expr=m.start["1"] * m.unit)
+
+    line = taktline.build(tasks_of([120, 180], [(1, 2)]), cycle_time=360, max_workers=2)
+    result = taktline.solve(line, extend=wait)
+    assert (result.status, result.plan.assignments[0].start) == ("optimal", least)
+    assert taktline.check(line, result, extend=wait).values["begin"] == result.values["begin"]
+
+
+def test_check_admits_an_exact_start_among_very_fine_times():
+    def wait(m, line):
+        m.wait = pyo.Constraint(expr=m.start["1"] * m.unit >= 0.4)
+
+    line = taktline.build(tasks_of([5.5, 1.333333333]), cycle_time=6, max_workers=2)
+    rows = [
+        {"task": "1", "station": 1, "worker": 1, "start": 0.4},
+        {"task": "2", "station": 1, "worker": 2, "start": 0},
+    ]
+    assert taktline.check(line, rows, extend=wait).valid
+
+
+def test_an_objective_that_is_whole_only_on_a_short_line_is_no_count_for_a_front():
+    def rent(m, line):
+        m.rent = pyo.Objective(expr=sum((3 + s) / 4 * m.at_station[i, s] for i in m.tasks for s in m.stations))
+
+    line = taktline.build(tasks_of([1.7, 1.9, 1.3]), cycle_time=16)
+    with pytest.raises(taktline.InputError, match="one objective that is a count"):
+        taktline.solve(line, extend=rent, objectives="rent,cycle_time", pareto=True)
+
+
+def test_where_stations_may_be_empty_an_extension_may_need_any_number_of_them():
+    def far(station):
+        return lambda m, line: m.add_component("far", pyo.Constraint(expr=m.at_station["3", station] == 1))
+
+    first, second, third = tasks_of([4, 3, 2])
+    line = taktline.build([first, {**second, "allowed_stations": [2]}, third], cycle_time=8)
+    assert taktline.check(line, {"1": 1, "2": 2, "3": 7}, extend=far(7)).valid
+    result = taktline.solve(line, extend=far(7), objectives="stations")
+    assert (result.status, result.values) == ("optimal", {"stations": 7})
+    assert taktline.solve(line, extend=far(500), objectives="stations").status == "unknown"
+
+
+def test_a_changed_model_may_use_any_built_in_value_but_not_overstate_it():
+    m = taktline.model(LINE)
+    m.even = pyo.Constraint(expr=m.value["spread"] <= 1)
+    m.heavy = pyo.Constraint(expr=m.value["cycle_time"] >= 5)
+    m.after = pyo.Constraint(m.stations, rule=lambda m, s: m.at_station["2", s] <= m.at_station["1", s - 1])
+    assert taktline.solve(m, objectives="cycle_time").values == {"cycle_time": 5}
+    assert not taktline.check(m, {"1": 1, "2": 2, "3": 3, "4": 3}).valid
 
 
 def test_check_names_the_constraint_with_its_purpose():
@@ -171,15 +227,18 @@ def test_a_study_judges_a_maximised_objective_and_resumes_only_with_the_same_cod
     source = tmp_path / "mine.py"
     source.write_text(
         "import pyomo.environ as pyo\n"
+        "TASK = '1'\n"
         "def late(m, line):\n"
-        "    m.lateness = pyo.Objective(expr=sum(s * m.at_station['1', s] for s in m.stations), sense=pyo.maximize)\n"
+        "    m.lateness = pyo.Objective(expr=sum(s * m.at_station[TASK, s] for s in m.stations), sense=pyo.maximize)\n"
     )
     options = {"objectives": "lateness", "extend": f"{source}:late", "out": tmp_path / "study"}
     runs = taktline.compare(LINE, ["rpw", "auto"], **options).set_index("method")
     assert (runs.lateness["auto"], runs.lateness_gap["rpw"]) == (3, 3 - runs.lateness["rpw"])
     assert runs.lateness["rpw"] < 3
-    source.write_text(source.read_text() + "    m.lateness.deactivate\n")
-    with pytest.raises(taktline.InputError, match="other heuristic code"):
+    assert len(taktline.compare(LINE, ["rpw", "auto"], **options)) == 2
+    assert "Every method solved the problem with the extension" in (tmp_path / "study/report.html").read_text()
+    source.write_text(source.read_text().replace("TASK = '1'", "TASK = '2'"))
+    with pytest.raises(taktline.InputError, match="other extension code"):
         taktline.compare(LINE, ["rpw", "auto"], **options)
 
 
@@ -225,6 +284,10 @@ def test_a_result_is_saved_with_its_extension_and_front(command, tmp_path):
     assert result.settings["extend"] == options[1]
     code, out, _ = command("check", tmp_path / "line.json", saved, *options, "--json")
     assert (code, json.loads(out)["values"]["spread"]) == (0, 2)
+    assert result.notes[0].endswith("mine.py:first, which adds the objective spread, to minimise.")
+    for arguments in (("solve", saved), ("check", tmp_path / "line.json", saved)):
+        assert "counts here only if it is given again with --extend" in command(*arguments)[1]
+    assert "--extend is given twice" in command("solve", saved, *options, *options[:2])[2]
 
 
 def _constraint(rule):
@@ -247,16 +310,19 @@ def _idle_stations(m, line):
         (FEEDING, lambda m, line: m.at_station, r"has no 'at_station'.*runs\[period\], bins\[part, period\]"),
         (LINE, lambda m, line: line.takt, r"unknown field 'takt'.*cycle_time"),
         (LINE, _constraint(lambda m: m.at_station["9", 1] == 1), r"no task '9'; the line has '1', '2', '3', '4'"),
-        (LINE, _constraint(lambda m: m.at_station["1", 0] == 1), "the station 0; give a whole number from 1"),
+        (LINE, _constraint(lambda m: m.at_station["1", "2"] == 1), "the station '2'; give a whole number"),
         (LINE, _constraint(lambda m: m.at_station["1"] == 1), "takes a task and a station"),
         (LINE, _constraint(lambda m: m.value["tours"] <= 1), "unknown objective 'tours'.*stations, cycle_time"),
         (FEEDING, _constraint(lambda m: m.bins["x", 1] == 1), r"'bins'; it takes '1', .* with 1, 2"),
         (LINE, _constraint(lambda m: m.at_station["1", 1] ** 2 == 1), "<lambda>: mine is not linear"),
         (LINE, lambda m, line: setattr(m, "precedence", pyo.Constraint(pyo.Any)), "replaces 'precedence'"),
         (LINE, lambda m, line: m.clone(), "returned another model"),
+        (LINE, lambda m, line: m.at_station["1", 1] == 0, "its answer is a bare relation"),
         (LINE, lambda m: None, r"two arguments, \(model, instance\)"),
         (LINE, "mine", "FILE.py:FUNCTION"),
         (LINE, _two_tasks_each, "an empty station changes nothing"),
+        (taktline.build(tasks_of([5, 1, 1, 3]), cycle_time=6), _two_tasks_each, "an empty station changes nothing"),
+        (LINE, _constraint(lambda m: m.at_station["4", m.stations.last()] == 1), "an empty station changes nothing"),
         (LINE, _idle_stations, "an empty station changes nothing"),
     ],
 )
@@ -264,6 +330,26 @@ def test_a_faulty_extension_is_refused_with_the_place_and_the_cure(instance, ext
     with pytest.raises(taktline.InputError, match=message):
         taktline.solve(instance, extend=extend)
     assert capfd.readouterr().out == ""
+
+
+def test_a_constraint_on_empty_stations_is_refused_by_a_cold_solve_and_by_check():
+    with pytest.raises(taktline.InputError, match="an empty station changes nothing"):
+        taktline.solve(LINE, "milp", warm_start="none", extend=_two_tasks_each)
+    with pytest.raises(taktline.InputError, match="an empty station changes nothing"):
+        taktline.check(LINE, TWO_STATIONS, extend=_two_tasks_each)
+
+
+@pytest.mark.parametrize("example", ["alternatives", "p19"])
+def test_the_manuals_sum_is_a_stations_work(example):
+    def heaviest(m, line):
+        m.most = pyo.Var()
+        work = {s: sum(float(task.time) * m.at_station[task, s] for task in line.all_tasks) for s in m.stations}
+        m.covers = pyo.Constraint(m.stations, rule=lambda m, s: work[s] <= m.most)
+        m.heaviest_work = pyo.Objective(expr=m.most)
+
+    line = taktline.read(f"example:{example}", problem="u-line")
+    values = taktline.check(line, taktline.solve(line), extend=heaviest).values
+    assert values["heaviest_work"] == values["cycle_time"]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
 from taktline.problems.registry import definition
 from taktline.problems.result import Result
-from taktline.warmstart.analysis.judging import draft_of, judge
+from taktline.warmstart.analysis.judging import draft_of, judge_draft
 from taktline.warmstart.ledger import Watcher
 from taktline.warmstart.preparing import changes_to, is_changed_model, stages_of
 from taktline.warmstart.solve import solve
@@ -49,11 +49,12 @@ def check(
         line = changes.instance if changes else instance
         if (changes or time_limit is not None) and isinstance(line, Instance):
             stages_of(line, objectives, "auto", changes)
-        verdict = judge(line, plan)
+        draft = draft_of(line, plan)
+        verdict = judge_draft(line, draft, plan)
         if changes:
             from taktline.warmstart.custom.rejections import judge_changed  # Pyomo is slow to import.
 
-            verdict = judge_changed(changes, verdict, draft_of(line, plan).document) if verdict.valid else verdict
+            verdict = judge_changed(changes, verdict, draft.document) if verdict.valid else verdict
     if time_limit is None or not verdict.valid:
         return verdict
     best = solve(

@@ -22,7 +22,11 @@ MOST_TRIES = 255
 
 def judge(instance: Instance, plan: Any) -> Verdict:
     """Read a plan in any form, complete it, and check it."""
-    draft = draft_of(instance, plan)
+    return judge_draft(instance, draft_of(instance, plan), plan)
+
+
+def judge_draft(instance: Instance, draft: Draft, plan: Any) -> Verdict:
+    """Complete and check the draft that was read from this plan."""
     if draft.station_names and isinstance(instance, Line):
         instance = replace(instance, station_names=draft.station_names)
     with naming(plan if isinstance(plan, str | os.PathLike) else None, draft.places):

@@ -55,6 +55,12 @@ def conflicts(matrix: Matrix, suspects: Sequence[int], clock: Clock, most: int |
     return found
 
 
+def plainly_broken(matrix: Matrix, rows: Sequence[int]) -> list[int]:
+    """Give those of the rows that no values within the columns' bounds can meet, each by itself."""
+    least, _ = _misses(matrix)
+    return [row for row in rows if least[row] > 0]
+
+
 def in_words(matrix: Matrix, rows: Sequence[int]) -> str:
     """Word one set of rows, as "capacity[2] (missed by 3)" or as "early[1] and late[1] together"."""
     names = [matrix.constraints[row].name for row in rows]

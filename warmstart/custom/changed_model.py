@@ -1,7 +1,8 @@
 """One built model with the user's additions, and the ways to find out whether it admits a plan."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from math import inf
 from typing import Any
 
@@ -12,9 +13,11 @@ from pyomo.core.expr.visitor import identify_variables
 from taktline.formats.draft import Document
 from taktline.formats.registry import format_of
 from taktline.models.base import Formulation, Model, Row
-from taktline.models.names import Pin, pins_of
+from taktline.models.names import Pin, pins_of, values_used, with_starts_rounded_down
 from taktline.problems.base import Plan, Values
+from taktline.problems.crewed.line import CrewedLine
 from taktline.problems.errors import InputError
+from taktline.problems.exact import simplest
 from taktline.problems.instance import Instance
 from taktline.problems.registry import definition
 from taktline.warmstart.clock import Clock
@@ -29,6 +32,8 @@ from taktline.warmstart.milp.solvers import waiting
 
 SLACK = 1e-7
 """A figure of the model may exceed the exact one by this much, times that figure if it is over 1."""
+NOISE = 1e-5
+"""A start from a solver may be off by this much, in the model's unit of time."""
 
 Solution = Sequence[float | None]
 """A solution has a value for each of the model's variables."""
@@ -76,6 +81,9 @@ class ChangedModel:
         ]
         self.ours = {"limit", _HOLDS_PLAN.name, *RESERVED, *COMPONENTS, *(family.name for family in model.families)}
         """These constraints are not the user's."""
+        written = model.component_objects((pyo.Constraint, pyo.Objective), active=True)
+        self.values_used = values_used(model, (one for one in written if one.name not in self.ours)) - {*own}
+        """The user's constraints and objectives speak of the values of these built-in objectives."""
         self.breach: str | None = None
         """The constraint or bound that the solver's latest solution broke, before any repair."""
         self.solutions: list[tuple[Plan, Solution]] = []
@@ -95,6 +103,31 @@ class ChangedModel:
         """Give the plan just as the variables have it."""
         plan: Plan = format_of(self.instance.problem).to_plan(self.formulation.literal(self.model))
         return plan
+
+    def readings(self) -> list[Plan]:
+        """Give the exact plans that the variables may stand for, the nearest first.
+
+        A formulation rounds a start to a thousandth of a tick, which is too coarse if the user has set it to a third.
+        """
+        m = self.model
+        document = self.formulation.literal(m)
+        to_plan = format_of(self.instance.problem).to_plan
+        if not isinstance(self.instance, CrewedLine):
+            return [to_plan(document)]
+        rows = document["assignments"]
+        starts = [Fraction((m.start[row["task"]].value or 0) * m.unit).limit_denominator(10**6) for row in rows]
+        fine = {"assignments": [{**row, "start": simplest(start)} for row, start in zip(rows, starts, strict=True)]}
+        moved = max(abs(row["start"] - start) for row, start in zip(rows, starts, strict=True))
+        return [to_plan(one) for one in ((fine, document) if moved > NOISE * m.unit else (document, fine))]
+
+    def takes_starts_of(self, plan: Any) -> bool:
+        """Put a reading's exact starts into the variables, and say whether the solution is still admitted."""
+        if isinstance(self.instance, CrewedLine):
+            for one in plan.assignments:
+                self.model.start[one.task].set_value(float(one.start) / self.model.unit, skip_validation=True)
+            before = self.admission.matrix.point()
+            return not self.admission.settle() and np.allclose(before, self.admission.matrix.point(), 0, SLACK)
+        return True
 
     def own_values(self) -> dict[str, Any]:
         """Give the present value of each of the user's objectives, with its own sign."""
@@ -148,6 +181,12 @@ class ChangedModel:
         `values` are the checker's, if the document is a whole plan. `goals` lists what to minimise, in order, each
         with the value that is good enough.
         """
+        answer = self._hold(document, values, goals, clock)
+        if not answer.is_admitted and (rounded := with_starts_rounded_down(self.model, document)) != document:
+            return self._hold(rounded, values, goals, clock)
+        return answer
+
+    def _hold(self, document: Document, values: Values, goals: Mapping[str, float], clock: Clock) -> Answer:
         value = self.model.value
         matrix, clashes = self.pinned(pins_of(self.model, self.instance, document))
         matrix = self.capped(matrix, [(value[name], cap) for name, cap in self._true_caps(values).items()])
@@ -212,10 +251,11 @@ class ChangedModel:
     def columns_in(self, expression: Row) -> list[int]:
         return self._terms(expression)[0]
 
-    def is_users(self, constraint: Any) -> bool:
-        """Say whether the user wrote this row, or asked for it as a limit."""
-        name = constraint.parent_component().name
-        return name == "limit" or (name not in self.ours and not name.startswith("domain_of"))
+    def users_rows(self, matrix: Matrix) -> list[int]:
+        """Give the rows that the user wrote, or asked for as limits."""
+        names = (constraint.parent_component().name for constraint in matrix.constraints)
+        ours = self.ours - {"limit"}
+        return [row for row, name in enumerate(names) if name not in ours and not name.startswith("domain_of")]
 
     def for_highs(self, matrix: Matrix) -> Mapping[str, Any]:
         return condition(matrix, self.ours).matrix.arrays
@@ -236,8 +276,7 @@ class ChangedModel:
 
     def _true_caps(self, values: Values) -> dict[str, float]:
         signed = definition(self.instance.problem).signed
-        used: Collection[str] = self.model.values_used
-        return {name: _with_slack(float(signed(name, values[name]))) for name in used if name in values}
+        return {name: _with_slack(float(signed(name, values[name]))) for name in self.values_used if name in values}
 
 
 def _with_slack(figure: float) -> float:

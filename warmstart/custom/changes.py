@@ -5,24 +5,28 @@ is solved as it stands. For the others a model is built for each length of line 
 varies: a cap on any other objective is a row, since a user's constraint may read data that such a cap would alter.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
+import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from taktline.formats.instances import naming
 from taktline.models.base import UNLIMITED, Checkpoint, Model
+from taktline.models.own_formula import meaning_of
 from taktline.models.registry import formulation_of
 from taktline.problems.base import Grid, Plan, Problem, Values
-from taktline.problems.errors import InputError
-from taktline.problems.exact import Exact
+from taktline.problems.errors import InputError, unknown_name
+from taktline.problems.exact import Exact, show
 from taktline.problems.instance import Instance
 from taktline.problems.line import Line
 from taktline.problems.registry import definition
 from taktline.warmstart.choices import choose_objectives
 from taktline.warmstart.custom.admission import Admission
+from taktline.warmstart.custom.blame import listed
 from taktline.warmstart.custom.changed_model import ChangedModel, Solution
 from taktline.warmstart.custom.domains import check_variables, written_as_rows
 from taktline.warmstart.custom.extension import Extension, LacksObjective
@@ -43,7 +47,7 @@ from taktline.warmstart.settings import DEVIATION
 MODELS_KEPT = 3
 """So many models stay built. A solve goes back and forth between a few lengths of the line."""
 QUICK_NONZEROS = 200_000
-"""An extension that fails is tried again on a longer line, as long as the model has no more nonzeros than this."""
+"""A model of so many nonzeros is quick enough to build just to try the extension on it."""
 
 
 class Changes:
@@ -85,7 +89,8 @@ class Changes:
         self.latest: Model = self._first_model()
         """This model was the last to be asked for. The grids of the user's objectives are those that it has."""
         self.own = tuple(own_objectives(self.latest)) if self.latest is not None else ()
-        self.problem = self._problem()
+        with naming(self.extension.name if self.extension else None):
+            self.problem = self._problem()
         if goal_weights:
             self.goals = weighted_goals(self.instance, self.problem, goal_weights)
             self.problem = self.goals.added_to(self.problem)
@@ -118,9 +123,28 @@ class Changes:
     def is_built_in(self, objective: str) -> bool:
         return objective not in self.own and (objective != DEVIATION or not self.goals)
 
-    def models_with(self, plan: Any) -> Iterator[ChangedModel]:
-        """Give the models that are still built and have a solution for this plan."""
-        return (changed for changed in self._ready.values() if changed.solution_of(plan) is not None)
+    def in_words(self) -> list[str]:
+        """Say how the problem was changed, since a result's instance does not show that."""
+        sentences = []
+        if self.extension:
+            constraints = self.latest.component_objects(pyo.Constraint, active=True)
+            added = [one for one in constraints if one.name not in self.latest.built_in]
+            parts = [f"{one.name} ({meaning_of(one).rstrip('.')})" if meaning_of(one) else one.name for one in added]
+            parts += [
+                f"the objective {name}, to {'maximise' if name in self.problem.maximised else 'minimise'}"
+                for name in self.own
+            ]
+            what = listed(parts, shown=8) if parts else "no constraint and no objective"
+            sentences.append(f"This is the problem with the extension {self.title}, which adds {what}.")
+        if self.goals:
+            terms = (f"{show(weight)} × that of {name}" for name, weight in self.goals.weights.items())
+            sentences.append(f"The objective {DEVIATION} is a weighted sum of deviations: {' + '.join(terms)}.")
+        return sentences
+
+    @property
+    def ready(self) -> list[ChangedModel]:
+        """List the models that are still built, and ready to be solved."""
+        return list(self._ready.values())
 
     def forget_all_but(self, plans: Sequence[Any]) -> None:
         """Drop the solutions of all other plans."""
@@ -131,13 +155,35 @@ class Changes:
         """Estimate the nonzeros that have yet to be built for a model within these caps."""
         limits = self._limits(caps)
         is_built = self.given is not None or self._built_for(limits) is not None
-        return 0 if is_built else size_of(self.formulation, self.instance, limits)
+        return 0 if is_built else size_of(self.formulation, self._with_room(self.instance, limits), limits)
 
     def room(self, caps: Values) -> int:
         """Give the number of stations that a model has for these caps. In part feeding it is the number of periods."""
         if not isinstance(self.instance, Line):
             return int(self.instance.tours)  # type: ignore[attr-defined]
-        return len(self.given.stations) if self.given is not None else self.instance.most_stations(self._limits(caps))
+        if self.given is not None:
+            return len(self.given.stations)
+        limits = self._limits(caps)
+        return int(self._with_room(self.instance, limits).most_stations(limits))
+
+    def has_room_for_all(self, caps: Values) -> bool:
+        """Say whether the model for these caps is long enough for every plan within them.
+
+        Where rules let stations stay empty, an extension may call for any number of those. Only a cap is then enough.
+        """
+        return not self._may_need_any_length or self._limits(caps)[self.length] != UNLIMITED
+
+    @property
+    def _may_need_any_length(self) -> bool:
+        return self.extension is not None and isinstance(self.instance, Line) and self.instance.may_leave_empty
+
+    def _with_room(self, instance: Any, limits: Values) -> Any:
+        """Give the instance with as many stations that may be empty as the cap on its length allows."""
+        if not self._may_need_any_length or limits[self.length] == UNLIMITED:
+            return instance
+        roomy = copy(instance)
+        vars(roomy)["most_empty"] = max(instance.most_empty, int(limits[self.length]))
+        return roomy
 
     def model_for(self, caps: Values, checkpoint: Checkpoint = lambda: None) -> ChangedModel:
         """Give a model that has the objectives in `caps`, and room for every plan within them."""
@@ -163,21 +209,29 @@ class Changes:
                 # The extension may speak of a station that so short a line does not have.
                 first_error = first_error or error
                 self._least_room = 2 * self.room(caps)
-                longer = self._limits(caps)
-                if longer == limits or size_of(self.formulation, self.instance, longer) > QUICK_NONZEROS:
+                if self._limits(caps) == limits or self._is_too_long_to_try(caps):
                     raise first_error from None
         return model
 
+    def _is_too_long_to_try(self, caps: Values) -> bool:
+        """Say whether a model is longer than any plan is likely to be, and is slow to build or has a station a task."""
+        if not isinstance(self.instance, Line) or self._least_room <= 2 * self.fewest():
+            return False
+        return self.size(caps) > QUICK_NONZEROS or self._least_room > 4 * self.instance.most_stations({})
+
+    def fewest(self) -> int:
+        """Give the cheap bound on the first of the problem's objectives."""
+        is_known = self.plain.bounds_support.covers(self.instance, [self.length])
+        return int(self.plain.lower_bound(self.instance, self.length, {}, {})) if is_known else 1
+
     def _first_model(self) -> Model | None:
-        """Build the shortest line that could do, to learn of the extension's objectives and of any fault in it."""
+        """Build a short line, to learn of the extension's objectives and of any fault in it before the work begins."""
         if not self.restricts:
             return None
-        caps = {}
-        if isinstance(self.instance, Line) and self.plain.bounds_support.covers(self.instance, [self.length]):
-            caps[self.length] = self.plain.lower_bound(self.instance, self.length, {}, {})
+        caps = {self.length: self.fewest()}
         if self.size(caps) > MOST_NONZEROS:
             raise InputError(f"an extension needs the {self.name} model, which is too large for this instance")
-        return self.build(caps)
+        return self.build(caps if self.size(caps) <= QUICK_NONZEROS else {self.length: 1})
 
     def _limits(self, caps: Values) -> dict[str, Exact]:
         """Give the limits to build a model with: each built-in objective that it needs, and a cap on its length."""
@@ -187,8 +241,10 @@ class Changes:
         if not isinstance(line := self.instance, Line):
             return limits
         cap = ours.get(self.length, UNLIMITED)
-        # Where stations may be empty, a constraint of the user's may need more of them than any plain plan does.
-        if not line.may_leave_empty and (most := line.most_stations(ours)) < line.most_stations({self.length: cap}):
+        if self._may_need_any_length:
+            cap = min(cap, getattr(line, "stations", None) or cap)
+            return limits | {self.length: max(int(cap), self._least_room)}
+        if (most := line.most_stations(ours)) < line.most_stations({self.length: cap}):
             cap = most
         cap = max(int(cap), self._least_room)
         # On a mixed-model line the cap counts operators, who may outnumber the stations that there is room for.
@@ -207,11 +263,11 @@ class Changes:
 
     def _newly_built(self, limits: Values, checkpoint: Checkpoint) -> Model:
         instance = self.formulation.with_whole_cycle(self.instance) if self.extension else self.instance
-        model = self.formulation.build(instance, limits, checkpoint)
+        model = self.formulation.build(self._with_room(instance, limits), limits, checkpoint)
         model.length_cap = limits[self.length]
         open_up(model, self.instance, checkpoint, symmetry=not self.extension)
         if self.extension:
-            model.values_used = self.extension.add_to(model, self.instance, linear_objectives(self.instance))
+            self.extension.add_to(model, self.instance, linear_objectives(self.instance))
         return model
 
     def _made_ready(self, model: Model, checkpoint: Checkpoint) -> ChangedModel:
@@ -221,7 +277,11 @@ class Changes:
             raise InputError("it adds other objectives each time that it is called; let it add the same")
         counting = {*self.stages, *(self.goals.targets if self.goals else ())}
         if self.given is not None:
-            add_on_request(model, [name for name in counting if self.is_built_in(name)])
+            # Pyomo makes up an empty member of `value` for any name that the user has asked for.
+            asked_for = [name for name, member in model.value.items() if member.expr is None]
+            add_on_request(model, [name for name in (*counting, *asked_for) if self.is_built_in(name)])
+            for name in {*asked_for} - {*linear_objectives(self.instance)}:
+                raise InputError(f"value: {unknown_name('objective', name, linear_objectives(self.instance))}")
         refuse_what_is_not_linear(model)
         check_variables(model)
         own = {name: objective for name, objective in own.items() if name in counting}

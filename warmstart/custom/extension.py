@@ -3,23 +3,22 @@
 import linecache
 import logging
 import re
-import sysconfig
+import sys
 import traceback
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
-import taktline.problems
 from taktline.models.base import Model, Row
 from taktline.models.convention import is_model
 from taktline.models.names import common_names, first_few
 from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.instance import Instance
-from taktline.warmstart.custom.outside import label, load_function
+from taktline.warmstart.custom.outside import is_library, label, load_function
 
 RESERVED = ("stage_limit", "stage_goal", "stage_goal_covers_value")
 """A solve adds these components to a model for a while."""
@@ -41,14 +40,12 @@ class _Values:
     def __init__(self, value: Any, known: Collection[str]) -> None:
         self.value = value
         self.known = known
-        self.used: set[str] = set()
 
     def __getitem__(self, name: str) -> Row:
         if name not in self.known:
             raise unknown_name("objective", name, self.known)
         if name not in self.value:
             raise LacksObjective(name)
-        self.used.add(name)
         return self.value[name]
 
     def __setitem__(self, name: str, expression: Row) -> None:
@@ -64,13 +61,13 @@ class Extension:
         self.name = label(function)
         self.function = load_function(function)
 
-    def add_to(self, model: Model, instance: Instance, objectives: Collection[str]) -> set[str]:
-        """Call the function, and return those of the built-in `objectives` whose value it has used."""
+    def add_to(self, model: Model, instance: Instance, objectives: Collection[str]) -> None:
+        """Call the function, which may use the values of these built-in `objectives`."""
         values = _Values(model.value, objectives)
         model.__dict__["value"] = values  # Pyomo would take an assignment for a change to the component.
         before = {name: thing for name, thing in vars(model).items() if not name.startswith("_")}
         try:
-            with _without_pyomos_log():
+            with _without_pyomos_log(), redirect_stdout(sys.stderr):  # Standard output may be carrying JSON.
                 answer = self.function(model, instance)
         except (Exception, SystemExit) as error:
             raise InputError(self._in_words(error, model, instance, before)) from None
@@ -80,12 +77,14 @@ class Extension:
         model.__dict__["value"] = values.value
         if is_model(answer) and answer is not model:
             raise InputError(f"{self.name} returned another model; add to the one that it is given")
-        return values.used
+        strays = {"its answer": answer} | {name: one for name, one in vars(model).items() if name not in before}
+        for name in (name for name, one in strays.items() if isinstance(one, RelationalExpression)):
+            raise InputError(f"{self.name}: {name} is a bare relation; write model.NAME = pyo.Constraint(expr=...)")
 
     def _in_words(self, error: BaseException, model: Model, instance: Instance, ours: Collection[str]) -> str:
         """Say where the function failed and why. For a name that is not there, list those that are."""
         _, *frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if not _is_library(frame.filename)] or frames[:1]
+        own = [frame for frame in frames if not is_library(frame.filename)] or frames[:1]
         if not own:
             return f"{self.name} could not be called ({error}); let it take two arguments, (model, instance)"
         code = linecache.getline(own[-1].filename, own[-1].lineno or 0).strip()
@@ -118,13 +117,6 @@ def _members(model: Model, cause: str) -> str:
     if component.dim() > 1 and len(sets := list(component.index_set().subsets())) == component.dim():
         return "; it takes " + " with ".join(first_few(list(one)) for one in sets)
     return f"; it takes {first_few(list(component))}"
-
-
-def _is_library(file: str) -> bool:
-    """Say whether a file is Python's, an installed package's or ours, and so not where the user has to look."""
-    package = Path(taktline.problems.__file__).parent.parent
-    folders = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib")]
-    return any(Path(file).is_relative_to(folder) for folder in (*folders, package))
 
 
 @contextmanager

@@ -57,7 +57,7 @@ class WeightedGoals:
         )
         if step >= TOLERANCE and all(grid.regular for grid in grids.values()):
             return Grid(0, step)
-        return Grid(0, TOLERANCE * min(1, *self.weights.values()), regular=False)
+        return Grid(0, TOLERANCE * min(1, *self.weights.values()), regular=False, slack=0.49)
 
     def added_to(self, problem: Problem[Any, Any]) -> Problem[Any, Any]:
         """Give the problem with the weighted sum. Its cheap bound is the sum that the goals' own bounds would give."""
@@ -126,11 +126,12 @@ def weighted_goals(instance: Instance, problem: Problem[Any, Any], weights: Mapp
     if DEVIATION in problem.objectives:
         raise InputError(f"the weighted sum is the objective '{DEVIATION}', so give your own objective another name")
     linear = [name for name in problem.objectives if name not in problem.nonlinear]
+    available = [name for name in linear if not problem.why_unavailable(instance, name)]
     for name, weight in weights.items():
         if name in problem.nonlinear:
-            raise InputError(f"{name} is not linear, so it can take no goal weight; choose from {', '.join(linear)}")
+            raise InputError(f"{name} is not linear, so it can take no goal weight; choose from {', '.join(available)}")
         if name not in linear:
-            raise InputError(f"goal weights: {unknown_name('objective', name, linear)}")
+            raise InputError(f"goal weights: {unknown_name('objective', name, available)}")
         if reason := problem.why_unavailable(instance, name):
             raise InputError(f"goal weights: {reason}")
         if isinstance(weight, bool) or not isinstance(weight, Real) or not 0 < float(weight) <= 10**9:

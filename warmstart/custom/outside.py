@@ -4,6 +4,7 @@ import importlib
 import inspect
 import runpy
 import sys
+import sysconfig
 import traceback
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -34,16 +35,23 @@ def load_function(method: str | Callable[..., Any]) -> Callable[..., Any]:
     if folder not in sys.path:
         sys.path.append(folder)
     try:
-        function = (
-            runpy.run_path(source, run_name=Path(source).name)
-            if source.endswith(".py")
-            else vars(importlib.import_module(source))
-        ).get(name)
+        is_file = source.endswith(".py")
+        names = runpy.run_path(source, run_name=Path(source).name) if is_file else vars(importlib.import_module(source))
     except Exception as error:
-        raise InputError(f"{method}: {source} cannot be loaded ({type(error).__name__}: {error}); correct it") from None
-    if not callable(function):
-        raise InputError(f"{method}: {source} has no function '{name}'; write MODULE:FUNCTION")
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not is_library(frame.filename)]
+        cause = f"{type(error).__name__}: {error}" + (f", in line {frames[0].lineno}" if frames else "")
+        raise InputError(f"{method}: {source} cannot be loaded ({cause}); correct it") from None
+    if not callable(function := names.get(name)):
+        own = [key for key, one in names.items() if inspect.isfunction(one) and one.__module__ == names["__name__"]]
+        cure = f"it has {', '.join(own)}" if own else "write MODULE:FUNCTION"
+        raise InputError(f"{method}: {source} has no function '{name}'; {cure}")
     return function  # type: ignore[no-any-return]
+
+
+def is_library(file: str | Path) -> bool:
+    """Say whether a file is Python's, an installed package's or ours, and so holds no code of the user's."""
+    folders = [*(sysconfig.get_path(name) for name in ("stdlib", "purelib")), str(Path(__file__).parents[2])]
+    return str(file).startswith("<frozen") or any(Path(file).is_relative_to(folder) for folder in folders)
 
 
 def own_heuristic(method: str | Callable[..., Any], **offered: object) -> Heuristic:

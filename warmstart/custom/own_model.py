@@ -55,7 +55,6 @@ def open_up(model: Model, instance: Instance, checkpoint: Checkpoint, symmetry: 
         if family.breaks_symmetry and not symmetry:
             model.component(family.name).deactivate()
     model.built_in = {*model.component_map()}
-    model.values_used = set()
 
 
 def add_on_request(model: Model, objectives: Sequence[str]) -> None:

@@ -49,7 +49,8 @@ def grid_of(objective: Any) -> Grid:
     step = common_unit(meant(factor) for factor, _ in terms)
     if all(variable.is_integer() for _, variable in terms) and step >= TOLERANCE:
         return Grid(meant(constant) if objective.is_minimizing() else -meant(constant), step)
-    return Grid(0, TOLERANCE, regular=False)
+    # A value is rounded to the nearest step, so the solution that gave a limit may be almost half a step over it.
+    return Grid(0, TOLERANCE, regular=False, slack=0.49)
 
 
 def value_of(objective: Any) -> Exact:

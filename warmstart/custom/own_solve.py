@@ -46,6 +46,8 @@ class OwnSolve:
         order = self._built_in(run.ledger.objectives)
         ledger = Ledger(changes.instance, order, run.clock, lambda _, activity: run.ledger.announce(activity))
         self.plain = Run(replace(run.settings, objectives=order, extend=None, goal_weights={}), run.clock, ledger)
+        for sentence in changes.in_words():
+            self.ledger.note(sentence)
         self.has_start = False
         self._tried: list[tuple[Plan, object]] = []
         """These plans of the plain problem have been tried, each under the limits that its stage then had."""
@@ -85,12 +87,14 @@ class OwnSolve:
         metrics = self.run.extra_metrics
         if ledger.infeasible and self.plain.ledger.plan is not None:
             ledger.note(f"The plain problem has plans, but {changes.title} admits none.")
+            if any("efficiency" in changed.values_used for changed in changes.ready):
+                ledger.note("value['efficiency'] is negated, so at least 90% is written value['efficiency'] <= -0.9.")
         if maximised := [name for name in changes.own if name in ledger.problem.maximised]:
             metrics["maximised"] = maximised
         if changes.goals and ledger.plan:
             metrics["deviations"] = with_floats(changes.goals.deviations(ledger.verdict.values))
         changes.best = ledger.plan
-        changed = next(changes.models_with(ledger.plan), None)
+        changed = next((one for one in changes.ready if one.solution_of(ledger.plan) is not None), None)
         if changes.extension and changed and changed.own_variables:
             changed.restore(changed.solution_of(ledger.plan) or ())
             metrics["variables"] = _nonzero(changed.own_variables)

@@ -7,19 +7,19 @@ takes plans away.
 
 from collections.abc import Mapping
 from dataclasses import replace
-from math import inf, isclose
+from functools import partial
+from math import inf
 from typing import Any
 
 from taktline.formats.registry import format_of
 from taktline.models.base import Checkpoint, Model
 from taktline.problems.base import Plan, Values
-from taktline.problems.errors import InputError
-from taktline.problems.line import Line
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.custom.changed_model import Answer, ChangedModel
 from taktline.warmstart.custom.changes import Changes
 from taktline.warmstart.custom.conditioning import condition
 from taktline.warmstart.custom.extension import RESERVED
+from taktline.warmstart.custom.lengths import check_lengths
 from taktline.warmstart.custom.neighbourhoods import SPARE
 from taktline.warmstart.custom.rejections import Rejection, rejection_of
 from taktline.warmstart.milp.findings import Job
@@ -33,6 +33,10 @@ FIRST_PLAN_SECONDS = 5
 """While a solve has no plan, HiGHS may take this long to judge one, even if the time is up."""
 BLAME_SECONDS = 0.3
 """HiGHS may take this long to find the constraints that a plan breaks, before its repair begins."""
+ANY_LENGTH = (
+    "There is no proof, since the rules let stations stay empty, and the extension may need more of those than a model "
+    "has. Put the line's length first among the objectives, or on a straight line or a U-line give --stations."
+)
 
 
 class OwnStages:
@@ -46,7 +50,9 @@ class OwnStages:
         """This is the model of the solver's latest run."""
         self.doubt: str | None = None
         """The reason why the solver's latest run could prove nothing, if there is one."""
-        self._is_same_for_any_length = changes.extension is None or not isinstance(changes.instance, Line)
+        self.overstated: str | None = None
+        """A solution of the latest stage counted this objective higher than it is, which the user's rows could see."""
+        self._is_same_for_any_length = False
 
     def admit(self, plan: Plan, source: str) -> Rejection | None:
         """Offer a plan of the plain problem to the ledger if the user's model admits it. If not, say what it breaks."""
@@ -72,37 +78,25 @@ class OwnStages:
         """Say whether the model for these caps is built already, or can be built in the time that is left."""
         return fits_in_time(self.run, self.changes.name, self.changes.size(caps), self.run.clock.limit)
 
-    def check_other_length(self, plan: Plan) -> None:
-        """Refuse an extension whose answer to a plan changes if the model has room for more stations.
-
-        The models of a solve differ in length, so their bounds and plans would not be those of one problem. The test
-        is made until it has been passed with a plan that is admitted.
-        """
-        changes = self.changes
-        lengths = [self.caps_of(plan), self.caps_of(plan, SPARE)]
-        short, long = map(changes.room, lengths)
-        if self._is_same_for_any_length or short == long or max(map(changes.size, lengths)) > self._quick_to_build():
+    def check_other_length(self, plan: Plan | None) -> None:
+        """Test that the length of the model makes no difference, until that has been shown with an admitted plan."""
+        if self._is_same_for_any_length:
             return
-        answers = []
-        for changed in map(changes.model_for, lengths):
-            admitted, answer = self._put_in(changed, plan, Clock(FIRST_PLAN_SECONDS))
-            if not admitted and answer.rejecting is None:
-                return
-            # Only the first of the user's objectives is surely at its best, whatever the order of equal solutions.
-            first = [name for name in self._own_goals(changed) if name in changed.own][:1]
-            targets = self.ledger.targets
-            values = self.ledger.problem.all_signed(changed.own_values()) if admitted else {}
-            answers.append([max(values[name], targets.get(name, -inf)) for name in first] if admitted else None)
-        if not _is_alike(*answers):
-            raise InputError(
-                f"{changes.title} judges one plan differently in a model of {short} stations and in one of {long}. "
-                "`stations` is as long as each solve needs, and its last ones may be empty; write the extension so "
-                "that an empty station changes nothing"
-            )
-        self._is_same_for_any_length = answers[0] is not None
+        changes = self.changes
+        length = self.caps_of(plan)[changes.length] if plan else changes.fewest() + SPARE
+        most_nonzeros = NONZEROS_A_SECOND * max(1, self.run.clock.left() / 2)
+        judge = partial(self._figures_of, plan) if plan else None
+        self._is_same_for_any_length = check_lengths(changes, length, most_nonzeros, judge)
 
-    def _quick_to_build(self) -> float:
-        return NONZEROS_A_SECOND * max(1, self.run.clock.left() / 2)
+    def _figures_of(self, plan: Plan, changed: ChangedModel) -> list[Any] | None:
+        """Judge a plan for `check_lengths`. One that is admitted has at least one figure."""
+        admitted, answer = self._put_in(changed, plan, Clock(FIRST_PLAN_SECONDS))
+        if not admitted:
+            return None if answer.rejecting is None else []
+        # Only the first of the user's objectives is surely at its best, whatever the order of equal solutions.
+        first = [name for name in self._own_goals(changed) if name in changed.own][:1]
+        values = self.ledger.problem.all_signed(changed.own_values())
+        return [max(values[name], self.ledger.targets.get(name, -inf)) for name in first] or [0]
 
     def solve(self, objective: str, deadline: float) -> bool:
         """Solve one stage, and return False if more time would not help.
@@ -120,6 +114,7 @@ class OwnStages:
         deadline = max(deadline, self.run.clock.now() + 2 * self.changes.size(job.caps) / NONZEROS_A_SECOND)
         before = ledger.stage(objective).value
         self.doubt = None
+        self.overstated = None
         outcome = self._run_job(job, deadline)
         if self.doubt and ledger.is_open(objective) and ledger.stage(objective).value != before:
             # The plan's value limits the variables, which may shrink a big-M enough for a proof.
@@ -129,8 +124,7 @@ class OwnStages:
             outcome = self._run_job(replace(self.job(objective), options=CAREFUL), deadline)
         if ledger.is_open(objective):
             self._say_why_unproven(objective, outcome)
-        if ledger.plan:
-            self.check_other_length(ledger.plan)
+        self.check_other_length(ledger.plan)
         is_cut_short = outcome in ("time limit", "stopped") and not self.doubt
         return is_cut_short and (self.run.solver.streams or deadline < self.run.clock.limit)
 
@@ -203,18 +197,18 @@ class OwnStages:
             return False
         if self.changes.given is None and (tidy := self._tidied(changed)):
             return self._offer(tidy, source, changed)
-        plan = changed.plan()
-        verdict = self.changes.plain.check(self.ledger.instance, plan)
-        if name := changed.overstated(verdict.values):
-            admitted, _ = self._put_in(changed, plan)
-            if admitted is None:
-                self.ledger.note(
-                    f"A solution met {self.changes.title} only since the model counted {name} higher than it is. "
-                    f"value['{name}'] can be limited from above, but not from below."
-                )
-                return False
-            plan = admitted
-        return self._offer(plan, source, changed)
+        readings = changed.readings()
+        solution = changed.solution()
+        verdicts = [(plan, self.changes.plain.check(self.ledger.instance, plan)) for plan in readings]
+        for plan, verdict in (pair for pair in verdicts if pair[1].valid):
+            changed.restore(solution)
+            self.overstated = changed.overstated(verdict.values) or self.overstated
+            is_as_solved = not changed.overstated(verdict.values) and changed.takes_starts_of(plan)
+            if is_as_solved or self._hold(changed, plan, self._own_goals(changed), self.run.clock).is_admitted:
+                return self._offer(plan, source, changed)
+        if any(verdict.valid for _, verdict in verdicts):
+            return False
+        return self._offer(readings[0], source, changed)  # The ledger says why the checker rejects it.
 
     def _tidied(self, changed: ChangedModel) -> Plan | None:
         """Give the solution with its tasks started as early as they can, if that is admitted and no worse."""
@@ -247,7 +241,8 @@ class OwnStages:
         matrix, widest = condition(matrix, changed.ours)
         names = {*job.caps, *(changed.goals.targets if changed.goals and DEVIATION in job.caps else ())}
         objectives = [objective for name, objective in changed.own.items() if name in names]
-        self.doubt = next(filter(None, [doubt_about_rows(widest), *map(doubt_about_objective, objectives)]), None)
+        doubts = [doubt_about_rows(widest), *map(doubt_about_objective, objectives)]
+        self.doubt = next(filter(None, doubts), None if self.changes.has_room_for_all(job.caps) else ANY_LENGTH)
         options = {**options_for(widest), **job.options}
         return replace(job, proof=None if self.doubt else job.proof, options=options), matrix
 
@@ -255,6 +250,11 @@ class OwnStages:
         ledger = self.ledger
         if self.doubt:
             ledger.note(self.doubt)
+        elif self.overstated and outcome != "time limit":
+            ledger.note(
+                f"{objective} has no proof, since a model may count {self.overstated} higher than it is, and "
+                f"{self.changes.title} gains by that. Minimise value['{self.overstated}'], or limit it from above."
+            )
         elif outcome != "time limit" and self.changed.breach:
             ledger.note(
                 f"A solution from {self.run.solver.title} was right only within its tolerances: {self.changed.breach}. "
@@ -262,9 +262,3 @@ class OwnStages:
             )
         elif outcome == "optimal":
             ledger.note(f"The figures behind {objective} have too many digits for a proof; round them to get one.")
-
-
-def _is_alike(values: list[Any] | None, others: list[Any] | None) -> bool:
-    if values is None or others is None:
-        return values is others
-    return all(isclose(one, other, rel_tol=1e-6, abs_tol=1e-4) for one, other in zip(values, others, strict=True))

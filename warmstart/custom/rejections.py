@@ -14,7 +14,8 @@ from taktline.problems.line import Line
 from taktline.warmstart.clock import Clock
 from taktline.warmstart.custom.blame import conflicts, in_words, listed
 from taktline.warmstart.custom.changed_model import Answer, ChangedModel
-from taktline.warmstart.custom.changes import Changes
+from taktline.warmstart.custom.changes import QUICK_NONZEROS, Changes
+from taktline.warmstart.custom.lengths import check_lengths
 from taktline.warmstart.settings import DEVIATION
 
 SECONDS = 60
@@ -50,6 +51,7 @@ def judge_changed(changes: Changes, verdict: Verdict, given: Document) -> Verdic
     instance = changes.instance
     own = {}
     if changes.restricts:
+        check_lengths(changes, verdict.values[changes.length], QUICK_NONZEROS)
         clock = Clock(SECONDS)
         changed = changes.model_for({changes.length: verdict.values[changes.length]})
         whole = format_of(instance.problem).from_plan(verdict.plan)
@@ -104,9 +106,8 @@ def rejection_of(changed: ChangedModel, answer: Answer, clock: Clock) -> Rejecti
         clashing = {*map(id, answer.clashes)}
         columns.append([j for j, one in enumerate(changed.variables) if id(one) in clashing])
     if (matrix := answer.rejecting) is not None:
-        suspects = [row for row, constraint in enumerate(matrix.constraints) if changed.is_users(constraint)]
         starts = matrix.arrays["starts"]
-        for rows in conflicts(matrix, suspects, clock, MOST_NAMED):
+        for rows in conflicts(matrix, changed.users_rows(matrix), clock, MOST_NAMED):
             first = matrix.constraints[rows[0]].parent_component()
             breaches.append(Breach(first.name, in_words(matrix, rows), meaning_of(first) if len(rows) == 1 else ""))
             columns.append(

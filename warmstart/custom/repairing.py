@@ -7,6 +7,7 @@ from functools import partial
 
 from taktline.formats.registry import format_of
 from taktline.models.base import UNLIMITED
+from taktline.models.names import with_starts_rounded_down
 from taktline.problems.base import Plan
 from taktline.warmstart.custom.changed_model import ChangedModel
 from taktline.warmstart.custom.neighbourhoods import neighbourhoods
@@ -32,6 +33,7 @@ def repair(stages: OwnStages, plan: Plan, rejection: Rejection, objective: str, 
     length = stages.changes.length
     before = ledger.plan
     document = format_of(ledger.instance.problem).from_plan(plan)
+    document = with_starts_rounded_down(rejection.changed.model, document)
     patience = 1
     for neighbourhood in neighbourhoods(rejection.changed, document, rejection.columns):
         is_mended = ledger.plan is not before and run.settings.method != "auto"
@@ -56,7 +58,9 @@ def _search(stages: OwnStages, changed: ChangedModel, matrix: Matrix, objective:
     ledger = run.ledger
     job = stages.job(objective)
     value = changed.model.value
-    caps = [(value[name], float(cap + job.grid(run, name).step / 4)) for name, cap in job.limits.items()]
+    caps = [
+        (value[name], cap + job.grid(run, name).step * job.grid(run, name).slack) for name, cap in job.limits.items()
+    ]
     if job.ceiling is not None:
         caps.append((value[objective], float(job.ceiling - job.grid(run, objective).step * 3 / 4)))
     matrix = changed.minimising(changed.capped(matrix, caps), objective)

@@ -148,8 +148,7 @@ def _pose(run: Run, job: Job, model: Model) -> object:
         grid = job.grid(run, name)
         # A target may lie just under a value, which the slack below would admit if the limit were not rounded first.
         steps = grid.steps(grid.round_down(job.caps[name]))
-        # On an irregular grid the next worse value is at least a step away, so a quarter step of slack admits none.
-        return in_steps(name) <= (int(steps) if grid.regular else float(steps) + 0.25)
+        return in_steps(name) <= (int(steps) if grid.regular else float(steps) + grid.slack)
 
     capped = [name for name, cap in job.caps.items() if cap != UNLIMITED]
     model.stage_limit = pyo.Constraint(capped, rule=within_limit)

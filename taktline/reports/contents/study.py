@@ -1,5 +1,6 @@
 """This module holds a finished study, and turns its data frames into a report's tables."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -38,12 +39,32 @@ class Study:
 
     @property
     def notes(self) -> list[str]:
-        """Say what was left out of the instances' files. Instances with the same note share a sentence."""
+        """Say what was left out of the instances' files. Instances with the same note share a sentence.
+
+        Say too how the problem was changed, for all methods or for one.
+        """
         named: dict[str, list[str]] = {}
         for name, notes in self.settings.get("notes", {}).items():
             for note in notes:
                 named.setdefault(note, []).append(name)
-        return [f"{', '.join(names)}: {note}" for note, names in named.items()]
+        notes = [f"{', '.join(names)}: {note}" for note, names in named.items()]
+        if change := _change_in(self.settings):
+            notes.append(f"Every method solved the problem with {change}.")
+        for method in self.settings.get("methods", ()):
+            if change := _change_in(method):
+                notes.append(
+                    f"{method['name']} solved another problem, with {change}. What it proved holds only for that "
+                    "problem, but its gaps are measured by the study's own objectives and bounds."
+                )
+        return notes
+
+
+def _change_in(options: Mapping[str, Any]) -> str:
+    weights = ", ".join(f"{name}={weight}" for name, weight in (options.get("goal_weights") or {}).items())
+    extension = options.get("extend")
+    return " and ".join(
+        filter(None, (extension and f"the extension {extension}", weights and f"the goal weights {weights}"))
+    )
 
 
 def to_table(name: str, frame: "pd.DataFrame") -> Table:

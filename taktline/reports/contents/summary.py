@@ -30,10 +30,11 @@ def title(instance: Instance) -> str:
 def verdict(result: Result) -> str:
     """Give the answer in one or two sentences."""
     after = f"{'interrupted after' if result.interrupted else 'in'} {result.seconds:.2f} s"
+    proven = f"in {result.seconds:.2f} s"  # The proof may have come just as the solve was interrupted.
     if result.plan is None:
-        return f"No plan exists, proven {after}." if result.status == "infeasible" else f"No plan was found ({after})."
+        return f"No plan exists, proven {proven}." if result.status == "infeasible" else f"No plan was found ({after})."
     if result.status == "optimal":
-        return f"Optimal: {values_in_words(result)}. Proven {after}."
+        return f"Optimal: {values_in_words(result)}. Proven {proven}."
     unproven = [name_of(stage.name) for stage in result.objectives if not stage.proof] or ["the whole front"]
     return f"Feasible: {values_in_words(result)}. Not proven best ({after}): {listed(unproven)}."
 
