@@ -1,7 +1,7 @@
 """Times the first plan on 20 lines of 50 tasks, each with an extension that rejects the best plan of the plain line.
 
-Run it as `python tests/benchmarks/repair.py`, which takes a quarter of an hour. With the argument `cold`, the solver
-gets the same models with no start.
+Run it as `python tests/benchmarks/repair.py`, which takes some seven minutes. With the argument `start`, the solve is
+given the rejected plan, so that it has to repair it. With `cold`, the solver gets the same models with no start.
 """
 
 import random
@@ -68,16 +68,16 @@ def robots(station_of, rng):
     return extend
 
 
-def main(is_cold, first_seed=FIRST_SEED):
+def main(way):
     for problem in PROBLEMS:
-        for seed, kind in enumerate((strain, distance, elsewhere, robots), first_seed):
+        for seed, kind in enumerate((strain, distance, elsewhere, robots), FIRST_SEED):
             line = taktline.generate(
                 problem, seed, tasks=50, **({"subassemblies": 0} if problem in PROBLEMS[:2] else {})
             )
             plain = taktline.solve(line, time_limit=5)
             extend = kind(line.stations_of(plain.plan), random.Random(seed))
             assert not taktline.check(line, plain, extend=extend).valid
-            options = {"method": "milp", "warm_start": "none"} if is_cold else {}
+            options = {"auto": {}, "start": {"start": plain}, "cold": {"method": "milp", "warm_start": "none"}}[way]
             result = taktline.solve(line, extend=extend, time_limit=SECONDS, **options)
             first = next((point for point in result.trace if point.value is not None), None)
             assert first is None or taktline.check(line, result, extend=extend).valid
@@ -88,4 +88,4 @@ def main(is_cold, first_seed=FIRST_SEED):
 
 
 if __name__ == "__main__":
-    main("cold" in sys.argv)
+    main(sys.argv[1] if len(sys.argv) > 1 else "auto")
