@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
+from taktline.formats.drafting import HAD_EXTENSION
 from taktline.problems.base import Problem
 from taktline.problems.errors import InputError, unknown_name
 from taktline.problems.exact import show
@@ -54,7 +55,8 @@ def check_targets(instance: Instance, problem: Problem[Any, Any]) -> None:
         place = ", ".join(filter(None, (instance.name, f"targets.{name}")))
         available = [one for one in problem.objectives if not problem.why_unavailable(instance, one)]
         if name not in problem.objectives:
-            raise InputError(f"{place}: {unknown_name('objective', name, available)}, or add its extension")
+            reminder = "".join(f". {note}" for note in instance.notes if note.startswith(HAD_EXTENSION))
+            raise InputError(f"{place}: {unknown_name('objective', name, available)}{reminder}")
         if reason := problem.why_unavailable(instance, name):
             raise InputError(f"{place}: {reason}, or choose from {', '.join(available)}")
         if name not in built_in.objectives or name in taken:

@@ -21,7 +21,8 @@ from taktline.formats.instances import naming
 from taktline.formats.json_text import with_floats
 from taktline.problems.errors import InputError
 from taktline.problems.instance import Instance
-from taktline.warmstart.choices import available_cores
+from taktline.problems.registry import definition
+from taktline.warmstart.choices import available_cores, check_targets
 from taktline.warmstart.custom.outside import load_function
 from taktline.warmstart.preparing import changes_to, is_changed_model, prepare, stages_of
 from taktline.warmstart.settings import DEVIATION, is_own
@@ -216,6 +217,8 @@ def _checked(design: Design) -> Design:
         with naming(case.name):
             formulation = next(filter(None, (one.options.get("formulation") for one in design.methods)), None)
             changes = changes_to(case.instance, formulation, *map(design.options.get, ("extend", "goal_weights")))
+        check_targets(case.instance, changes.problem if changes else definition(case.instance.problem))
+        with naming(case.name):
             order = stages_of(
                 case.instance, case.options.get("objectives") or design.options.get("objectives"), style, changes
             )
