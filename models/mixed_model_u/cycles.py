@@ -96,7 +96,8 @@ def add_adw(m: Model, limits: Values, checkpoint: Checkpoint) -> None:
     """Add the objective `adw` to a model that has the loads."""
     line = m.line
     m.mean_work = int(line.scaled.whole.times.sum()) / line.scaled.whole.cycle
-    m.totals = pyo.RangeSet(lower_bound(line, "operators", {}, {}), most_operators(line, limits))
+    fewest = lower_bound(line, "operators", {}, {})
+    m.totals = pyo.RangeSet(fewest, max(fewest, most_operators(line, limits)))  # Limits may be too low for any plan.
     m.signs = pyo.Set(initialize=(1, -1))
     m.has_total = pyo.Var(m.totals, domain=pyo.Binary, doc="the line has this many operators")
     m.operators_under = pyo.Var(m.stations, m.totals, domain=pyo.NonNegativeReals, doc="the crew, if this is the total")

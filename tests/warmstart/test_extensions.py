@@ -103,6 +103,11 @@ def test_an_extension_that_leaves_no_plan_is_named():
     assert result.notes[-1].endswith("first admits none.")
 
 
+def test_an_instance_that_plainly_has_no_plan_is_infeasible_with_an_extension_too():
+    feeding = taktline.build([{"id": "x", "demand": 5, "capacity": 3}], tours=1, train_capacity=6)
+    assert taktline.solve(feeding, extend=lambda m, feeding: m.bins["x", 1].setub(4)).status == "infeasible"
+
+
 def test_a_time_limit_of_zero_still_gives_an_admitted_plan():
     result = taktline.solve(LINE, extend=lambda m, line: None, time_limit=0)
     assert taktline.check(LINE, result).valid

@@ -220,8 +220,8 @@ class Changes:
         return self.size(caps) > QUICK_NONZEROS or self._least_room > 4 * self.instance.most_stations({})
 
     def fewest(self) -> int:
-        """Give the cheap bound on the first of the problem's objectives."""
-        is_known = self.plain.bounds_support.covers(self.instance, [self.length])
+        """Give the cheap bound on a line's length, or 1 if there is none."""
+        is_known = isinstance(self.instance, Line) and self.plain.bounds_support.covers(self.instance, [self.length])
         return int(self.plain.lower_bound(self.instance, self.length, {}, {})) if is_known else 1
 
     def _first_model(self) -> Model | None:
