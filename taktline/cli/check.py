@@ -52,6 +52,7 @@ def check(
     for path in output or []:
         check_output(path)
     paper = paper_size(paper)
+    extension = only(extend)
     with live_progress(make_console(stderr=True)) as progress:
         verdict = check_plan(
             instance,
@@ -60,13 +61,11 @@ def check(
             objectives=objectives,
             threads=threads,
             progress=progress,
-            extend=only(extend),
+            extend=extension,
             formulation=formulation,
             goal_weights=named_numbers(goal_weights, "--goal-weight"),
         )
-    instance = replace(
-        instance, notes=tuple(dict.fromkeys((*instance.notes, *_notes_on_extension(plan, only(extend)))))
-    )
+    instance = replace(instance, notes=tuple(dict.fromkeys((*instance.notes, *_notes_on_extension(plan, extension)))))
     if output and not verdict.best:
         typer.echo("Nothing was saved, since the plan is not valid.", err=True)
     with delivering(verdict if verdict.best else None, output or [], paper):

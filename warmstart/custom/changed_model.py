@@ -26,7 +26,7 @@ from taktline.warmstart.custom.conditioning import condition
 from taktline.warmstart.custom.extension import RESERVED
 from taktline.warmstart.custom.goals import COMPONENTS, WeightedGoals
 from taktline.warmstart.custom.own_objectives import value_of
-from taktline.warmstart.milp.matrix import Matrix, columns_of, linear_terms
+from taktline.warmstart.milp.matrix import Matrix
 from taktline.warmstart.milp.repair import resolve_continuous
 from taktline.warmstart.milp.solvers import waiting
 
@@ -72,7 +72,6 @@ class ChangedModel:
         self.goals = goals
         self.admission = admission
         self.variables = admission.matrix.variables
-        self._column = {id(variable): j for j, variable in enumerate(self.variables)}
         self.own_variables = [
             variable
             for component in model.component_objects(pyo.Var)
@@ -194,7 +193,7 @@ class ChangedModel:
         if point is None:
             return Answer(rejecting=matrix if status == "kInfeasible" else None, clashes=clashes or [])
         for name, enough in goals.items():
-            matrix = self.minimising(matrix, name)
+            matrix = matrix.minimising(value[name], "the plan")
             found, status = self._solve(matrix, clock)
             if status in ("kUnbounded", "kUnboundedOrInfeasible") and matrix.open_ended:
                 raise InputError(f"the objective '{name}' may improve without end; bound its variables")
@@ -241,13 +240,6 @@ class ChangedModel:
         rows = [(columns, factors, (-inf, cap - constant)) for columns, factors, constant, cap in terms]
         return self._with_rows(matrix, rows)
 
-    def minimising(self, matrix: Matrix, objective: str) -> Matrix:
-        """Give the matrix with this objective as its cost."""
-        columns, factors, constant = self._terms(self.model.value[objective])
-        cost = np.zeros(len(self.variables))
-        cost[columns] = factors
-        return matrix.with_arrays(cost=cost, offset=float(constant))
-
     def columns_in(self, expression: Row) -> list[int]:
         return self._terms(expression)[0]
 
@@ -265,8 +257,7 @@ class ChangedModel:
         return waiting.wait_for_highs(self.for_highs(matrix), options, clock.left)
 
     def _terms(self, expression: Row) -> tuple[list[int], Sequence[float], float]:
-        terms = linear_terms(expression, "the plan")
-        return columns_of(terms, self._column, "the plan"), terms.linear_coefs, terms.constant
+        return self.admission.matrix.terms_of(expression, "the plan")
 
     def _with_rows(self, matrix: Matrix, rows: Sequence[tuple[Any, Any, tuple[float, float]]]) -> Matrix:
         return matrix.with_rows([_HOLDS_PLAN] * len(rows), *zip(*rows, strict=True)) if rows else matrix

@@ -158,11 +158,7 @@ class Changes:
         return 0 if is_built else size_of(self.formulation, self._with_room(self.instance, limits), limits)
 
     def room(self, caps: Values) -> int:
-        """Give the number of stations that a model has for these caps. In part feeding it is the number of periods."""
-        if not isinstance(self.instance, Line):
-            return int(self.instance.tours)  # type: ignore[attr-defined]
-        if self.given is not None:
-            return len(self.given.stations)
+        """Give the number of stations that a line's model is built with for these caps."""
         limits = self._limits(caps)
         return int(self._with_room(self.instance, limits).most_stations(limits))
 
@@ -206,18 +202,20 @@ class Changes:
             except LacksObjective as lack:
                 self._read.add(lack.name)
             except InputError as error:
+                if not isinstance(self.instance, Line):
+                    raise
                 # The extension may speak of a station that so short a line does not have.
                 first_error = first_error or error
                 self._least_room = 2 * self.room(caps)
-                if self._limits(caps) == limits or self._is_too_long_to_try(caps):
+                if self._limits(caps) == limits or self._is_too_long_to_try(self.instance, caps):
                     raise first_error from None
         return model
 
-    def _is_too_long_to_try(self, caps: Values) -> bool:
+    def _is_too_long_to_try(self, line: Line[Any], caps: Values) -> bool:
         """Say whether a model is longer than any plan is likely to be, and is slow to build or has a station a task."""
-        if not isinstance(self.instance, Line) or self._least_room <= 2 * self.fewest():
+        if self._least_room <= 2 * self.fewest():
             return False
-        return self.size(caps) > QUICK_NONZEROS or self._least_room > 4 * self.instance.most_stations({})
+        return self.size(caps) > QUICK_NONZEROS or self._least_room > 4 * line.most_stations({})
 
     def fewest(self) -> int:
         """Give the cheap bound on a line's length, or 1 if there is none."""

@@ -18,7 +18,7 @@ from taktline.problems.instance import Instance
 from taktline.problems.registry import definition
 from taktline.warmstart.clock import Clock, OutOfTime
 from taktline.warmstart.custom.blame import conflicts, in_words, listed
-from taktline.warmstart.milp.matrix import Matrix, columns_of, linear_terms, to_matrix
+from taktline.warmstart.milp.matrix import Matrix, to_matrix
 from taktline.warmstart.milp.solvers.waiting import wait_for_highs
 
 SLACK = 1e-5
@@ -82,14 +82,10 @@ def _by_variables(instance: Instance, model: Model, plan: Plan) -> Rejection | N
 
 def _count(instance: Instance, model: Model, held: Matrix, values: Values, clock: Clock) -> Trial:
     """Minimise one objective after another with the plan held, and compare each with its true value."""
-    column = {id(variable): j for j, variable in enumerate(held.variables)}
     matrix = held
     for done, (name, value) in enumerate(values.items(), 1):
-        terms = linear_terms(model.value[name], f"the objective '{name}'")
-        columns = columns_of(terms, column, f"the objective '{name}'")
-        cost = np.zeros(len(column))
-        cost[columns] = terms.linear_coefs
-        matrix = matrix.with_arrays(cost=cost, offset=float(terms.constant))
+        owner = f"the objective '{name}'"
+        matrix = matrix.minimising(model.value[name], owner)
         most = float(value) + SLACK * max(1, abs(float(value)))
         # An earlier objective has only to reach its value, which is much quicker than a proof.
         target = {"objective_target": most} if done < len(values) else {}
@@ -101,8 +97,8 @@ def _count(instance: Instance, model: Model, held: Matrix, values: Values, clock
             return Trial(False)
         if (counted := matrix.cost(point)) > most:
             return Trial(False, _by_objective(instance, name, counted, float(value)) if status == "kOptimal" else None)
-        limit = max(counted, float(value)) - terms.constant
-        matrix = matrix.with_rows([None], [columns], [terms.linear_coefs], [(-np.inf, limit)])
+        columns, factors, constant = held.terms_of(model.value[name], owner)
+        matrix = matrix.with_rows([None], [columns], [factors], [(-np.inf, max(counted, float(value)) - constant)])
     assert point is not None
     matrix.assign(point)
     return Trial(True)

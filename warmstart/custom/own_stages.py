@@ -202,8 +202,9 @@ class OwnStages:
         verdicts = [(plan, self.changes.plain.check(self.ledger.instance, plan)) for plan in readings]
         for plan, verdict in (pair for pair in verdicts if pair[1].valid):
             changed.restore(solution)
-            self.overstated = changed.overstated(verdict.values) or self.overstated
-            is_as_solved = not changed.overstated(verdict.values) and changed.takes_starts_of(plan)
+            overstated = changed.overstated(verdict.values)
+            self.overstated = overstated or self.overstated
+            is_as_solved = not overstated and changed.takes_starts_of(plan)
             if is_as_solved or self._hold(changed, plan, self._own_goals(changed), self.run.clock).is_admitted:
                 return self._offer(plan, source, changed)
         if any(verdict.valid for _, verdict in verdicts):
@@ -212,14 +213,14 @@ class OwnStages:
 
     def _tidied(self, changed: ChangedModel) -> Plan | None:
         """Give the solution with its tasks started as early as they can, if that is admitted and no worse."""
+        if not self.changes.restricts:
+            return changed.formulation.read(changed.model)  # type: ignore[no-any-return]
+        if not self.changes.plain.check(self.ledger.instance, changed.plan()).valid:
+            return None
         solution = changed.solution()
         own = changed.own_values()
-        if self.changes.plain.check(self.ledger.instance, changed.plan()).valid or not self.changes.restricts:
-            tidy = changed.formulation.read(changed.model)
-            if not self.changes.restricts:
-                return tidy  # type: ignore[no-any-return]
-            if (loaded := changed.load(tidy)) and changed.own_values() == own:
-                return loaded
+        if (loaded := changed.load(changed.formulation.read(changed.model))) and changed.own_values() == own:
+            return loaded
         changed.restore(solution)
         return None
 

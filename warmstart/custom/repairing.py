@@ -3,8 +3,6 @@
 What HiGHS shows of a neighbourhood proves nothing, so only its solutions are taken.
 """
 
-from functools import partial
-
 from taktline.formats.registry import format_of
 from taktline.models.base import UNLIMITED
 from taktline.models.names import with_starts_rounded_down
@@ -63,16 +61,14 @@ def _search(stages: OwnStages, changed: ChangedModel, matrix: Matrix, objective:
     ]
     if job.ceiling is not None:
         caps.append((value[objective], float(job.ceiling - job.grid(run, objective).step * 3 / 4)))
-    matrix = changed.minimising(changed.capped(matrix, caps), objective)
+    matrix = changed.capped(matrix, caps).minimising(value[objective], "the plan")
     options = {"time_limit": run.clock.left(deadline), "random_seed": run.settings.seed % 2**30}
 
     def is_wanted() -> bool:
         return bool(run.clock.left(deadline + 0.1)) and ledger.is_open(objective)
 
-    take = partial(_take, stages, changed, matrix, objective)
+    def take(point: Floats) -> None:
+        matrix.assign(point)
+        stages.examine(changed, objective, "repair")
+
     return wait_for_highs(changed.for_highs(matrix), options, is_wanted, take).status
-
-
-def _take(stages: OwnStages, changed: ChangedModel, matrix: Matrix, objective: str, point: Floats) -> None:
-    matrix.assign(point)
-    stages.examine(changed, objective, "repair")

@@ -6,6 +6,7 @@ Pyomo's own interface cannot be interrupted while it transfers a model, and pass
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import isfinite
 from typing import Any
 
@@ -86,6 +87,22 @@ class Matrix:
             row_lower=np.r_[a["row_lower"], lower],
             row_upper=np.r_[a["row_upper"], upper],
         )
+
+    @cached_property
+    def _column(self) -> dict[int, int]:
+        return {id(variable): j for j, variable in enumerate(self.variables)}
+
+    def terms_of(self, expression: Any, owner: str) -> tuple[list[int], Sequence[float], float]:
+        """Give a linear expression's columns, their coefficients, and its constant. An error names `owner`."""
+        terms = linear_terms(expression, owner)
+        return columns_of(terms, self._column, owner), terms.linear_coefs, terms.constant
+
+    def minimising(self, expression: Any, owner: str) -> "Matrix":
+        """Give the matrix with this expression as its cost."""
+        columns, factors, constant = self.terms_of(expression, owner)
+        cost = np.zeros(len(self.variables))
+        cost[columns] = factors
+        return self.with_arrays(cost=cost, offset=float(constant))
 
     def row_sums(self, terms: Floats) -> Floats:
         """Add up one number for each entry, row by row."""
